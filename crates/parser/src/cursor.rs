@@ -1,0 +1,243 @@
+//! Reads tokens and appends nodes. The grammar is written against this.
+
+use moconv_lexer::{TextRange, Token, TokenKind, significant_tokens};
+
+use crate::name::Symbol;
+use crate::node::{Flags, Kind, NodeData};
+use crate::tree::{FileTree, SyntaxError, Tree};
+
+/// How deep classes, modifications and expressions may nest. It bounds the recursion of every later pass.
+pub const MAX_NESTING: u32 = 200;
+
+/// After this many errors the rest of a file is not looked at.
+const MAX_ERRORS: usize = 20;
+
+/// An error has been recorded; the nearest list of elements or equations recovers.
+pub(crate) struct Failed;
+
+pub(crate) type Parsed<T = ()> = Result<T, Failed>;
+
+/// A node that has been opened, or the place where one could be put around what follows.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark(usize);
+
+pub(crate) struct Parser<'t> {
+    text: &'t str,
+    tokens: Vec<Token>,
+    position: usize,
+    nodes: Vec<NodeData>,
+    ranges: Vec<TextRange>,
+    depth: u32,
+    pub(crate) file: FileTree,
+    /// The class that is being read.
+    pub(crate) class: Option<u32>,
+    /// What has been learnt about that class since it was opened.
+    pub(crate) class_flags: Flags,
+    /// Counts the names and strings that a conversion could have to change.
+    pub(crate) mentions: u32,
+}
+
+impl<'t> Parser<'t> {
+    pub(crate) fn new(text: &'t str) -> Self {
+        let mut tokens = Vec::with_capacity(text.len() / 4 + 4);
+        tokens.extend(significant_tokens(text));
+        let end = tokens.last().map_or(0, |token| token.range.end);
+        tokens.push(Token { kind: TokenKind::Eof, range: TextRange::empty(end) });
+        let capacity = tokens.len().min(2048);
+        Self {
+            text,
+            tokens,
+            position: 0,
+            nodes: Vec::with_capacity(capacity),
+            ranges: Vec::with_capacity(capacity),
+            depth: 0,
+            file: FileTree::default(),
+            class: None,
+            class_flags: Flags::empty(),
+            mentions: 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn token(&self) -> Token {
+        self.tokens[self.position]
+    }
+
+    #[inline]
+    pub(crate) fn token_text(&self) -> &'t str {
+        &self.text[self.token().range]
+    }
+
+    #[inline]
+    pub(crate) fn current(&self) -> TokenKind {
+        self.token().kind
+    }
+
+    #[inline]
+    pub(crate) fn ahead(&self, n: usize) -> TokenKind {
+        self.tokens.get(self.position + n).map_or(TokenKind::Eof, |token| token.kind)
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, kind: TokenKind) -> bool {
+        self.current() == kind
+    }
+
+    #[inline]
+    pub(crate) fn skip(&mut self, count: usize) {
+        self.position = (self.position + count).min(self.tokens.len() - 1);
+    }
+
+    #[inline]
+    pub(crate) fn eat(&mut self, kind: TokenKind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.skip(1);
+        }
+        found
+    }
+
+    /// `flag` if the next token is `kind`, which is then consumed.
+    #[inline]
+    pub(crate) fn prefix(&mut self, kind: TokenKind, flag: Flags) -> Flags {
+        if self.eat(kind) { flag } else { Flags::empty() }
+    }
+
+    #[inline]
+    pub(crate) fn expect(&mut self, kind: TokenKind, what: &str) -> Parsed {
+        if self.eat(kind) { Ok(()) } else { Err(self.expected(what)) }
+    }
+
+    #[cold]
+    pub(crate) fn expected(&mut self, what: &str) -> Failed {
+        let Token { kind, range } = self.token();
+        let found = self.token_text();
+        let message = match kind {
+            TokenKind::OpenString => "this string is never closed".to_owned(),
+            TokenKind::OpenComment => "this comment is never closed".to_owned(),
+            TokenKind::Eof => format!("expected {what}, found the end of the file"),
+            TokenKind::String => format!("expected {what}, found a string"),
+            _ => format!("expected {what}, found `{}`", found.chars().take(40).collect::<String>()),
+        };
+        self.error(range, message)
+    }
+
+    #[cold]
+    pub(crate) fn error(&mut self, range: TextRange, message: String) -> Failed {
+        self.class_flags |= Flags::DAMAGED;
+        let errors = &mut self.file.errors;
+        if errors.len() >= MAX_ERRORS {
+            self.skip(self.tokens.len());
+        } else if errors.last().is_none_or(|last| last.range.start < range.start) {
+            errors.push(SyntaxError { range, message });
+        }
+        Failed
+    }
+
+    /// Runs `rule` one level deeper.
+    #[inline]
+    pub(crate) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth >= MAX_NESTING {
+            let failed = self.error(self.token().range, format!("nested more than {MAX_NESTING} levels deep"));
+            self.skip(self.tokens.len());
+            return Err(failed);
+        }
+        self.depth += 1;
+        let result = rule(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Runs `rule`. If it fails, drops its nodes and skips past the next `;`.
+    pub(crate) fn recovering(&mut self, rule: impl FnOnce(&mut Self) -> Parsed) {
+        let (mark, start) = (self.mark(), self.position);
+        if rule(self).is_ok() {
+            return;
+        }
+        self.discard(mark);
+        while !self.at(TokenKind::Eof) && !self.eat(TokenKind::Semicolon) {
+            let resumes = match self.current() {
+                TokenKind::Equation | TokenKind::Algorithm | TokenKind::Public | TokenKind::Protected => true,
+                TokenKind::End => self.ahead(1).is_name(),
+                _ => false,
+            };
+            if resumes && self.position > start {
+                break;
+            }
+            self.skip(1);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark(self.nodes.len())
+    }
+
+    #[inline]
+    pub(crate) fn open(&mut self, kind: Kind) -> Mark {
+        let mark = self.mark();
+        self.nodes.push(NodeData { kind, flags: Flags::empty(), size: 1, name: Symbol::EMPTY });
+        self.ranges.push(self.token().range);
+        mark
+    }
+
+    /// Opens a node around everything since `mark`.
+    pub(crate) fn open_at(&mut self, mark: Mark, kind: Kind) {
+        let range = self.ranges.get(mark.0).copied().unwrap_or(self.token().range);
+        self.nodes.insert(mark.0, NodeData { kind, flags: Flags::empty(), size: 1, name: Symbol::EMPTY });
+        self.ranges.insert(mark.0, range);
+    }
+
+    #[inline]
+    pub(crate) fn close(&mut self, mark: Mark) {
+        self.nodes[mark.0].size = (self.nodes.len() - mark.0) as u32;
+        let range = &mut self.ranges[mark.0];
+        range.end = self.tokens[self.position.saturating_sub(1)].range.end.max(range.start);
+    }
+
+    /// A node of `kind` around what `rule` reads.
+    #[inline]
+    pub(crate) fn node(&mut self, kind: Kind, rule: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let mark = self.open(kind);
+        rule(self)?;
+        self.close(mark);
+        Ok(())
+    }
+
+    /// The next token as a node.
+    #[inline]
+    pub(crate) fn leaf(&mut self, kind: Kind) -> Mark {
+        let mark = self.open(kind);
+        self.skip(1);
+        mark
+    }
+
+    #[inline]
+    pub(crate) fn data(&mut self, mark: Mark) -> &mut NodeData {
+        &mut self.nodes[mark.0]
+    }
+
+    pub(crate) fn range(&mut self, mark: Mark) -> &mut TextRange {
+        &mut self.ranges[mark.0]
+    }
+
+    #[inline]
+    pub(crate) fn discard(&mut self, mark: Mark) {
+        self.nodes.truncate(mark.0);
+        self.ranges.truncate(mark.0);
+    }
+
+    /// Turns a closed node into an inert leaf.
+    #[inline]
+    pub(crate) fn collapse(&mut self, mark: Mark) {
+        self.discard(Mark(mark.0 + 1));
+        self.nodes[mark.0] = NodeData { kind: Kind::Inert, flags: Flags::empty(), size: 1, name: Symbol::EMPTY };
+    }
+
+    /// Moves a closed node out, as a tree of its own.
+    pub(crate) fn detach(&mut self, mark: Mark) -> Tree {
+        let tree = Tree { nodes: self.nodes[mark.0..].into(), ranges: self.ranges[mark.0..].into() };
+        self.discard(mark);
+        tree
+    }
+}

@@ -1,0 +1,18 @@
+//! Tokens to syntax trees. Parsing never fails: it returns a tree and errors. Knows nothing of files or salsa.
+//!
+//! Each class has a tree of its own, whose nodes hold no position, so two trees are equal when the code differs
+//! only in layout, comments, the values of literals or nested classes. Ranges are in a table beside the nodes.
+
+mod cursor;
+mod grammar;
+mod name;
+mod node;
+mod tree;
+
+pub use moconv_lexer::TextRange;
+
+pub use crate::cursor::MAX_NESTING;
+pub use crate::grammar::{parse_file, parse_modifier, parse_script, parse_value};
+pub use crate::name::{NamePath, Symbol, sym};
+pub use crate::node::{Flags, Kind, Node, NodeData, NodeId, Precedence, Restriction};
+pub use crate::tree::{ClassTree, FileTree, Fragment, SyntaxError, Tree};

@@ -1,0 +1,143 @@
+//! Where files come from: the disk, or texts in memory.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// The file that makes a folder a package.
+pub const PACKAGE_FILE: &str = "package.mo";
+
+/// The largest model or script that is read.
+pub const MAX_FILE_SIZE: u64 = 128 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EntryKind {
+    File,
+    Folder,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Entry {
+    pub name: OsString,
+    /// For a symbolic link, the kind of its target.
+    pub kind: EntryKind,
+    pub is_link: bool,
+}
+
+pub trait Storage: Send + Sync + std::panic::RefUnwindSafe {
+    /// Fails with [`io::ErrorKind::FileTooLarge`] beyond [`MAX_FILE_SIZE`].
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The files and folders in a folder, sorted by name. Devices, pipes and dangling links are left out.
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>>;
+
+    fn kind(&self, path: &Path) -> io::Result<EntryKind>;
+
+    /// The one name of a file or folder that may have several.
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf>;
+}
+
+pub struct Disk;
+
+impl Storage for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        // Asked before opening, which would wait for ever on a pipe.
+        let metadata = std::fs::metadata(path)?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        if metadata.len() > MAX_FILE_SIZE {
+            let message = format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+        }
+        let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+        std::fs::File::open(path)?.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for entry in std::fs::read_dir(path)? {
+            let entry = entry?;
+            let own = entry.file_type()?;
+            let target = if own.is_symlink() { entry.path().metadata().map(|meta| meta.file_type()) } else { Ok(own) };
+            let kind = match target {
+                Ok(target) if target.is_dir() => EntryKind::Folder,
+                Ok(target) if target.is_file() => EntryKind::File,
+                _ => continue,
+            };
+            entries.push(Entry { name: entry.file_name(), kind, is_link: own.is_symlink() });
+        }
+        entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        Ok(entries)
+    }
+
+    fn kind(&self, path: &Path) -> io::Result<EntryKind> {
+        Ok(if path.metadata()?.is_dir() { EntryKind::Folder } else { EntryKind::File })
+    }
+
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+}
+
+/// Files by their absolute paths. A folder exists when a file is in it.
+#[derive(Default)]
+pub struct Memory(std::sync::RwLock<BTreeMap<PathBuf, Vec<u8>>>);
+
+impl Memory {
+    /// Stores a file, or with `None` removes it.
+    pub fn set(&self, path: PathBuf, bytes: Option<Vec<u8>>) {
+        let mut files = self.0.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        match bytes {
+            Some(bytes) => files.insert(path, bytes),
+            None => files.remove(&path),
+        };
+    }
+
+    fn with<T>(&self, read: impl FnOnce(&BTreeMap<PathBuf, Vec<u8>>) -> Option<T>) -> io::Result<T> {
+        let files = self.0.read().unwrap_or_else(|poisoned| poisoned.into_inner());
+        read(&files).ok_or_else(|| io::ErrorKind::NotFound.into())
+    }
+}
+
+impl Storage for Memory {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.with(|files| files.get(path).cloned())
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
+        self.with(|files| {
+            let inside = files.range(path.to_owned()..).map_while(|(file, _)| file.strip_prefix(path).ok());
+            let mut entries: Vec<Entry> = inside
+                .filter_map(|relative| {
+                    let mut parts = relative.iter();
+                    let name = parts.next()?.to_owned();
+                    let kind = if parts.next().is_some() { EntryKind::Folder } else { EntryKind::File };
+                    Some(Entry { name, kind, is_link: false })
+                })
+                .collect();
+            entries.dedup();
+            (!entries.is_empty()).then_some(entries)
+        })
+    }
+
+    fn kind(&self, path: &Path) -> io::Result<EntryKind> {
+        self.with(|files| {
+            let (first, _) = files.range(path.to_owned()..).next().filter(|(file, _)| file.starts_with(path))?;
+            Some(if first == path { EntryKind::File } else { EntryKind::Folder })
+        })
+    }
+
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
+        let mut plain = PathBuf::new();
+        for part in path.components() {
+            match part {
+                std::path::Component::ParentDir => drop(plain.pop()),
+                _ => plain.push(part),
+            }
+        }
+        self.kind(&plain).map(|_| plain)
+    }
+}
