@@ -3,6 +3,7 @@
 //!
 //! A file is read, and a folder listed, when a query first asks for it.
 
+mod change;
 mod class;
 mod code;
 mod diagnostic;
@@ -12,6 +13,7 @@ mod files;
 mod place;
 mod storage;
 
+pub use crate::change::{Operation, Piece};
 pub use crate::class::{ClassDef, class_tree, parse, source_of, syntax, top_level_classes};
 pub use crate::code::Code;
 pub use crate::diagnostic::{Diagnostic, Severity, Spot};

@@ -1,0 +1,228 @@
+//! Applies `convertElement` to references, and to the user's own declarations of a library's elements.
+
+use std::sync::Arc;
+
+use moconv_lexer::compact;
+use moconv_parser::{Flags, Kind, NamePath, Node, Symbol};
+use moconv_resolve::{Member, MentionKind, Modification, Reference, Role, Route, Site, Written, ancestry};
+use moconv_rules::{Action, ElementPath, Rule, rules_for};
+use moconv_source::{Code, Operation, Spot};
+
+use crate::names::BY_HAND;
+use crate::outcome::ChangeKind;
+use crate::planner::Planner;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Renaming<'db> {
+    pub(crate) rule: &'db Arc<Rule>,
+    pub(crate) old: &'db ElementPath,
+    pub(crate) new: &'db ElementPath,
+}
+
+impl<'db> Renaming<'db> {
+    /// The `convertElement` rule with the longest old name that `fits`; of equally long ones, the first.
+    pub(crate) fn longest(
+        rules: impl Iterator<Item = &'db Arc<Rule>>,
+        fits: impl Fn(&ElementPath) -> bool,
+    ) -> Option<Self> {
+        let renamings = rules.filter_map(|rule| match &rule.action {
+            Action::Element { old, new } if fits(old) => Some(Self { rule, old, new }),
+            _ => None,
+        });
+        renamings.min_by_key(|it| (std::cmp::Reverse(it.old.names.len()), !it.old.has_subscripts()))
+    }
+}
+
+impl<'db> Planner<'db> {
+    /// Converts the identifiers from `start` on.
+    pub(crate) fn element_names(&mut self, reference: &Reference<'_, 'db>, start: usize) {
+        let is_imported = matches!(reference.resolved.route, Route::Import(..));
+        let mut index = start.max(is_imported.into());
+        while let Some(&member) = reference.resolved.steps.get(index) {
+            index += if member.fronted.is_some() { self.element_name(reference, index, member) } else { 1 };
+        }
+    }
+
+    /// Returns how many identifiers it has dealt with.
+    fn element_name(&mut self, reference: &Reference<'_, 'db>, index: usize, member: Member<'db>) -> usize {
+        let (rules, rest) = (self.owner_rules(member), &reference.path[index..]);
+        let Some(renaming) = self.renaming(reference, index, member) else {
+            let applies = |rule: &&Arc<Rule>| rule.elements().iter().any(|element| rest.starts_with(element));
+            for rule in
+                rules.filter(applies).filter(|_| reference.role != Role::Mention && member.owner == member.fronted)
+            {
+                self.report_message(rule, reference.written.spot(index, reference.path.len() - 1));
+            }
+            return 1;
+        };
+        let Renaming { rule, old, new } = renaming;
+        let last = index + old.names.len() - 1;
+        let spot = reference.written.spot(index, last);
+        self.check_conflict(spot, rule, rules);
+        if new.names.is_empty() || old == new {
+            return old.names.len();
+        }
+        if index == 0 && !self.is_free(reference, new.names[0]) && reference.role != Role::Mention {
+            let message = format!("`{old}` is now called `{new}`, which means something else here");
+            self.report(Code::NameCollision, spot, &[rule], message, "rename your own element, then convert again");
+            return old.names.len();
+        }
+        match self.element_operations(reference, index, renaming) {
+            Some(operations) => {
+                let subject = reference.written.spot(0, reference.path.len() - 1);
+                self.change(ChangeKind::ElementName, Some(rule), subject, operations);
+            }
+            None => {
+                let message = format!("`{old}` becomes `{new}`, which has no place for its subscripts");
+                self.report(Code::NotConverted, spot, &[rule], message, BY_HAND);
+            }
+        }
+        old.names.len()
+    }
+
+    pub(crate) fn renaming(
+        &self,
+        reference: &Reference<'_, 'db>,
+        index: usize,
+        member: Member<'db>,
+    ) -> Option<Renaming<'db>> {
+        let written =
+            |at: usize| reference.written.ident(at).and_then(Node::subscripts).map(|it| compact(self.source(it)));
+        let fits = |old: &ElementPath| {
+            reference.path[index..].starts_with(&old.names)
+                && (index..).zip(&old.subscripts).all(|(at, it)| it.is_empty() || written(at).as_ref() == Some(it))
+        };
+        // A declaration of the user's can only take a plain new name.
+        let is_own = member.owner != member.fronted;
+        Renaming::longest(self.owner_rules(member), fits).filter(|it| !is_own || it.new.names.len() == 1)
+    }
+
+    fn element_operations(
+        &self,
+        reference: &Reference<'_, 'db>,
+        index: usize,
+        renaming: Renaming<'db>,
+    ) -> Option<Vec<Operation>> {
+        let Renaming { old, new, .. } = renaming;
+        let (written, last) = (reference.written, index + old.names.len() - 1);
+        let subscripts = |at: usize| written.ident(at).and_then(Node::subscripts);
+        if let Written::Text(mention) = written {
+            // Without braces, a macro ends at the first dot.
+            let needs_braces = mention.kind == MentionKind::Macro && mention.path.len() == 1 && new.names.len() > 1;
+            let text = if needs_braces { format!("{{{new}}}") } else { new.to_string() };
+            return Some(vec![Operation::Rename(written.spot(index, last), text)]);
+        }
+        let has_own_subscripts = |at: usize| subscripts(at).is_some() && old.subscripts[at - index].is_empty();
+        if (index..last).any(has_own_subscripts) {
+            let is_parallel = old.names.len() == new.names.len() && !old.has_subscripts() && !new.has_subscripts();
+            let pairs = (index..).zip(old.names.iter().zip(new.names.iter())).filter(|(_, (old, new))| old != new);
+            let renames = pairs.map(|(at, (_, new))| Operation::Rename(written.spot(at, at), new.to_string()));
+            return is_parallel.then(|| renames.collect());
+        }
+        if has_own_subscripts(last) && new.subscripts.last().is_some_and(|it| !it.is_empty()) {
+            return None;
+        }
+        let end = subscripts(last).filter(|_| !has_own_subscripts(last)).or(written.ident(last))?;
+        Some(vec![Operation::Rename(Spot::Nodes(written.ident(index)?.id(), end.id()), new.to_string())])
+    }
+
+    /// A component that repeats or redeclares an element of the library takes that element's new name.
+    pub(crate) fn own_declaration(&mut self, modification: &Modification<'_, 'db>) {
+        let is_element = modification.replaces.as_ref().is_none_or(|(view, _)| view.class == self.class);
+        if modification.site != Site::Component
+            || modification.in_annotation
+            || !is_element
+            || !self.inherits_from_library()
+        {
+            return;
+        }
+        let name = modification.holder.name();
+        if let Some(member) = self.asker.member(self.class.view(), name).found() {
+            self.rename_declaration(member, name, modification.holder.children_of(Kind::Ident));
+        }
+    }
+
+    /// So does a class.
+    pub(crate) fn own_name(&mut self) {
+        let Some(parent) = self.class.parent(self.db).filter(|_| self.root.is(Flags::REDECLARE | Flags::EXTENDS))
+        else {
+            return;
+        };
+        if let Some(member) = self.asker.member(parent.this, self.root.name()).found() {
+            let name = self.root.name();
+            self.rename_declaration(
+                member,
+                name,
+                self.root.children_of(Kind::Ident).filter(move |it| it.name() == name),
+            );
+        }
+    }
+
+    fn rename_declaration(&mut self, member: Member<'db>, name: Symbol, idents: impl Iterator<Item = Node<'db>>) {
+        let Some((rule, new)) = self.new_declared_name(member, name).filter(|(_, new)| **new != [name]) else { return };
+        let spots: Vec<Spot> = idents.map(|ident| Spot::Node(ident.id())).collect();
+        let names_a_file = spots.len() > 1 && self.definition.parent(self.db).is_none();
+        if new.len() > 1 || names_a_file {
+            let message = format!("this declaration stands for the library's `{name}`, which is now `{new}`");
+            return self.report(Code::NotConverted, spots[0], &[rule], message, BY_HAND);
+        }
+        let operations = spots.iter().map(|&spot| Operation::Rename(spot, new.to_string())).collect();
+        self.change(ChangeKind::ElementName, Some(rule), spots[0], operations);
+    }
+
+    /// What a member is called in the new version of the class that lists it.
+    pub(crate) fn new_declared_name(&self, member: Member<'db>, name: Symbol) -> Option<(&'db Arc<Rule>, NamePath)> {
+        let fits = |old: &ElementPath| *old.names == [name] && !old.has_subscripts();
+        let renaming = Renaming::longest(self.owner_rules(member), fits).filter(|it| !it.new.names.is_empty());
+        renaming.map(|it| (it.rule, it.new.names.clone())).or_else(|| {
+            self.front_of(member)?.names.iter().find_map(|owner| {
+                rules_for(self.db, self.script, owner.child(name)).iter().find_map(|rule| match &rule.action {
+                    Action::Class(target) if *target.parent() == **self.forward(owner) => {
+                        Some((rule, target.leaf().into()))
+                    }
+                    _ => None,
+                })
+            })
+        })
+    }
+
+    /// Reports the user's elements whose name an inherited element is about to take.
+    pub(crate) fn collisions(&mut self) {
+        if !self.inherits_from_library() {
+            return;
+        }
+        for inherited in self.element_rules(self.class) {
+            let Action::Element { old, new } = &inherited.rule.action else { continue };
+            let Some(&name) = new.names.first().filter(|&&name| name != old.names[0]) else { continue };
+            let Some(member) = self.asker.member(self.class.view(), name).found() else { continue };
+            let Some(owner) = member.owner.filter(|&owner| Some(owner) != member.fronted) else { continue };
+            let layers = &ancestry(self.db, self.class).layers;
+            let is_library = layers.iter().any(|layer| layer.class == owner && self.asker.front(layer).is_some());
+            if is_library || self.new_declared_name(member, name).is_some() {
+                continue;
+            }
+            if let Some(spot) = self.collision_spot(owner, name, &inherited.rule) {
+                let message = format!("the inherited `{old}` is now called `{name}`, and so is an element of your own");
+                let help = "rename your own element, then convert again";
+                self.report(Code::NameCollision, spot, &[&inherited.rule], message, help);
+            }
+        }
+    }
+
+    /// `None` if the two elements already meet in a base class, where they are reported.
+    fn collision_spot(&self, owner: moconv_resolve::Class<'db>, name: Symbol, rule: &Arc<Rule>) -> Option<Spot> {
+        if owner == self.class {
+            let clauses = self.root.children().filter(|it| matches!(it.kind(), Kind::Components | Kind::NestedClass));
+            let mut declarations =
+                clauses.flat_map(|clause| [clause].into_iter().chain(clause.children_of(Kind::Declaration)));
+            let declaration = declarations.find(|it| it.name() == name && !it.is(Flags::REDECLARE))?;
+            return Some(Spot::Node(declaration.child(Kind::Ident).unwrap_or(declaration).id()));
+        }
+        let meets = |base| {
+            ancestry(self.db, base).layers.iter().any(|layer| layer.class == owner)
+                && self.element_rules(base).iter().any(|other| other.rule == *rule)
+        };
+        let is_new = !ancestry(self.db, self.class).layers[1..].iter().any(|layer| meets(layer.class));
+        self.root.child(Kind::Ident).filter(|_| is_new).map(|ident| Spot::Node(ident.id()))
+    }
+}

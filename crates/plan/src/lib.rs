@@ -1,0 +1,19 @@
+//! References × rules → the changes to one class, each with the rule that caused it. Knows nothing of layout or
+//! files. What cannot be converted becomes a [`Finding`], and stays as it is.
+
+mod class_if;
+mod decimal;
+mod elements;
+mod imports;
+mod level;
+mod modifiers;
+mod names;
+mod outcome;
+mod planner;
+mod spelling;
+mod template;
+mod uses;
+
+pub use crate::outcome::{Change, ChangeKind, Finding, Plan};
+pub use crate::planner::plan;
+pub use crate::uses::{UsesUpdate, plan_uses};

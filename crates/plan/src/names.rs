@@ -1,0 +1,148 @@
+//! Converts one dotted name: first the class that it goes through, then the elements after that.
+
+use std::sync::Arc;
+
+use moconv_parser::NamePath;
+use moconv_resolve::{MentionKind, Reference, Role, Route, Written};
+use moconv_rules::{Action, Rule};
+use moconv_source::{Code, Operation};
+
+use crate::outcome::ChangeKind;
+use crate::planner::Planner;
+use crate::spelling::Spelling;
+
+pub(crate) const BY_HAND: &str = "convert this place by hand";
+
+impl<'db> Planner<'db> {
+    pub(crate) fn name(&mut self, reference: &Reference<'_, 'db>) {
+        let steps = &reference.resolved.steps;
+        let is_untouched = steps.iter().all(|step| step.fronted.is_none()) && !reference.resolved.is_shadowed;
+        let starts_in_library = || steps[0].owner.is_none() && self.edition.heads.contains(&reference.path[0]);
+        if steps.is_empty() || (is_untouched && !starts_in_library()) {
+            return;
+        }
+        // The type of a declaration may depend on its modifiers.
+        if reference.role == Role::Type && self.has_conditions(reference) {
+            return;
+        }
+        let converted = self.class_name(reference);
+        self.element_names(reference, converted);
+        self.messages(reference, converted);
+    }
+
+    /// Applies `convertClass`. Returns how many identifiers that has dealt with.
+    pub(crate) fn class_name(&mut self, reference: &Reference<'_, 'db>) -> usize {
+        let moved = self.last_moved(reference, reference.path.len());
+        let Some((index, denoted, (rule, target))) = moved.and_then(|(at, it)| Some((at, it, it.moved()?))) else {
+            if reference.resolved.route == Route::TopLevel
+                && reference.path[0] != self.edition.library
+                && reference.role != Role::Mention
+            {
+                Self::note_library(&mut self.plan.kept, reference.path[0]);
+            }
+            self.qualify_if_captured(reference);
+            return 0;
+        };
+        self.check_conflict(reference.written.spot(0, index), rule, denoted.rules.iter());
+        let mut spelling = self.respell(reference, index, denoted.owner, target);
+        if reference.resolved.is_shadowed && spelling.path[0] == reference.path[0] {
+            spelling = self.in_full(reference, target);
+        }
+        let kind = if reference.role == Role::Mention { ChangeKind::Link } else { ChangeKind::ClassName };
+        self.write_class(reference, index, &spelling, kind, Some(rule));
+        if reference.role != Role::Mention {
+            self.note_target(target);
+        }
+        index + 1
+    }
+
+    pub(crate) fn note_target(&mut self, target: &NamePath) {
+        if target.head() != self.edition.library && !self.is_predefined(target) {
+            Self::note_library(&mut self.plan.gained, target.head());
+        }
+    }
+
+    /// Replaces the identifiers up to `last`, leaving alone those at either end that stay.
+    pub(crate) fn write_class(
+        &mut self,
+        reference: &Reference<'_, 'db>,
+        last: usize,
+        spelling: &Spelling,
+        kind: ChangeKind,
+        rule: Option<&Arc<Rule>>,
+    ) {
+        let (old, new, whole) = (&reference.path[..=last], &spelling.path[..], reference.written.spot(0, last));
+        if old == new && !spelling.gains_dot {
+            return;
+        }
+        // One identifier on each side is always replaced, so that no dot has to be added or removed.
+        let spare = old.len().min(new.len()) - 1;
+        let head =
+            old.iter().zip(new).take(if spelling.gains_dot { 0 } else { spare }).take_while(|(a, b)| a == b).count();
+        let tail = old.iter().rev().zip(new.iter().rev()).take(spare - head).take_while(|(a, b)| a == b).count();
+        if (head..last - tail).any(|index| reference.written.ident(index).is_some_and(|it| it.subscripts().is_some())) {
+            let message = format!("`{}` becomes `{spelling}`, which has no place for its subscripts", reference.path);
+            return self.report(Code::NotConverted, whole, rule.as_slice(), message, BY_HAND);
+        }
+        let text = Spelling { path: new[head..new.len() - tail].into(), gains_dot: spelling.gains_dot }.to_string();
+        let subject = reference.written.spot(0, reference.path.len() - 1);
+        self.change(kind, rule, subject, vec![Operation::Rename(reference.written.spot(head, last - tail), text)]);
+    }
+
+    /// A renamed element of a base class may come to hide what the name meant.
+    fn qualify_if_captured(&mut self, reference: &Reference<'_, 'db>) {
+        let (resolved, name) = (&reference.resolved, reference.path[0]);
+        let is_macro = matches!(reference.written, Written::Text(it) if it.kind != MentionKind::Link);
+        if !resolved.is_shadowed || is_macro {
+            return;
+        }
+        let target = match resolved.route {
+            Route::Import(class, number) => self.forward(self.asker.imported(class, number)).clone(),
+            Route::Wildcard(class, number) => self.forward(self.asker.imported(class, number)).child(name),
+            Route::Element(class) => class.path(self.db).child(name),
+            _ => name.into(),
+        };
+        let spelling = Spelling { gains_dot: target.len() == 1 || !self.reaches_top_level(target[0]), path: target };
+        self.write_class(reference, 0, &spelling, ChangeKind::Qualified, None);
+    }
+
+    /// Reports `convertMessage` for a class, unless the rule for it or for something inside it has converted it.
+    pub(crate) fn messages(&mut self, reference: &Reference<'_, 'db>, converted: usize) {
+        if reference.role == Role::Mention {
+            return;
+        }
+        for index in (converted..reference.resolved.steps.len()).rev() {
+            let Some(denoted) = self.denoted(reference, index) else { continue };
+            if denoted.moved().is_some() {
+                return;
+            }
+            let spot = reference.written.spot(0, reference.path.len() - 1);
+            let whole_class = denoted.rules.iter().filter(|rule| rule.elements().is_empty());
+            if whole_class.filter(|rule| self.report_message(rule, spot)).count() > 0 {
+                return;
+            }
+        }
+    }
+
+    /// Reports a rule that converts nothing. Returns whether it is one.
+    pub(crate) fn report_message(&mut self, rule: &Arc<Rule>, spot: moconv_source::Spot) -> bool {
+        match &rule.action {
+            Action::Message { text, element } => {
+                let subject = element.as_ref().map_or_else(|| rule.class.clone(), |element| rule.class.join(element));
+                self.report(
+                    Code::LibraryMessage,
+                    spot,
+                    &[rule],
+                    format!("`{subject}` cannot be converted: {text}"),
+                    BY_HAND,
+                );
+            }
+            Action::Unsupported { .. } => {
+                let message = format!("the rule for `{}` has a form that is not part of the specification", rule.class);
+                self.report(Code::UnsupportedRule, spot, &[rule], message, BY_HAND);
+            }
+            _ => return false,
+        }
+        true
+    }
+}

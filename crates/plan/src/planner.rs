@@ -1,0 +1,170 @@
+//! Walks one class, and holds what the parts of planning share.
+
+use std::sync::Arc;
+
+use moconv_parser::{Kind, NamePath, Node, NodeId, Symbol};
+use moconv_resolve::{Asker, Class, Db, Front, Member, Modification, Reference, Role, Visitor, ancestry, walk};
+use moconv_rules::{Action, Rule, Script, rules_for};
+use moconv_shims::{Dialect, Edition};
+use moconv_source::{ClassDef, Code, Operation, Spot, source_of};
+
+use crate::outcome::{Change, ChangeKind, Finding, Plan};
+
+/// The changes that the next step of the dialect's first library makes to a class, without its nested classes.
+#[salsa::tracked(returns(as_deref))]
+pub fn plan<'db>(db: &'db dyn Db, class: Class<'db>, dialect: Dialect) -> Option<Box<Plan>> {
+    let mut planner = Planner::new(db, class, dialect)?;
+    planner.own_name();
+    planner.collisions();
+    walk(planner.asker, class, &mut planner);
+    (planner.plan != Plan::default()).then(|| Box::new(planner.plan))
+}
+
+pub(crate) struct Planner<'db> {
+    pub(crate) db: &'db dyn Db,
+    pub(crate) asker: Asker<'db>,
+    pub(crate) dialect: Dialect,
+    pub(crate) edition: &'db Edition,
+    pub(crate) script: Script,
+    pub(crate) class: Class<'db>,
+    pub(crate) definition: ClassDef<'db>,
+    pub(crate) root: Node<'db>,
+    pub(crate) plan: Plan,
+    /// The new names of the items of the import list that is being walked.
+    pub(crate) listed: Vec<(Node<'db>, Option<NamePath>, Option<Arc<Rule>>)>,
+    /// The clause whose declarations are being walked, and the type that the last of them ended in.
+    pub(crate) last_type: Option<(NodeId, String)>,
+}
+
+/// A rule about the elements of a class.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Inherited {
+    pub(crate) rule: Arc<Rule>,
+    /// Whether it is for the class itself, and not for one that a user's class extends.
+    pub(crate) is_direct: bool,
+}
+
+/// Cached because nearly every declaration asks, and mostly about the same few types.
+#[salsa::tracked(returns(deref))]
+fn element_rules<'db>(
+    db: &'db dyn Db,
+    class: Class<'db>,
+    viewer: moconv_resolve::Root<'db>,
+    dialect: Dialect,
+) -> Vec<Inherited> {
+    let Some(edition) = dialect.editions(db).first() else { return Vec::new() };
+    let mut found = Vec::new();
+    for (boundary, front) in Asker::new(db, viewer).boundaries(class).filter(|(_, it)| it.library == edition.library) {
+        let rules = front.names.iter().flat_map(|name| rules_for(db, edition.scripts[0], name.clone()));
+        let rules = rules.filter(|rule| !matches!(rule.action, Action::Class(_)));
+        found.extend(rules.map(|rule| Inherited { rule: rule.clone(), is_direct: boundary == class }));
+    }
+    found
+}
+
+impl<'db> Planner<'db> {
+    pub(crate) fn new(db: &'db dyn Db, class: Class<'db>, dialect: Dialect) -> Option<Self> {
+        let ((definition, root), edition) = (class.node(db)?, dialect.editions(db).first()?);
+        let (asker, script, plan) = (Asker::new(db, class.root(db)), *edition.scripts.first()?, Plan::default());
+        Some(Self {
+            db,
+            asker,
+            dialect,
+            edition,
+            script,
+            class,
+            definition,
+            root,
+            plan,
+            listed: Vec::new(),
+            last_type: None,
+        })
+    }
+
+    pub(crate) fn element_rules(&self, class: Class<'db>) -> &'db [Inherited] {
+        element_rules(self.db, class, self.asker.root, self.dialect)
+    }
+
+    /// The front that lists a member, if it is one of the library that is being converted.
+    pub(crate) fn front_of(&self, member: Member<'db>) -> Option<&'db Front> {
+        let front = self.db.front(self.asker.lens?, Some(member.fronted?))?;
+        (front.library == self.edition.library).then_some(front)
+    }
+
+    /// The rules of the class that lists a member.
+    pub(crate) fn owner_rules(&self, member: Member<'db>) -> impl Iterator<Item = &'db Arc<Rule>> + Clone + use<'db> {
+        let (db, script) = (self.db, self.script);
+        let names = self.front_of(member).map_or(&[][..], |front| &front.names);
+        names.iter().flat_map(move |name| rules_for(db, script, name.clone()))
+    }
+
+    /// Whether any element of the class can come from the library.
+    pub(crate) fn inherits_from_library(&self) -> bool {
+        let layers = &ancestry(self.db, self.class).layers;
+        layers.len() > 1 || layers[0].outline.is(moconv_parser::Flags::REDECLARE)
+    }
+
+    pub(crate) fn source(&self, node: Node<'_>) -> &'db str {
+        source_of(self.db, self.definition, node.id())
+    }
+
+    /// The names at both ends of every connect-equation of a class.
+    pub(crate) fn connections(root: Node<'db>) -> impl Iterator<Item = NamePath> {
+        let sections = root.children_of(Kind::EquationSection).flat_map(Node::subtree);
+        sections.filter(|node| node.kind() == Kind::Connect).flat_map(|it| it.children_of(Kind::Name)).map(Node::path)
+    }
+
+    pub(crate) fn change(
+        &mut self,
+        kind: ChangeKind,
+        rule: Option<&Arc<Rule>>,
+        subject: Spot,
+        operations: Vec<Operation>,
+    ) {
+        if !operations.is_empty() {
+            self.plan.changes.push(Change { kind, rule: rule.cloned(), subject, operations });
+        }
+    }
+
+    pub(crate) fn report(&mut self, code: Code, spot: Spot, rules: &[&Arc<Rule>], message: String, help: &'static str) {
+        let finding = Finding { code, spot, message, help, rules: rules.iter().map(|&rule| rule.clone()).collect() };
+        if !self.plan.findings.contains(&finding) {
+            self.plan.findings.push(finding);
+        }
+    }
+
+    /// Reports it if one of `others` contradicts `rule`.
+    pub(crate) fn check_conflict<'r>(
+        &mut self,
+        spot: Spot,
+        rule: &Arc<Rule>,
+        mut others: impl Iterator<Item = &'r Arc<Rule>>,
+    ) {
+        if let Some(other) = others.find(|other| rule.conflicts_with(other)) {
+            self.conflict(spot, rule, other);
+        }
+    }
+
+    pub(crate) fn conflict(&mut self, spot: Spot, rule: &Arc<Rule>, other: &Arc<Rule>) {
+        let message = format!("two rules for `{}` contradict each other here", rule.class);
+        let help = "remove the wrong one from a copy of the script, and give that copy with --script";
+        self.report(Code::RuleConflict, spot, &[rule, other], message, help);
+    }
+
+    pub(crate) fn note_library(list: &mut Vec<Symbol>, name: Symbol) {
+        if !list.contains(&name) {
+            list.push(name);
+        }
+    }
+}
+
+impl<'db> Visitor<'db> for Planner<'db> {
+    fn reference(&mut self, reference: &Reference<'_, 'db>) {
+        if reference.role == Role::Import { self.import(reference) } else { self.name(reference) }
+    }
+
+    fn modification(&mut self, modification: &Modification<'_, 'db>) {
+        self.own_declaration(modification);
+        self.modifiers(modification);
+    }
+}

@@ -1,0 +1,172 @@
+//! A class as lookup reaches it: a definition together with the scope that gives its names their meaning.
+
+use std::sync::{Arc, LazyLock};
+
+use moconv_parser::{NamePath, Node, Symbol};
+use moconv_source::{ClassDef, Folder, PACKAGE_FILE, Text};
+
+use crate::Db;
+use crate::member::{Asker, Lookup};
+use crate::outline::{Outline, Redeclared, Skeleton, damaged, inline_outline, numbered_class, outline};
+use crate::predefined::type_outline;
+use crate::world::Root;
+
+/// Only a recursive model nests scopes deeper than this.
+const MAX_DEPTH: u16 = 400;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
+pub enum Definition<'db> {
+    /// With a number above zero, one of the short classes in that class's modifications.
+    Source(ClassDef<'db>, u32),
+    Predefined(Symbol),
+    /// Known to exist; its content is not.
+    Opaque,
+}
+
+/// One definition gives several classes when several packages inherit it, as each may redeclare its neighbours.
+#[salsa::interned(debug, revisions = usize::MAX)]
+pub struct Class<'db> {
+    #[returns(copy)]
+    pub root: Root<'db>,
+    #[returns(copy)]
+    pub definition: Definition<'db>,
+    #[returns(copy)]
+    pub parent: Option<Scope<'db>>,
+    /// The full name under which a front showed it.
+    pub presented: Option<NamePath>,
+    #[returns(copy)]
+    depth: u16,
+}
+
+/// A place where names are looked up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
+pub struct Scope<'db> {
+    /// The class whose text holds the name.
+    pub class: Class<'db>,
+    /// What that class is a part of: itself, or something that extends or modifies it.
+    pub this: View<'db>,
+}
+
+/// A class with the redeclarations that apply to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
+pub struct View<'db> {
+    pub class: Class<'db>,
+    pub(crate) redeclarations: Option<Redeclarations<'db>>,
+}
+
+/// A list of modifications, the outermost first.
+#[salsa::interned(debug, revisions = usize::MAX)]
+pub(crate) struct Redeclarations<'db> {
+    #[returns(copy)]
+    pub(crate) scope: Scope<'db>,
+    pub(crate) entries: Arc<[Redeclared]>,
+    #[returns(copy)]
+    pub(crate) next: Option<Redeclarations<'db>>,
+}
+
+impl<'db> View<'db> {
+    /// `class` under these modifications, the outermost first.
+    pub(crate) fn modified<I>(db: &'db dyn Db, class: Class<'db>, lists: I) -> Self
+    where
+        I: DoubleEndedIterator<Item = (Scope<'db>, Skeleton)>,
+    {
+        let redeclarations = lists.rfold(None, |next, (scope, entries)| match entries {
+            Some(entries) => Some(Redeclarations::new(db, scope, entries, next)),
+            None => next,
+        });
+        Self { class, redeclarations }
+    }
+}
+
+impl<'db> Class<'db> {
+    pub(crate) fn inside(db: &'db dyn Db, parent: Scope<'db>, definition: Definition<'db>) -> Self {
+        let modifier_depth = parent.this.redeclarations.map_or(0, |list| list.scope(db).class.depth(db));
+        let depth = parent.class.depth(db).max(parent.this.class.depth(db)).max(modifier_depth) + 1;
+        if depth > MAX_DEPTH {
+            return Self::apart(db, parent.class.root(db), Definition::Opaque);
+        }
+        Self::new(db, parent.class.root(db), definition, Some(parent), None, depth)
+    }
+
+    pub(crate) fn apart(db: &'db dyn Db, root: Root<'db>, definition: Definition<'db>) -> Self {
+        Self::new(db, root, definition, None, None, 0)
+    }
+
+    /// The class that a root stands for.
+    pub fn of_root(db: &'db dyn Db, root: Root<'db>) -> Self {
+        let Some(package) = root.package(db) else { return Self::apart(db, root, Definition::Opaque) };
+        let class = ClassDef::top_level(db, root.text(db, &package.path), package.name);
+        if package.within.is_empty() {
+            return Self::apart(db, root, Definition::Source(class, 0));
+        }
+        let parent = match Asker::for_bases(db, root).global(&package.within).class() {
+            Lookup::Found(parent) => parent,
+            _ => Self::apart(db, root, Definition::Opaque),
+        };
+        Self::new(db, root, Definition::Source(class, 0), Some(parent.scope()), None, 0)
+    }
+
+    /// The class called `name` in a file of this package's folder.
+    pub fn stored(self, db: &'db dyn Db, text: Text, name: Symbol) -> Self {
+        self.enclosing(db, ClassDef::top_level(db, text, name))
+    }
+
+    /// A class whose definition stands directly in this one.
+    pub fn enclosing(self, db: &'db dyn Db, nested: ClassDef<'db>) -> Self {
+        Self::inside(db, self.scope(), Definition::Source(nested, 0))
+    }
+
+    pub(crate) fn presented_as(self, db: &'db dyn Db, name: NamePath) -> Self {
+        Self::new(db, self.root(db), self.definition(db), self.parent(db), Some(name), self.depth(db))
+    }
+
+    pub fn view(self) -> View<'db> {
+        View { class: self, redeclarations: None }
+    }
+
+    pub fn scope(self) -> Scope<'db> {
+        Scope { class: self, this: self.view() }
+    }
+
+    pub fn outline(self, db: &'db dyn Db) -> &'db Arc<Outline> {
+        static OPAQUE: LazyLock<Arc<Outline>> = LazyLock::new(|| Arc::new(damaged()));
+        match self.definition(db) {
+            Definition::Source(class, 0) => outline(db, class),
+            Definition::Source(class, number) => inline_outline(db, class, number),
+            Definition::Predefined(name) => type_outline(name).unwrap_or(&OPAQUE),
+            Definition::Opaque => &OPAQUE,
+        }
+    }
+
+    /// The class's syntax, and the definition whose tree holds it.
+    pub fn node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
+        let Definition::Source(class, number) = self.definition(db) else { return None };
+        Some((class, numbered_class(class.root(db)?, number)?))
+    }
+
+    /// The folder that holds more of its members.
+    pub fn folder(self, db: &'db dyn Db) -> Option<Folder> {
+        let Definition::Source(class, 0) = self.definition(db) else { return None };
+        let path = class.parent(db).is_none().then(|| class.text(db).path(db))?;
+        let is_package_file = path.as_os_str().as_encoded_bytes().ends_with(PACKAGE_FILE.as_bytes());
+        let folder = (is_package_file && path.ends_with(PACKAGE_FILE)).then(|| path.parent())??;
+        Some(db.files().folder(db, folder))
+    }
+
+    pub fn name(self, db: &'db dyn Db) -> Symbol {
+        match self.definition(db) {
+            Definition::Source(class, 0) => class.name(db),
+            Definition::Source(..) => self.node(db).map_or(Symbol::EMPTY, |(_, node)| node.name()),
+            Definition::Predefined(name) => name,
+            Definition::Opaque => self.presented(db).as_ref().map_or(self.root(db).name(db), NamePath::leaf),
+        }
+    }
+
+    /// The full name of the place where it is declared.
+    pub fn path(self, db: &'db dyn Db) -> NamePath {
+        if let (Definition::Opaque, Some(presented)) = (self.definition(db), self.presented(db)) {
+            return presented.clone();
+        }
+        self.parent(db).map(|parent| parent.class.path(db)).unwrap_or_default().child(self.name(db))
+    }
+}

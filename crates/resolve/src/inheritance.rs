@@ -1,0 +1,141 @@
+//! A class and all that it inherits from, as one list.
+
+use std::sync::Arc;
+
+use moconv_parser::{Flags, Symbol, sym};
+use moconv_source::Folder;
+
+use crate::Db;
+use crate::class::{Class, Definition};
+use crate::member::{Asker, Lookup};
+use crate::outline::{Outline, TypeName};
+
+/// The most classes that one class may inherit from, directly or not.
+pub const MAX_BASES: usize = 1000;
+
+#[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub struct Layer<'db> {
+    pub class: Class<'db>,
+    pub outline: Arc<Outline>,
+    pub(crate) folder: Option<Folder>,
+    /// The top-level name under which it was reached.
+    pub top: Symbol,
+    /// The class itself, or one that is extended from outside its top-level package.
+    pub is_boundary: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub struct Ancestry<'db> {
+    /// Starts with the class itself. Every class comes before its bases.
+    pub layers: Vec<Layer<'db>>,
+    /// Whether a name that is in no layer is absent.
+    pub is_complete: bool,
+    pub is_cyclic: bool,
+    /// Whether it has more than [`MAX_BASES`].
+    pub is_too_long: bool,
+}
+
+impl<'db> Layer<'db> {
+    pub(crate) fn of(db: &'db dyn Db, class: Class<'db>) -> Self {
+        let top = match (class.presented(db), class.definition(db)) {
+            (Some(presented), _) => presented.head(),
+            (None, Definition::Predefined(_)) => Symbol::EMPTY,
+            (None, _) => class.root(db).name(db),
+        };
+        Self { class, outline: class.outline(db).clone(), folder: class.folder(db), top, is_boundary: true }
+    }
+}
+
+impl<'db> Ancestry<'db> {
+    fn of_own_layer(db: &'db dyn Db, class: Class<'db>) -> Self {
+        let own = Layer::of(db, class);
+        let is_complete = !own.outline.is(Flags::DAMAGED | Flags::UNSPECIFIED | Flags::EXPANDABLE);
+        Self { layers: vec![own], is_complete, is_cyclic: false, is_too_long: false }
+    }
+
+    /// The first class that is more than another name for its base.
+    pub(crate) fn essence(&self) -> Class<'db> {
+        let is_alias = |layer: &&Layer<'_>| {
+            layer.outline.is(Flags::SHORT) && layer.outline.bases.len() == 1 && layer.outline.redeclarations.is_none()
+        };
+        self.layers.iter().find(|layer| !is_alias(layer)).unwrap_or(&self.layers[0]).class
+    }
+
+    fn inherit(&mut self, base: &Self) {
+        let (own, top) = (self.layers[0].class, self.layers[0].top);
+        self.is_complete &= base.is_complete;
+        self.is_cyclic |= base.is_cyclic;
+        self.is_too_long |= base.is_too_long || self.layers.len() + base.layers.len() > MAX_BASES;
+        if self.is_too_long {
+            self.is_complete = false;
+            return;
+        }
+        let is_first_base = self.layers.len() == 1;
+        for (index, layer) in base.layers.iter().enumerate() {
+            if layer.class == own {
+                (self.is_cyclic, self.is_complete) = (true, false);
+                continue;
+            }
+            let mut layer = layer.clone();
+            layer.is_boundary &= index > 0 || layer.top != top;
+            // Of two ways to one base the later is kept, so that it stays behind all that extend it.
+            if !is_first_base && let Some(twin) = self.layers.iter().position(|other| other.class == layer.class) {
+                layer.is_boundary |= self.layers.remove(twin).is_boundary;
+            }
+            self.layers.push(layer);
+        }
+    }
+}
+
+/// Correct models have cycles here too: a package may extend a class of its own, whose base is looked up through
+/// the package. So the query starts from the class's own layer and iterates.
+#[salsa::tracked(cycle_initial = before_cycle, cycle_fn = after_cycle)]
+pub fn ancestry<'db>(db: &'db dyn Db, class: Class<'db>) -> Ancestry<'db> {
+    stacker::maybe_grow(256 << 10, 4 << 20, || {
+        let mut result = Ancestry::of_own_layer(db, class);
+        let (outline, asker) = (class.outline(db), Asker::for_bases(db, class.root(db)));
+        let implied = if outline.is(Flags::EXTENDS) {
+            Some(asker.replaced(class))
+        } else {
+            let enumeration = || Class::apart(db, class.root(db), Definition::Predefined(sym::enumeration));
+            outline.is(Flags::ENUMERATION).then(|| Lookup::Found(enumeration()))
+        };
+        for base in implied.into_iter().chain(outline.bases.iter().map(|name| named_base(asker, class, name))) {
+            match base {
+                Lookup::Found(base) => result.inherit(ancestry(db, base)),
+                _ => result.is_complete = false,
+            }
+        }
+        result
+    })
+}
+
+fn named_base<'db>(asker: Asker<'db>, class: Class<'db>, name: &TypeName) -> Lookup<Class<'db>> {
+    let found = asker.base(class, &name.path, name.is_global).class();
+    // In `extends A(redeclare package P = P)` tools take the second `P` from outside, if the class has none.
+    let is_inline = matches!(class.definition(asker.db), Definition::Source(_, 1..));
+    match class.parent(asker.db) {
+        Some(parent) if is_inline && found == Lookup::Found(class) => {
+            asker.base(parent.class, &name.path, false).class()
+        }
+        _ => found,
+    }
+}
+
+fn before_cycle<'db>(db: &'db dyn Db, _: salsa::Id, _: Option<&Ancestry<'db>>, class: Class<'db>) -> Ancestry<'db> {
+    Ancestry::of_own_layer(db, class)
+}
+
+fn after_cycle<'db>(
+    db: &'db dyn Db,
+    cycle: &salsa::Cycle<'_>,
+    _: &Ancestry<'db>,
+    new: Ancestry<'db>,
+    class: Class<'db>,
+) -> Ancestry<'db> {
+    // The bases of a true cycle have no order that would settle.
+    if new.is_cyclic || cycle.iteration() > 20 {
+        return Ancestry { is_complete: false, is_cyclic: true, ..Ancestry::of_own_layer(db, class) };
+    }
+    new
+}
