@@ -19,10 +19,8 @@ impl<'db> Planner<'db> {
         let (new, rule) = self.new_import(reference, count);
         let converted = self.last_moved(reference, count).map_or(0, |(index, _)| index + 1);
         self.messages(reference, converted);
-        match &new {
-            Some(new) if new.head() != reference.path.head() => self.note_target(new),
-            Some(new) if new.head() != self.edition.library => Self::note_library(&mut self.plan.kept, new.head()),
-            _ => {}
+        if let Some(new) = new.as_ref().filter(|new| new.head() != reference.path.head()) {
+            self.note_target(new);
         }
         if let Written::Listed(_, item) = reference.written {
             self.listed.push((item, new, rule.cloned()));

@@ -10,10 +10,12 @@ mod modifiers;
 mod names;
 mod outcome;
 mod planner;
+mod results;
 mod spelling;
 mod template;
 mod uses;
 
 pub use crate::outcome::{Change, ChangeKind, Finding, Plan};
 pub use crate::planner::plan;
+pub use crate::results::{ResultName, plan_results};
 pub use crate::uses::{UsesUpdate, plan_uses};

@@ -34,12 +34,6 @@ impl<'db> Planner<'db> {
     pub(crate) fn class_name(&mut self, reference: &Reference<'_, 'db>) -> usize {
         let moved = self.last_moved(reference, reference.path.len());
         let Some((index, denoted, (rule, target))) = moved.and_then(|(at, it)| Some((at, it, it.moved()?))) else {
-            if reference.resolved.route == Route::TopLevel
-                && reference.path[0] != self.edition.library
-                && reference.role != Role::Mention
-            {
-                Self::note_library(&mut self.plan.kept, reference.path[0]);
-            }
             self.qualify_if_captured(reference);
             return 0;
         };
@@ -57,8 +51,9 @@ impl<'db> Planner<'db> {
     }
 
     pub(crate) fn note_target(&mut self, target: &NamePath) {
-        if target.head() != self.edition.library && !self.is_predefined(target) {
-            Self::note_library(&mut self.plan.gained, target.head());
+        let head = target.head();
+        if head != self.edition.library && !self.plan.gained.contains(&head) && !self.is_predefined(target) {
+            self.plan.gained.push(head);
         }
     }
 

@@ -12,8 +12,6 @@ pub struct Plan {
     pub findings: Vec<Finding>,
     /// The top-level classes that new names start with.
     pub gained: Vec<Symbol>,
-    /// The top-level classes that have rules, and that some name still starts with.
-    pub kept: Vec<Symbol>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,12 +23,14 @@ pub struct Change {
     pub operations: Vec<Operation>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum ChangeKind {
     ClassName,
     ElementName,
     Import,
     Link,
+    /// A name in a simulation script.
+    ResultName,
     /// A name is written in full, as a renamed element would hide it.
     Qualified,
     ModifierRemoved,

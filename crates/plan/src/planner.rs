@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use moconv_parser::{Kind, NamePath, Node, NodeId, Symbol};
+use moconv_parser::{Kind, NamePath, Node, NodeId};
 use moconv_resolve::{Asker, Class, Db, Front, Member, Modification, Reference, Role, Visitor, ancestry, walk};
 use moconv_rules::{Action, Rule, Script, rules_for};
 use moconv_shims::{Dialect, Edition};
@@ -10,10 +10,10 @@ use moconv_source::{ClassDef, Code, Operation, Spot, source_of};
 
 use crate::outcome::{Change, ChangeKind, Finding, Plan};
 
-/// The changes that the next step of the dialect's first library makes to a class, without its nested classes.
+/// The changes that the next step of the first library in its dialect makes to a class, without its nested classes.
 #[salsa::tracked(returns(as_deref))]
-pub fn plan<'db>(db: &'db dyn Db, class: Class<'db>, dialect: Dialect) -> Option<Box<Plan>> {
-    let mut planner = Planner::new(db, class, dialect)?;
+pub fn plan<'db>(db: &'db dyn moconv_shims::Db, class: Class<'db>) -> Option<Box<Plan>> {
+    let mut planner = Planner::new(db, class, Asker::new(db, class.root(db)))?;
     planner.own_name();
     planner.collisions();
     walk(planner.asker, class, &mut planner);
@@ -63,9 +63,10 @@ fn element_rules<'db>(
 }
 
 impl<'db> Planner<'db> {
-    pub(crate) fn new(db: &'db dyn Db, class: Class<'db>, dialect: Dialect) -> Option<Self> {
+    pub(crate) fn new(db: &'db dyn moconv_shims::Db, class: Class<'db>, asker: Asker<'db>) -> Option<Self> {
+        let dialect = db.dialect(asker.lens?);
         let ((definition, root), edition) = (class.node(db)?, dialect.editions(db).first()?);
-        let (asker, script, plan) = (Asker::new(db, class.root(db)), *edition.scripts.first()?, Plan::default());
+        let (script, plan) = (*edition.scripts.first()?, Plan::default());
         Some(Self {
             db,
             asker,
@@ -149,12 +150,6 @@ impl<'db> Planner<'db> {
         let message = format!("two rules for `{}` contradict each other here", rule.class);
         let help = "remove the wrong one from a copy of the script, and give that copy with --script";
         self.report(Code::RuleConflict, spot, &[rule, other], message, help);
-    }
-
-    pub(crate) fn note_library(list: &mut Vec<Symbol>, name: Symbol) {
-        if !list.contains(&name) {
-            list.push(name);
-        }
     }
 }
 

@@ -116,6 +116,11 @@ impl<'db> Class<'db> {
         Self::inside(db, self.scope(), Definition::Source(nested, 0))
     }
 
+    /// Another class in the same place: a second one in a file, or one with the wrong name.
+    pub fn beside(self, db: &'db dyn Db, other: ClassDef<'db>) -> Self {
+        Self::new(db, self.root(db), Definition::Source(other, 0), self.parent(db), None, self.depth(db))
+    }
+
     pub(crate) fn presented_as(self, db: &'db dyn Db, name: NamePath) -> Self {
         Self::new(db, self.root(db), self.definition(db), self.parent(db), Some(name), self.depth(db))
     }

@@ -21,7 +21,7 @@ pub use crate::front::{Alias, Front, Lens};
 pub use crate::inheritance::{Ancestry, Layer, MAX_BASES, ancestry};
 pub use crate::lookup::{Resolved, Route};
 pub use crate::member::{Asker, Lookup, Member, Target};
-pub use crate::mention::{Mention, MentionKind};
+pub use crate::mention::{Mention, MentionKind, mentions};
 pub use crate::modified::{Modified, find_modifier};
 pub use crate::outline::{Element, ElementKind, Outline};
 pub use crate::walk::{Entry, Modification, Reference, Role, Site, Visitor, Written, walk};

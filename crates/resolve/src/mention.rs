@@ -27,7 +27,7 @@ pub struct Mention {
 
 /// Cached apart from the class's syntax, which does not hold the content of strings.
 #[salsa::tracked(returns(deref))]
-pub(crate) fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
+pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
     let Some(tree) = class_tree(db, class) else { return Vec::new() };
     let (text, mut found) = (class.text(db).source(db), Vec::new());
     let (mut prose, mut expanded): (Option<Node<'_>>, Option<Node<'_>>) = (None, None);

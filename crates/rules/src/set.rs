@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol, SyntaxError, TextRange};
 use moconv_source::{Db, Text, parse};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arguments::Reader;
 use crate::manifest::change_calls;
@@ -31,6 +31,8 @@ pub struct RuleSet {
     by_target: FxHashMap<NamePath, Vec<NamePath>>,
     /// For each path, the next identifiers of the old names that start with it.
     below: FxHashMap<NamePath, Vec<Symbol>>,
+    /// The first identifiers of the elements that are renamed.
+    renamed: FxHashSet<Symbol>,
     pub errors: Vec<SyntaxError>,
 }
 
@@ -48,8 +50,10 @@ impl RuleSet {
             self.by_class.insert(rule.class[..=length].into(), Vec::new());
             self.below.entry(rule.class[..length].into()).or_default().push(rule.class[length]);
         }
-        if let Action::Class(target) = &rule.action {
-            self.by_target.entry(target.clone()).or_default().push(rule.class.clone());
+        match &rule.action {
+            Action::Class(target) => self.by_target.entry(target.clone()).or_default().push(rule.class.clone()),
+            Action::Element { old, .. } => drop(self.renamed.insert(old.names.head())),
+            _ => {}
         }
         self.by_class.entry(rule.class.clone()).or_default().push(rule);
     }
@@ -57,6 +61,11 @@ impl RuleSet {
     /// Every rule as often as it is written, with the range of its call.
     pub fn rules(&self) -> impl Iterator<Item = (&Arc<Rule>, TextRange)> {
         self.listed.iter().map(|(rule, call)| (rule, *call))
+    }
+
+    /// Whether an element with this name is renamed in any class.
+    pub fn renames(&self, element: Symbol) -> bool {
+        self.renamed.contains(&element)
     }
 
     /// Where a rule is first written.

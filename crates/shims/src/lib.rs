@@ -8,3 +8,9 @@ mod front;
 
 pub use crate::edition::{Dialect, Edition};
 pub use crate::front::{class_front, top_level_front};
+
+#[salsa::db]
+pub trait Db: moconv_resolve::Db {
+    /// What a lens stands for.
+    fn dialect(&self, lens: moconv_resolve::Lens) -> Dialect;
+}

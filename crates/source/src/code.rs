@@ -55,6 +55,7 @@ codes! {
     NameCollision "name-collision" Error,
     ExistingModifier "existing-modifier" Warning,
     // Verifying
+    BadResult "bad-result" Error,
     UnresolvedName "unresolved-name" Error,
     AlreadyBroken "already-broken" Warning,
     DeadLink "dead-link" Warning,

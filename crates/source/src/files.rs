@@ -89,20 +89,27 @@ struct Version {
 /// Hashing a path's bytes is much quicker than hashing its components.
 type PathMap<T> = Mutex<FxHashMap<Box<OsStr>, T>>;
 
+type StageEdits = FxHashMap<Box<OsStr>, Arc<[Edit]>>;
+
 /// Hands out one input for each path and stage.
 pub struct Files {
     storage: Arc<dyn Storage>,
     files: PathMap<Vec<Version>>,
     folders: PathMap<Folder>,
+    stages: Mutex<FxHashMap<Stage, StageEdits>>,
 }
 
 impl Files {
     pub fn new(storage: Arc<dyn Storage>) -> Self {
-        Self { storage, files: Mutex::default(), folders: Mutex::default() }
+        Self { storage, files: Mutex::default(), folders: Mutex::default(), stages: Mutex::default() }
     }
 
     pub fn storage(&self) -> &dyn Storage {
         &*self.storage
+    }
+
+    pub fn shared_storage(&self) -> Arc<dyn Storage> {
+        self.storage.clone()
     }
 
     pub fn folder(&self, db: &dyn Db, path: &Path) -> Folder {
@@ -132,10 +139,21 @@ impl Files {
         })
     }
 
-    /// Says how `stage` changes a file.
-    pub fn set_edits(&self, db: &mut dyn Db, path: &Path, stage: Stage, edits: Option<Arc<[Edit]>>) {
-        if self.version(path, stage, |version| std::mem::replace(&mut version.edits, edits.clone())) != edits {
-            self.renew(db, path, stage);
+    /// Says which files `stage` changes, and how.
+    pub fn set_stage(&self, db: &mut dyn Db, stage: Stage, edits: impl Iterator<Item = (Arc<Path>, Arc<[Edit]>)>) {
+        let new: StageEdits = edits.map(|(path, edits)| (path.as_os_str().into(), edits)).collect();
+        let old = std::mem::replace(self.stages.lock().entry(stage).or_default(), new.clone());
+        let dropped = old.keys().filter(|path| !new.contains_key(*path)).map(|path| (path, None));
+        let changed =
+            new.iter().filter(|(path, edits)| old.get(*path) != Some(edits)).map(|(path, it)| (path, Some(it)));
+        for (path, edits) in dropped.chain(changed) {
+            let is_in_use = self.version(path.as_ref().as_ref(), stage, |version| {
+                version.edits = edits.cloned();
+                version.file.is_some()
+            });
+            if is_in_use {
+                self.renew(db, path.as_ref().as_ref(), stage);
+            }
         }
     }
 
@@ -151,6 +169,10 @@ impl Files {
             }
         }
         self.renew(db, path, 0) || changed
+    }
+
+    pub fn has_read(&self, path: &Path) -> bool {
+        self.files.lock().get(path.as_os_str()).is_some_and(|versions| versions[0].file.is_some())
     }
 
     /// Every file that has been read.

@@ -21,7 +21,7 @@ pub use crate::edit::{Edit, apply_edits, range_after, range_before};
 pub use crate::encoding::{Encoding, Unreadable, decode};
 pub use crate::files::{Content, File, Files, Folder, Stage, Stored, Text, folder_listing};
 pub use crate::place::{LineIndex, Place, printable};
-pub use crate::storage::{Disk, Entry, EntryKind, MAX_FILE_SIZE, Memory, PACKAGE_FILE, Storage};
+pub use crate::storage::{Disk, Entry, EntryKind, MAX_FILE_SIZE, Memory, PACKAGE_FILE, Stamp, Storage};
 
 #[salsa::db]
 pub trait Db: salsa::Database {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// The file that makes a folder a package.
 pub const PACKAGE_FILE: &str = "package.mo";
@@ -25,12 +26,40 @@ pub struct Entry {
     pub is_link: bool,
 }
 
+/// What the file system knows about a file. It differs after every change, unless that comes within one clock tick.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Stamp {
+    size: u64,
+    identity: u64,
+    /// Since the Unix epoch.
+    modified: Duration,
+    changed: Duration,
+}
+
+impl Stamp {
+    /// Whether the file was last changed so long before `moment` that any change since then shows.
+    pub fn is_settled(self, moment: SystemTime) -> bool {
+        let tick = if self.changed.subsec_nanos() == 0 { Duration::from_secs(3) } else { Duration::from_millis(30) };
+        moment.duration_since(UNIX_EPOCH).is_ok_and(|moment| self.changed + tick < moment)
+    }
+}
+
 pub trait Storage: Send + Sync + std::panic::RefUnwindSafe {
     /// Fails with [`io::ErrorKind::FileTooLarge`] beyond [`MAX_FILE_SIZE`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
     /// The files and folders in a folder, sorted by name. Devices, pipes and dangling links are left out.
     fn list(&self, path: &Path) -> io::Result<Vec<Entry>>;
+
+    /// Like [`Storage::read`], but `None` for a file of more than `limit` bytes.
+    fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
+        self.read(path).map(|bytes| Some(bytes).filter(|bytes| bytes.len() <= limit))
+    }
+
+    /// `None` if there is no telling whether a file or folder has changed without reading it.
+    fn stamp(&self, _path: &Path) -> Option<Stamp> {
+        None
+    }
 
     fn kind(&self, path: &Path) -> io::Result<EntryKind>;
 
@@ -41,6 +70,22 @@ pub trait Storage: Send + Sync + std::panic::RefUnwindSafe {
 pub struct Disk;
 
 impl Storage for Disk {
+    fn stamp(&self, path: &Path) -> Option<Stamp> {
+        let metadata = std::fs::metadata(path).ok()?;
+        let modified = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
+        #[cfg(unix)]
+        let (identity, changed) = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ino(), Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?))
+        };
+        #[cfg(not(unix))]
+        let (identity, changed) =
+            (metadata.created().ok()?.duration_since(UNIX_EPOCH).ok()?.as_nanos() as u64, modified);
+        Some(Stamp { size: metadata.len(), identity, modified, changed })
+    }
+    fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
+        if std::fs::metadata(path)?.len() > limit as u64 { Ok(None) } else { self.read(path).map(Some) }
+    }
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         // Asked before opening, which would wait for ever on a pipe.
         let metadata = std::fs::metadata(path)?;
@@ -78,7 +123,7 @@ impl Storage for Disk {
     }
 
     fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
-        path.canonicalize()
+        dunce::canonicalize(path)
     }
 }
 

@@ -1,0 +1,68 @@
+//! The command line. Public only for the program's `main`, and not part of the stable interface.
+
+mod arguments;
+mod console;
+mod convert;
+mod diff;
+mod html;
+mod interrupt;
+mod machine;
+mod summary;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use moconv_workspace::{Failure, Task};
+
+use self::arguments::{Arguments, Command};
+use self::console::Console;
+use crate::report::Report;
+use crate::request::on_threads;
+
+/// The exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    /// Done, but a person must look.
+    Attention = 1,
+    /// Nothing was written.
+    Failed = 2,
+}
+
+impl Status {
+    fn of(report: &Report) -> Self {
+        if report.needs_attention() { Self::Attention } else { Self::Done }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console::new(&arguments);
+    let result = on_threads(arguments.jobs.map_or(0, usize::from), || run(&arguments.command, &console));
+    let status = result.unwrap_or_else(|failure| console.failure(&failure));
+    ExitCode::from(if console.has_failed() { Status::Failed } else { status } as u8)
+}
+
+fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
+    match command {
+        Command::Convert(arguments) => convert::run(arguments, Task::Convert, console),
+        Command::Check(models) => convert::run(&models.clone().into(), Task::Check, console),
+        Command::Undo { path, force } => {
+            let (files, notes) = moconv_workspace::undo(path, *force, Some(&interrupt::probe()))?;
+            let report = Report { diagnostics: console.paths.diagnostics(&notes), ..Report::default() };
+            files.iter().for_each(|file| console.detail(&format!("restored {}", console.paths.show(file))));
+            console.finish(&report, Status::Done, &format!("Restored {}.", summary::counted(files.len(), "file")))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "moconv", &mut script);
+            console.result(&script);
+            Ok(Status::Done)
+        }
+        Command::Manual => {
+            console.result(&arguments::manual());
+            Ok(Status::Done)
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! `moconv convert` and `moconv check`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use moconv_source::{Code, Diagnostic, Disk, printable};
+use moconv_workspace::{Failure, Options, Outcome, Session, Task, cache_folder, default_places, write_copy};
+
+use super::arguments::{Convert, Format};
+use super::console::Console;
+use super::summary::{Verb, summary};
+use super::{Status, diff, html, interrupt, watch};
+use crate::report::Report;
+
+pub(super) struct Job<'a> {
+    pub(super) arguments: &'a Convert,
+    pub(super) task: Task,
+    pub(super) console: &'a Console,
+}
+
+pub(super) fn run(arguments: &Convert, task: Task, console: &Console) -> Result<Status, Failure> {
+    let (job, models) = (Job { arguments, task, console }, &arguments.models);
+    let usage = |message: &str| Err(vec![Diagnostic::new(Code::Usage, message)]);
+    if models.watch && job.verb() == Verb::Converted {
+        return usage("--watch needs --check, --diff or --out, so that it never changes a file that you are editing");
+    }
+    if arguments.diff && console.format != Format::Text {
+        return usage("--diff and --format would both print to standard output; the JSON of --check has every change");
+    }
+    let options = Options {
+        paths: models.inputs.clone(),
+        library_paths: models.libraries.paths.clone(),
+        default_places: default_places(),
+        to: arguments.to.clone(),
+        from: arguments.from.clone(),
+        scripts: arguments.script.clone(),
+        keep_going: arguments.keep_going,
+        force: arguments.force,
+        details: console.is_verbose || console.format != Format::Text || models.report.is_some(),
+        in_converted_text: job.verb() == Verb::Converted,
+        excluded: arguments.out.clone(),
+        cache: cache_folder().filter(|_| !models.no_cache),
+        progress: console.progress(),
+    };
+    let mut session = Session::new(Arc::new(Disk), options, task, models.watch).on_disk(true);
+    let result = if models.watch {
+        watch::run(&job, &mut session)
+    } else {
+        session.run().and_then(|it| job.deliver(&session, &it, None))
+    };
+    session.abandon();
+    result
+}
+
+impl Job<'_> {
+    fn verb(&self) -> Verb {
+        match self.task {
+            Task::Check => Verb::Checked,
+            Task::Convert if self.arguments.check || self.arguments.diff => Verb::WouldConvert,
+            Task::Convert if self.arguments.out.is_some() => Verb::Copied,
+            Task::Convert => Verb::Converted,
+        }
+    }
+
+    /// Writes and prints what the run has worked out. With `only`, no other file has changed since the last time.
+    pub(super) fn deliver(
+        &self,
+        session: &Session,
+        outcome: &Outcome,
+        only: Option<&[PathBuf]>,
+    ) -> Result<Status, Failure> {
+        let (arguments, console) = (self.arguments, self.console);
+        let is_copied = |path: &std::path::Path| {
+            arguments.out.is_some() && only.is_none_or(|only| only.iter().any(|it| it == path))
+        };
+        let needs_all = arguments.diff || arguments.models.report.is_some();
+        let replacements = session.replacements(outcome, |path| needs_all || is_copied(path))?;
+        let copied = arguments.out.as_ref().map(|out| write_copy(&session.inputs().paths, &replacements, out, only));
+        let report = Report::new(outcome, if needs_all { replacements } else { Vec::new() }, &console.paths);
+        let mut text = summary(&report, self.verb(), console.is_verbose);
+        if let Some((out, count)) = arguments.out.as_ref().zip(copied.transpose()?) {
+            text += &format!("\nWrote {} in {}.", super::summary::counted(count, "file"), out.display());
+        }
+        // The page comes first, as a run that fails must have changed no model.
+        if let Some(path) = &arguments.models.report {
+            let unwritable =
+                |error| vec![Diagnostic::new(Code::WriteFailed, format!("cannot write `{}`: {error}", path.display()))];
+            html::page(&report, self.verb()).and_then(|page| std::fs::write(path, page)).map_err(unwritable)?;
+        }
+        if self.verb() == Verb::Converted {
+            let remove_page =
+                |_: &Failure| arguments.models.report.iter().for_each(|path| drop(std::fs::remove_file(path)));
+            session.write(outcome, Some(&interrupt::probe())).inspect_err(remove_page)?;
+        }
+        if arguments.diff {
+            console.result(&diff::patch(&report.files, console));
+        } else if arguments.check && console.format == Format::Text {
+            console.result(report.files.iter().map(|file| printable(&file.path) + "\n").collect::<String>().as_bytes());
+        }
+        let status = if arguments.check && !report.files.is_empty() { Status::Attention } else { Status::of(&report) };
+        console.finish(&report, status, &text)
+    }
+}

@@ -1,0 +1,144 @@
+//! Takes one file through one pass.
+
+use std::sync::Arc;
+
+use moconv_parser::NamePath;
+use moconv_plan::{ChangeKind, Finding, plan, plan_results};
+use moconv_resolve::Root;
+use moconv_rewrite::rewrite;
+use moconv_rules::Rule;
+use moconv_source::{Code, Db, Diagnostic, Edit, Stage, decode, parse};
+
+use crate::database::Database;
+use crate::draft::{Draft, Sketch, rule_place};
+use crate::inputs::{Unit, UnitKind};
+use crate::ledger::{Application, Standing};
+use crate::record::fingerprint;
+use crate::run::Run;
+
+/// Tables of data have the extension of scripts too, and are much larger.
+pub const MAX_SIMULATION_SCRIPT: usize = 256 << 10;
+
+#[derive(Default)]
+struct Converted {
+    edits: Vec<Edit>,
+    kinds: Vec<ChangeKind>,
+    sketches: Vec<Sketch>,
+    findings: Vec<(moconv_parser::TextRange, Finding)>,
+    gained: Vec<String>,
+    /// The rules that change something, each once.
+    rules: Vec<Arc<Rule>>,
+}
+
+impl Converted {
+    fn note(&mut self, kind: ChangeKind, rule: Option<&Arc<Rule>>) {
+        self.kinds.push(kind);
+        self.rules.extend(rule.filter(|rule| !self.rules.iter().any(|other| Arc::ptr_eq(other, rule))).cloned());
+    }
+}
+
+impl Run<'_> {
+    pub(crate) fn convert(&self, db: &Database, stage: Stage, unit: &Unit, draft: &mut Draft) {
+        let pass = &self.schedule.passes[usize::from(stage)];
+        let project = unit.project.or_else(|| pass.upgrades.iter().position(Option::is_some));
+        let Some((project, upgrade)) = project.and_then(|at| Some((at, &self.setting.upgrades[pass.upgrades[at]?])))
+        else {
+            return;
+        };
+        if draft.result.is_skipped
+            || (upgrade.catching_up.contains(&pass.script) && !self.ledgers.was_skipped(&unit.path))
+        {
+            return;
+        }
+        let converted = match unit.kind {
+            UnitKind::Model => self.model(db, stage, unit, project),
+            _ => self.simulation_script(db, stage, unit, project, !draft.result.edits.is_empty()),
+        };
+        let Some(converted) = converted else { return };
+        let fired = || converted.rules.iter().map(|rule| fingerprint(rule.to_string().as_bytes())).collect::<Vec<_>>();
+        if let Some(first) = converted.edits.first().filter(|_| !self.options.force) {
+            match self.ledgers.standing(db, &unit.path, pass.script, upgrade.is_guarded, fired) {
+                Standing::Unconverted => {}
+                Standing::Converted => return draft.result.is_spared = true,
+                Standing::EditedSince => {
+                    let error = Diagnostic::new(
+                        Code::EditedSince,
+                        "these rules have converted the file before, and it or the script has been edited since",
+                    )
+                    .help("it is left as it is, as a rule that is applied twice can change values")
+                    .help("look at the changes with --force --diff, and apply them with --force");
+                    return draft.unplaced.push((stage, first.range(), error));
+                }
+            }
+        }
+        if self.options.in_converted_text && !converted.edits.is_empty() {
+            let application = Application::new(db, &unit.path, pass.script, upgrade.is_guarded, fired());
+            draft.result.applied.push(application);
+        }
+        for (range, finding) in converted.findings {
+            let mut diagnostic = Diagnostic::new(finding.code, finding.message).help(finding.help);
+            diagnostic.rules = finding.rules.iter().filter_map(|rule| rule_place(db, pass.script, rule)).collect();
+            draft.unplaced.push((stage, range, diagnostic));
+        }
+        converted.kinds.into_iter().for_each(|kind| draft.result.count(kind));
+        draft.result.gained.extend(converted.gained);
+        draft.advance(db, stage, Some(pass.script), converted.edits, converted.sketches);
+    }
+
+    fn model(&self, db: &Database, stage: Stage, unit: &Unit, project: usize) -> Option<Converted> {
+        let world = self.schedule.passes[usize::from(stage)].world;
+        let (text, classes) = unit.classes(db, world, &self.inputs.projects[project])?;
+        let (source, mut converted) = (text.source(db), Converted::default());
+        for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
+            let Some(plan) = plan(db, class) else { continue };
+            converted.edits.extend(rewrite(
+                &syntax.tree,
+                source,
+                plan.changes.iter().flat_map(|change| &change.operations),
+            ));
+            plan.changes.iter().for_each(|change| converted.note(change.kind, change.rule.as_ref()));
+            let listed =
+                plan.changes.iter().filter(|change| self.options.details || change.kind == ChangeKind::ModifierRemoved);
+            converted.sketches.extend(listed.map(|change| Sketch::of(change, &plan.changes, &syntax.tree, source)));
+            converted
+                .findings
+                .extend(plan.findings.iter().map(|finding| (finding.spot.range(&syntax.tree), finding.clone())));
+            converted.gained.extend(plan.gained.iter().map(ToString::to_string));
+        }
+        Some(converted)
+    }
+
+    /// Scripts are many and seldom change, so one becomes an input of the database only when it does.
+    fn simulation_script(
+        &self,
+        db: &Database,
+        stage: Stage,
+        unit: &Unit,
+        project: usize,
+        is_changed: bool,
+    ) -> Option<Converted> {
+        let (project, world) = (&self.inputs.projects[project], self.schedule.passes[usize::from(stage)].world);
+        let root = Root::new(db, world, project.classes.first()?.0, Some(project.path.clone()));
+        let named = NamePath::parse(unit.path.file_stem()?.to_str()?).filter(|name| name.len() > 1);
+        if !is_changed {
+            let bytes = db.files().storage().read_small(&unit.path, MAX_SIMULATION_SCRIPT).ok()??;
+            let (text, _) = decode(bytes, |_| true).ok()?;
+            plan_results(db, root, named.clone(), &text).first()?;
+        }
+        let (source, mut converted) = (db.files().text(db, &unit.path, stage).source(db), Converted::default());
+        for name in plan_results(db, root, named, source) {
+            let (kind, range) = (ChangeKind::ResultName, name.edit.range());
+            converted.note(kind, name.rule.as_ref());
+            let sketch = || Sketch {
+                kind,
+                range,
+                old: source[range].to_owned(),
+                new: name.edit.text.clone(),
+                rule: name.rule.clone(),
+            };
+            converted.sketches.extend(self.options.details.then(sketch));
+            converted.edits.push(name.edit);
+        }
+        Some(converted)
+    }
+}

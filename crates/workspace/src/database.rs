@@ -1,0 +1,142 @@
+//! The salsa database of a run, and the threads that work on it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use moconv_parser::Symbol;
+use moconv_resolve::{Class, Front, Lens, Package, World};
+use moconv_rules::Script;
+use moconv_shims::{Dialect, Edition, class_front, top_level_front};
+use moconv_source::{Files, Storage};
+use parking_lot::Mutex;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use salsa::plumbing::FromId;
+use salsa::{Database as _, DatabaseKeyIndex, EventKind, Setter};
+
+/// A stage's world, or one of a stage's dialects, keeps its identity from one round to the next.
+#[derive(Default)]
+struct Registry {
+    worlds: Vec<World>,
+    lenses: FxHashMap<(usize, usize), Lens>,
+    scripts: FxHashMap<(Arc<Path>, Option<(Symbol, u32)>), Script>,
+}
+
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    files: Arc<Files>,
+    dialects: Arc<Vec<Dialect>>,
+    registry: Arc<Mutex<Registry>>,
+    executed: Arc<Mutex<Vec<DatabaseKeyIndex>>>,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl moconv_source::Db for Database {
+    fn files(&self) -> &Arc<Files> {
+        &self.files
+    }
+}
+
+#[salsa::db]
+impl moconv_resolve::Db for Database {
+    fn front<'db>(&'db self, lens: Lens, class: Option<Class<'db>>) -> Option<&'db Front> {
+        let dialect = moconv_shims::Db::dialect(self, lens);
+        class.map_or_else(|| Some(top_level_front(self, dialect)), |class| class_front(self, dialect, class))
+    }
+}
+
+#[salsa::db]
+impl moconv_shims::Db for Database {
+    fn dialect(&self, lens: Lens) -> Dialect {
+        self.dialects[lens.0 as usize]
+    }
+}
+
+/// The classes whose names were resolved, and not taken from memory.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Resolutions {
+    pub planned: Vec<String>,
+    pub verified: Vec<String>,
+}
+
+impl Database {
+    /// With `counts`, it records the queries that run; see [`Database::take_resolutions`].
+    pub fn new(storage: Arc<dyn Storage>, counts: bool) -> Self {
+        let executed = Arc::<Mutex<Vec<DatabaseKeyIndex>>>::default();
+        let log = executed.clone();
+        let record = move |event: salsa::Event| {
+            if let EventKind::WillExecute { database_key } = event.kind {
+                log.lock().push(database_key);
+            }
+        };
+        let salsa = if counts { salsa::Storage::new(Some(Box::new(record))) } else { salsa::Storage::default() };
+        Self {
+            storage: salsa,
+            files: Arc::new(Files::new(storage)),
+            dialects: Arc::default(),
+            registry: Arc::default(),
+            executed,
+        }
+    }
+
+    /// What has been resolved since the last call, sorted.
+    pub fn take_resolutions(&self) -> Resolutions {
+        let executed = std::mem::take(&mut *self.executed.lock());
+        let classes = |query: &str| {
+            let keys = executed.iter().filter(|key| self.ingredient_debug_name(key.ingredient_index()) == query);
+            let mut names: Vec<String> =
+                keys.map(|key| Class::from_id(key.key_index()).path(self).to_string()).collect();
+            names.sort();
+            names.dedup();
+            names
+        };
+        Resolutions { planned: classes("plan"), verified: classes("verify") }
+    }
+
+    pub fn script(&self, path: &Arc<Path>, change: Option<(Symbol, u32)>) -> Script {
+        let text = self.files.text(self, path, 0);
+        *self.registry.lock().scripts.entry((path.clone(), change)).or_insert_with(|| Script::new(self, text, change))
+    }
+
+    /// Setting an input starts a new revision, so these two do that only for a real change.
+    pub fn set_world(&mut self, index: usize, packages: Vec<Package>, missing: Vec<Symbol>) -> World {
+        let registry = self.registry.clone();
+        let worlds = &mut registry.lock().worlds;
+        while worlds.len() <= index {
+            let own = worlds.len() == index;
+            worlds.push(World::new(self, if own { packages.clone() } else { Vec::new() }, missing.clone()));
+        }
+        if *worlds[index].packages(self) != packages {
+            worlds[index].set_packages(self).to(packages);
+        }
+        if *worlds[index].missing(self) != missing {
+            worlds[index].set_missing(self).to(missing);
+        }
+        worlds[index]
+    }
+
+    pub(crate) fn set_dialect(&mut self, world: usize, number: usize, editions: Vec<Edition>) -> Lens {
+        let known = self.registry.lock().lenses.get(&(world, number)).copied();
+        let Some(lens) = known else {
+            let (lens, dialect) = (Lens(self.dialects.len() as u32), Dialect::new(self, editions));
+            Arc::make_mut(&mut self.dialects).push(dialect);
+            self.registry.lock().lenses.insert((world, number), lens);
+            return lens;
+        };
+        let dialect = self.dialects[lens.0 as usize];
+        if *dialect.editions(self) != editions {
+            dialect.set_editions(self).to(editions);
+        }
+        lens
+    }
+
+    /// Maps `items` on all threads, each with a handle of its own. The results keep the order of the items.
+    pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&Self, &T) -> R + Send + Sync) -> Vec<R> {
+        items.par_iter().with_max_len(16).map_with(self.clone(), |db, item| work(db, item)).collect()
+    }
+}

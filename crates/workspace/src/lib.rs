@@ -1,0 +1,44 @@
+//! The disk and the run: finds inputs and libraries, puts the steps in order, runs the passes on all threads, and
+//! writes the result safely. Knows nothing of the terminal.
+//!
+//! Everything is worked out in memory first. Only [`Home`] and [`write_copy`] change files.
+
+mod cache;
+mod catalog;
+mod check;
+mod convert;
+mod copy;
+mod database;
+mod draft;
+mod home;
+mod inputs;
+mod ledger;
+mod library;
+mod options;
+mod outcome;
+mod places;
+mod record;
+mod run;
+mod schedule;
+mod session;
+mod setting;
+mod snapshot;
+mod soundness;
+mod surface;
+mod transaction;
+mod uses;
+mod watch;
+
+pub use crate::catalog::{Catalog, Install};
+pub use crate::convert::MAX_SIMULATION_SCRIPT;
+pub use crate::copy::write_copy;
+pub use crate::database::{Database, Resolutions};
+pub use crate::home::{Home, undo};
+pub use crate::inputs::{Inputs, Project, Unit, UnitKind};
+pub use crate::library::{MAX_STEPS, script_path};
+pub use crate::options::{Options, Progress, Task};
+pub use crate::outcome::{ChangeRecord, Failure, FileResult, Outcome, Upgraded};
+pub use crate::places::{cache_folder, default_places};
+pub use crate::session::Session;
+pub use crate::transaction::{Probe, Replacement};
+pub use crate::watch::Watcher;

@@ -1,0 +1,246 @@
+//! Puts the steps of all projects and libraries in one order, and makes the world in which each is planned.
+
+use std::sync::Arc;
+
+use moconv_parser::{NamePath, Symbol};
+use moconv_resolve::{Lens, Package, World};
+use moconv_rules::{Action, Script, rule_set};
+use moconv_shims::Edition;
+use moconv_source::{Code, Diagnostic, Stage};
+use moconv_verify::History;
+
+use crate::database::Database;
+use crate::inputs::Inputs;
+use crate::library::Leg;
+use crate::setting::Setting;
+
+/// One script, applied to all projects that need it next.
+pub(crate) struct Pass {
+    pub(crate) world: World,
+    pub(crate) script: Script,
+    /// For each project, its upgrade that this pass advances.
+    pub(crate) upgrades: Vec<Option<usize>>,
+}
+
+pub(crate) struct Schedule {
+    /// Pass `n` turns stage `n` into stage `n + 1`.
+    pub(crate) passes: Vec<Pass>,
+    /// The world after the last pass.
+    pub(crate) last: World,
+    pub(crate) notes: Vec<Diagnostic>,
+}
+
+struct Worlds<'a> {
+    inputs: &'a Inputs,
+    setting: &'a Setting,
+    /// For each upgrade, the legs that it has yet to go.
+    remaining: Vec<&'a [Leg]>,
+    /// The packages that are not converted, with the old versions that they are written for.
+    libraries: Vec<(Package, Vec<Edition>)>,
+    missing: Vec<Symbol>,
+}
+
+impl Schedule {
+    pub(crate) fn new(db: &mut Database, inputs: &Inputs, setting: &Setting) -> Self {
+        let remaining = setting.upgrades.iter().map(|upgrade| &upgrade.legs[..]).collect();
+        let mut worlds = Worlds { inputs, setting, remaining, libraries: Vec::new(), missing: setting.missing.clone() };
+        let notes = worlds.add_libraries(db);
+        let mut passes = Vec::new();
+        // Upgrades are listed library by library. Of one library's, the project that is furthest behind goes first.
+        while let Some(first) = worlds.remaining.iter().position(|legs| !legs.is_empty()) {
+            let library = setting.upgrades[first].library;
+            let same = || (0..setting.upgrades.len()).filter(|&at| setting.upgrades[at].library == library);
+            let script =
+                same().map(|at| worlds.remaining[at]).max_by_key(|legs| legs.len()).unwrap_or(worlds.remaining[first])
+                    [0]
+                .script;
+            let mut upgrades = vec![None; inputs.projects.len()];
+            for at in same().filter(|&at| worlds.remaining[at].first().is_some_and(|leg| leg.script == script)) {
+                upgrades[setting.upgrades[at].project] = Some(at);
+            }
+            let world = worlds.world(db, passes.len());
+            upgrades.iter().flatten().for_each(|&at| worlds.remaining[at] = &worlds.remaining[at][1..]);
+            passes.push(Pass { world, script, upgrades });
+        }
+        Self { last: worlds.world(db, passes.len()), passes, notes }
+    }
+
+    /// The files that say what the passes do.
+    pub(crate) fn scripts(&self, db: &Database, setting: &Setting) -> Vec<Arc<std::path::Path>> {
+        let beyond = setting.libraries.iter().flat_map(|library| &library.beyond).map(|leg| leg.script);
+        let scripts = self.passes.iter().map(|pass| pass.script).chain(beyond).map(|script| script.text(db).path(db));
+        scripts.chain(setting.libraries.iter().map(|library| &library.install().path)).cloned().collect()
+    }
+
+    pub(crate) fn last_stage(&self) -> Stage {
+        self.passes.len() as Stage
+    }
+}
+
+impl Worlds<'_> {
+    fn add_libraries(&mut self, db: &Database) -> Vec<Diagnostic> {
+        let (setting, mut notes) = (self.setting, Vec::new());
+        let package = |name, path| Package {
+            name,
+            path,
+            within: NamePath::default(),
+            stage: 0,
+            is_library: true,
+            lens: None,
+            covered: Arc::new([]),
+        };
+        for library in &setting.libraries {
+            let others = library.installs.iter().filter(|install| install.path != library.install().path);
+            for install in [library.install()].into_iter().chain(others) {
+                let mut editions = Vec::new();
+                for used in setting.libraries.iter().filter(|used| used.name != library.name) {
+                    let Some(version) = install.manifest.used(used.name) else { continue };
+                    let installed =
+                        used.install().version().and_then(|to| moconv_rules::route(&used.steps, version, to));
+                    let legs = installed.and_then(|way| used.legs(db, &way).ok()).unwrap_or_default();
+                    let Some(first) = legs.first() else { continue };
+                    editions.push(Edition::new(
+                        db,
+                        used.name,
+                        legs.iter().map(|leg| leg.script).collect(),
+                        first.installed.clone(),
+                    ));
+                    if install.path == library.install().path && legs != used.beyond {
+                        let message = format!(
+                            "{} is written for {} {version}, and needs converting too",
+                            library.name, used.name
+                        );
+                        notes.push(
+                            Diagnostic::new(Code::OldDependency, message)
+                                .help("get a newer version of it, or convert it by itself"),
+                        );
+                    }
+                }
+                self.libraries.push((package(install.name, install.path.clone()), editions));
+            }
+        }
+        // Code may name a library that `uses` does not. Of several, one that lies beside a chosen library is taken.
+        let shelf = |path: &std::path::Path| {
+            path.ancestors().nth(if path.ends_with(moconv_source::PACKAGE_FILE) { 2 } else { 1 }).map(ToOwned::to_owned)
+        };
+        let shelves: Vec<_> = setting.libraries.iter().map(|library| shelf(&library.install().path)).collect();
+        let mut rest: Vec<_> = setting
+            .catalog
+            .candidates()
+            .filter(|(name, _)| !setting.libraries.iter().any(|it| it.name == *name))
+            .collect();
+        rest.sort_by_key(|(_, path)| !shelves.contains(&shelf(path)));
+        self.libraries.extend(rest.into_iter().map(|(name, path)| (package(*name, path.clone()), Vec::new())));
+        self.libraries.retain(|(library, _)| {
+            !self.inputs.projects.iter().any(|it| it.path == library.path && !it.classes.is_empty())
+        });
+
+        let mut scripts: Vec<Script> = Vec::new();
+        for script in setting.upgrades.iter().flat_map(|it| &it.legs).map(|leg| leg.script) {
+            scripts.extend((!scripts.contains(&script)).then_some(script));
+        }
+        for (rule, _) in scripts.into_iter().flat_map(|script| rule_set(db, script).rules()) {
+            if let Action::Class(target) | Action::ClassIf { target, .. } = &rule.action
+                && target.len() > 1
+                && !self.missing.contains(&target.head())
+            {
+                self.missing.push(target.head());
+            }
+        }
+        notes
+    }
+
+    /// The old versions that a project is written for; first that of the library which is converted next.
+    fn editions(&self, db: &Database, project: usize) -> Vec<Edition> {
+        let upgrades = || self.setting.upgrades.iter().zip(&self.remaining).filter(|(it, _)| it.project == project);
+        let mut editions: Vec<(bool, Edition)> = Vec::new();
+        for (_, legs) in upgrades().filter(|(it, legs)| it.library.is_none() && !legs.is_empty()) {
+            editions.push((false, Edition::new(db, Symbol::EMPTY, legs.iter().map(|leg| leg.script).collect(), None)));
+        }
+        for (index, library) in self.setting.libraries.iter().enumerate() {
+            let legs = upgrades().find(|(it, _)| it.library == Some(index)).map_or(&[][..], |(_, legs)| legs);
+            let Some(mut edition) =
+                library.edition(db, legs).filter(|_| self.inputs.projects[project].path != library.install().path)
+            else {
+                continue;
+            };
+            // A package that the rules absorb is the user's own, if it is among the inputs.
+            let is_input =
+                |head: Symbol| self.inputs.projects.iter().flat_map(|it| &it.classes).any(|(name, _)| *name == head);
+            edition.heads.retain(|&head| head == library.name || !is_input(head));
+            editions.push((legs.is_empty(), edition));
+        }
+        editions.sort_by_key(|(is_done, _)| *is_done);
+        editions.into_iter().map(|(_, edition)| edition).collect()
+    }
+
+    fn world(&self, db: &mut Database, stage: usize) -> World {
+        let mut projects: Vec<usize> = (0..self.inputs.projects.len()).collect();
+        projects.sort_by_key(|&at| self.inputs.projects[at].host.is_some());
+        let mut packages = Vec::new();
+        for at in projects {
+            let (project, editions) = (&self.inputs.projects[at], self.editions(db, at));
+            packages.extend(project.classes.iter().map(|&(name, _)| {
+                let (path, within) = (project.path.clone(), project.within.clone());
+                (
+                    Package {
+                        name,
+                        path,
+                        within,
+                        stage: stage as Stage,
+                        is_library: false,
+                        lens: None,
+                        covered: Arc::new([]),
+                    },
+                    editions.clone(),
+                )
+            }));
+        }
+        // A model among the resources must not hide a library.
+        let hosted = packages.iter().position(|(package, _)| {
+            self.inputs.projects.iter().any(|it| it.path == package.path && it.host.is_some())
+        });
+        let at = hosted.unwrap_or(packages.len());
+        packages.splice(at..at, self.libraries.iter().cloned());
+
+        let mut dialects: Vec<(Vec<Edition>, Lens, Arc<[Symbol]>)> = Vec::new();
+        for (package, editions) in packages.iter_mut().filter(|(_, editions)| !editions.is_empty()) {
+            let known = dialects.iter().position(|(other, _, _)| other == editions).unwrap_or_else(|| {
+                let covered = editions.iter().flat_map(|edition| edition.heads.clone()).collect();
+                dialects.push((editions.clone(), db.set_dialect(stage, dialects.len(), editions.clone()), covered));
+                dialects.len() - 1
+            });
+            (package.lens, package.covered) = (Some(dialects[known].1), dialects[known].2.clone());
+        }
+        db.set_world(stage, packages.into_iter().map(|(package, _)| package).collect(), self.missing.clone())
+    }
+}
+
+/// The older versions whose names a project may still hold: first those that it was just converted from.
+pub(crate) fn histories(db: &Database, setting: &Setting, project: usize) -> Vec<History> {
+    let scripts = |legs: &[Leg]| legs.iter().map(|leg| leg.script).collect::<Vec<_>>();
+    let mut found = Vec::new();
+    for upgrade in setting.upgrades.iter().filter(|it| it.project == project && !it.legs.is_empty()) {
+        let name = upgrade.library.map_or(Symbol::EMPTY, |at| setting.libraries[at].name);
+        found.push(History {
+            version: upgrade.from.clone(),
+            edition: Edition::new(db, name, scripts(&upgrade.legs), None),
+            is_applied: true,
+        });
+    }
+    for library in &setting.libraries {
+        let mut starts: Vec<_> = library.steps.iter().filter(|step| step.source.is_some()).collect();
+        starts.sort_by(|a, b| b.from.cmp(&a.from));
+        starts.dedup_by(|a, b| a.manifest == b.manifest && a.range == b.range);
+        for step in starts.into_iter().take(20) {
+            let legs = library.route_from(&step.from).and_then(|way| library.legs(db, &way).ok()).unwrap_or_default();
+            let history = || History {
+                version: Some(step.from.clone()),
+                edition: Edition::new(db, library.name, scripts(&legs), None),
+                is_applied: false,
+            };
+            found.extend((!legs.is_empty()).then(history));
+        }
+    }
+    found
+}

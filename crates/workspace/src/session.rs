@@ -1,0 +1,257 @@
+//! A database with its options, which can run again and again as files change.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use moconv_source::{Code, Db, Diagnostic, EntryKind, Storage, apply_edits};
+use rustc_hash::FxHashSet;
+
+use crate::cache::Cache;
+use crate::database::Database;
+use crate::home::{Home, is_unfinished};
+use crate::inputs::{Inputs, canonical, enclosing_folders};
+use crate::ledger::Ledgers;
+use crate::options::{Options, Task};
+use crate::outcome::{Failure, Outcome};
+use crate::record::RECORD_FOLDER;
+use crate::run::Run;
+use crate::schedule::Schedule;
+use crate::setting::Setting;
+use crate::snapshot::{Clock, Snapshot};
+use crate::transaction::{Probe, Replacement};
+
+pub struct Session {
+    db: Database,
+    options: Options,
+    task: Task,
+    /// Whether the files are on the disk, where a run may have left a transaction unfinished.
+    is_on_disk: bool,
+    /// Whether it will run again.
+    is_lasting: bool,
+    snapshot: Option<Snapshot>,
+    touched: FxHashSet<PathBuf>,
+    inputs: Inputs,
+    ledgers: Ledgers,
+    /// The first is the one that is written. An error counts only once there is something to write.
+    locks: Vec<Result<Home, Failure>>,
+    notes: Vec<Diagnostic>,
+}
+
+impl Session {
+    /// With `is_lasting`, it keeps what a later [`Session::run`] can reuse, and counts what it resolves.
+
+    pub fn new(storage: Arc<dyn Storage>, options: Options, task: Task, is_lasting: bool) -> Self {
+        let (db, touched, inputs, ledgers) =
+            (Database::new(storage, is_lasting), FxHashSet::default(), Inputs::default(), Ledgers::default());
+        Self {
+            db,
+            options,
+            task,
+            is_on_disk: false,
+            is_lasting,
+            snapshot: None,
+            touched,
+            inputs,
+            ledgers,
+            locks: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// Says whether the inputs are on the disk, where they can be locked and written.
+    pub fn on_disk(self, is_on_disk: bool) -> Self {
+        Self { is_on_disk, ..self }
+    }
+
+    pub fn db(&self) -> &Database {
+        &self.db
+    }
+
+    /// Those of the last run.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
+    /// Tells the session that these files or folders may have changed. Returns those that matter to it; with
+    /// `if_differing`, only those that it had read and finds different.
+    pub fn touch(&mut self, paths: &[PathBuf], if_differing: bool) -> Vec<PathBuf> {
+        let (files, mut changed) = (self.db.files().clone(), Vec::new());
+        for path in paths {
+            let path_is_model =
+                path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mo") || it.eq_ignore_ascii_case("moe"));
+            // A folder that is moved takes everything in it along.
+            let is_file = files.has_read(path) || files.storage().kind(path).is_ok_and(|kind| kind == EntryKind::File);
+            let known = if is_file || if_differing {
+                Vec::new()
+            } else {
+                [files.read_files(), files.listed_folders()].concat()
+            };
+            let inside = known.iter().map(|it| &**it).filter(|it| it.starts_with(path));
+            // Simulation scripts are read past the database.
+            let is_script = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mos"));
+            let mut matters =
+                is_script && !if_differing && self.inputs.paths.iter().any(|input| path.starts_with(input));
+            self.touched.extend(matters.then(|| path.clone()));
+            let is_read = files.has_read(path);
+            for (depth, path) in inside
+                .map(|it| (0, it))
+                .chain(path.ancestors().take(if if_differing { 2 } else { usize::MAX }).enumerate())
+            {
+                if files.reload(&mut self.db, path) {
+                    self.touched.insert(path.to_owned());
+                    matters |= depth == 0 || is_read || !is_file || is_script || path_is_model;
+                }
+            }
+            changed.extend(matters.then(|| path.clone()));
+        }
+        changed
+    }
+
+    /// Works out the result, and writes nothing.
+    pub fn run(&mut self) -> Result<Outcome, Failure> {
+        let result = self.attempt();
+        let notes = std::mem::take(&mut self.notes);
+        match result {
+            Ok(outcome) => Ok(Outcome { diagnostics: [notes, outcome.diagnostics].concat(), ..outcome }),
+            Err(failure) => Err([notes, failure].concat()),
+        }
+    }
+
+    fn attempt(&mut self) -> Result<Outcome, Failure> {
+        let started = SystemTime::now();
+        let given = self.options.library_paths.iter().map(|path| canonical(&self.db, path, "the library path"));
+        let given: Vec<PathBuf> = given.collect::<Result<_, _>>()?;
+        self.inputs = Inputs::find(&self.db, &self.options, &given)?;
+        let homes = self.homes();
+        if self.is_on_disk && self.locks.is_empty() && self.lock(&homes)? {
+            (self.db, self.snapshot) = (Database::new(self.db.files().shared_storage(), self.is_lasting), None);
+            return self.attempt();
+        }
+        let cache = Cache::new(&self.options, self.task, &self.inputs.paths)
+            .filter(|_| !self.is_lasting && !self.options.in_converted_text);
+        self.ledgers = Ledgers::read(&self.db, &homes)?;
+        let (db, options, task, inputs, ledgers) =
+            (self.db.clone(), &self.options, self.task, &mut self.inputs, &self.ledgers);
+        let (setting, stored) = rayon::join(
+            move || Setting::new(&db, options, task, &given, inputs, ledgers),
+            || cache.as_ref().and_then(Cache::load),
+        );
+        let setting = setting?;
+        let schedule = Schedule::new(&mut self.db, &self.inputs, &setting);
+        let run = Run {
+            options: &self.options,
+            task,
+            inputs: &self.inputs,
+            setting: &setting,
+            schedule: &schedule,
+            ledgers: &self.ledgers,
+        };
+
+        let clock = Clock { started, touched: self.is_lasting.then_some(&self.touched) };
+        let earlier = self.snapshot.take().or(stored).unwrap_or_default();
+        let reusable = earlier.reusable(&self.db, &run, clock);
+        let known = reusable.results();
+        let worked_files = known.iter().filter(|it| it.is_none()).count();
+        let executed = run.execute(&mut self.db, known);
+        let Ok((outcome, results)) = executed else {
+            // What was touched stays marked, so the snapshot is still good for the next round.
+            self.snapshot = Some(earlier);
+            return executed.map(|(outcome, _)| outcome);
+        };
+        if self.is_lasting || cache.is_some() {
+            let snapshot = Snapshot::new(&self.db, &run, clock, reusable, &results);
+            cache.and_then(|cache| cache.store(&snapshot));
+            self.snapshot = Some(snapshot);
+        }
+        self.touched.clear();
+        Ok(Outcome { worked_files, ..outcome })
+    }
+
+    /// The folder that gets this run's record, and then every other around the inputs that has one.
+    fn homes(&self) -> Vec<PathBuf> {
+        let storage = self.db.files().storage();
+        let own = self.inputs.paths.iter().filter_map(|path| {
+            let is_folder = storage.kind(path).is_ok_and(|kind| kind == EntryKind::Folder);
+            enclosing_folders(&self.db, path)
+                .into_iter()
+                .next()
+                .or_else(|| path.ancestors().nth(usize::from(!is_folder)).map(Path::to_owned))
+        });
+        let common = own.reduce(|a, b| a.ancestors().find(|folder| b.starts_with(folder)).unwrap_or(&a).to_owned());
+        let tops = self.inputs.projects.iter().filter(|project| project.host.is_none()).map(|project| &*project.path);
+        let mut around: Vec<&Path> = tops
+            .flat_map(|path| path.ancestors().skip(1))
+            .chain(self.inputs.homes.iter().map(PathBuf::as_path))
+            .collect();
+        around.sort_unstable();
+        around.dedup();
+        around.retain(|folder| Some(*folder) != common.as_deref() && storage.kind(&folder.join(RECORD_FOLDER)).is_ok());
+        common.iter().cloned().chain(around.into_iter().map(Path::to_owned)).collect()
+    }
+
+    /// Locks the homes if the run will write, and recovers them in any case. Returns whether files may have changed.
+    fn lock(&mut self, homes: &[PathBuf]) -> Result<bool, Failure> {
+        let (writes, mut has_moved) = (self.options.in_converted_text, false);
+        let mut opened: Vec<(usize, Result<Home, Failure>)> = Vec::new();
+        let mut order: Vec<usize> = (0..homes.len()).filter(|&at| writes || is_unfinished(&homes[at])).collect();
+        // In one order for all runs, so that no two wait for each other.
+        order.sort_by_key(|&at| &homes[at]);
+        for at in order {
+            let home = Home::open(&homes[at]);
+            match &home {
+                Ok(home) => {
+                    has_moved |= home.has_moved;
+                    self.notes.extend(home.note.clone());
+                }
+                Err(failure) if is_unfinished(&homes[at]) || failure[0].code == Code::Busy => {
+                    return Err(failure.clone());
+                }
+                Err(_) => {}
+            }
+            opened.push((at, home));
+        }
+        opened.sort_by_key(|(at, _)| *at);
+        self.locks = opened.into_iter().map(|(_, home)| home).filter(|_| writes).collect();
+        Ok(has_moved)
+    }
+
+    /// The bytes of each `wanted` file that changes, in the file's own encoding.
+    pub fn replacements(&self, outcome: &Outcome, wanted: impl Fn(&Path) -> bool) -> Result<Vec<Replacement>, Failure> {
+        let files: Vec<_> = outcome.files.iter().filter(|(path, _)| wanted(path)).collect();
+        let replacements = self.db.map(&files, |db, (path, result)| {
+            let failure = |reason: String| {
+                vec![Diagnostic::new(Code::WriteFailed, format!("cannot convert `{}`: {reason}", path.display()))]
+            };
+            let (text, encoding) =
+                db.files().text(db, path, 0).content(db).as_ref().map_err(|error| failure(error.to_string()))?;
+            let converted = result.edits.iter().fold(text.clone(), |text, (_, edits)| apply_edits(&text, edits));
+            let lacking = || failure(format!("its encoding, {}, lacks a character of the new text", encoding.name()));
+            Ok(Replacement {
+                path: path.to_path_buf(),
+                before: encoding.encode(text),
+                after: Some(encoding.encode(&converted).ok_or_else(lacking)?),
+            })
+        });
+        replacements.into_iter().collect()
+    }
+
+    /// Converts the files in place. The options must have `in_converted_text`, which makes the run take the lock.
+    pub fn write(&self, outcome: &Outcome, probe: Option<&Probe>) -> Result<(), Failure> {
+        let mut files = self.replacements(outcome, |_| true)?;
+        let home = match self.locks.first() {
+            Some(Ok(home)) => home,
+            _ if files.is_empty() => return Ok(()),
+            Some(Err(failure)) => return Err(failure.clone()),
+            None => return Err(vec![Diagnostic::new(Code::WriteFailed, "the run was not set up to write")]),
+        };
+        files.extend(self.ledgers.after(&self.db, home.folder(), &self.inputs, outcome));
+        if files.is_empty() { Ok(()) } else { home.commit(&files, probe) }
+    }
+
+    /// Ends the session without freeing its memory, which takes long and is of no use before the process exits.
+    pub fn abandon(mut self) {
+        self.locks.clear();
+        std::mem::forget(self);
+    }
+}
