@@ -23,20 +23,23 @@ pub struct Explanation {
     pub rule: Option<(Script, Arc<Rule>)>,
 }
 
-/// `histories` come in the order of preference.
-pub fn explain<'db>(asker: Asker<'db>, missing: &Missing<'db>, histories: &[History]) -> Explanation {
+/// `histories` come in the order of preference. `None` if the name may be right after all.
+pub fn explain<'db>(asker: Asker<'db>, missing: &Missing<'db>, histories: &[History]) -> Option<Explanation> {
     let db = asker.db;
     let name = missing.written[missing.index];
     let mut causes = histories.iter().filter(|_| missing.concerns_library || missing.is_lexical);
     if let Some(found) = causes.find_map(|history| Inquiry { db, asker, missing, history, name }.cause()) {
-        return found;
+        return Some(found);
+    }
+    if missing.is_in_placeholder {
+        return None;
     }
     let mut help = Vec::new();
     if missing.concerns_library && !missing.is_lexical && histories.iter().any(|history| history.is_applied) {
-        help.push("the library's script has no rule for it".to_owned());
+        help.push("the library's script has no rule for it, or it was wrong before".to_owned());
     }
     help.extend(similar(asker, missing.owner, name).map(|similar| format!("did you mean `{similar}`?")));
-    Explanation { help, rule: None }
+    Some(Explanation { help, rule: None })
 }
 
 fn similar<'db>(asker: Asker<'db>, owner: Class<'db>, name: Symbol) -> Option<Symbol> {

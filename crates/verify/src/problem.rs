@@ -2,8 +2,8 @@
 
 use moconv_parser::{Flags, Kind, NamePath, Symbol, sym};
 use moconv_resolve::{
-    Asker, Class, Db, Definition, ElementKind, Lookup, Member, MentionKind, Modification, Reference, Role, Route, Site,
-    Target, Visitor, Written, ancestry, walk,
+    Asker, Class, Db, Definition, Lookup, Member, MentionKind, Modification, Reference, Role, Route, Site, Target,
+    View, Visitor, Written, ancestry, walk,
 };
 use moconv_source::{ClassDef, Spot, class_tree};
 
@@ -43,6 +43,8 @@ pub struct Missing<'db> {
     pub is_lexical: bool,
     /// Whether a library's class could have had it.
     pub concerns_library: bool,
+    /// Whether the owner only stands in for a redeclaration, which may well have it.
+    pub is_in_placeholder: bool,
 }
 
 /// The problems of a class, without its nested classes.
@@ -103,24 +105,25 @@ impl<'db> Checker<'db> {
         let mut layers = ancestry(db, owner).layers.iter().filter(|layer| is_library(layer.class));
         // Nearly every class extends one of a library's icons, which have no elements to lose.
         let concerns_library = is_library(owner) || layers.any(|layer| !layer.outline.elements.is_empty());
-        Missing { written, index, owner, is_lexical, concerns_library }
+        Missing { written, index, owner, is_lexical, concerns_library, is_in_placeholder: false }
     }
 
-    /// Whether a redeclaration, or the `inner` element, may give a member more elements than it has here.
-    fn may_grow(&self, member: Member<'db>) -> bool {
+    /// Whether a member is replaceable and partial, so that every use of it has a class with more elements.
+    fn is_placeholder(&self, member: Member<'db>) -> bool {
         let db = self.asker.db;
-        match member.target {
-            Target::Class(class) => {
-                class.outline(db).is(Flags::REPLACEABLE)
-                    && class.outline(db).restriction == moconv_parser::Restriction::Package
-                    && false
-            }
-            Target::Component(scope, id) => {
-                let element = &scope.class.outline(db).elements[id];
-                element.flags.contains(Flags::OUTER) && matches!(element.kind, ElementKind::Class)
-            }
-            Target::Value => true,
-        }
+        let flags = match member.target {
+            Target::Class(class) => class.outline(db).flags,
+            Target::Component(scope, id) => scope.class.outline(db).elements[id].flags,
+            Target::Value => return false,
+        };
+        let is_partial = |view: View<'db>| {
+            let mut layers = ancestry(db, view.class).layers.iter();
+            layers
+                .find(|it| it.outline.is(Flags::PARTIAL) || !it.outline.is(Flags::SHORT))
+                .is_some_and(|it| it.outline.is(Flags::PARTIAL))
+        };
+        flags.intersects(Flags::REPLACEABLE | Flags::REDECLARE)
+            && self.asker.view_of(member).found().is_some_and(is_partial)
     }
 
     /// Whether following the class's imports from a name leads back to it.
@@ -165,11 +168,9 @@ impl<'db> Visitor<'db> for Checker<'db> {
             _ => return,
         }
         let (index, last) = (resolved.steps.len(), resolved.steps.last().copied());
-        if last.is_some_and(|last| self.may_grow(last)) {
-            return;
-        }
         let owner = last.and_then(|last| self.asker.view_of(last).found()).map_or(self.class, |view| view.class);
         let mut missing = self.missing(reference.path.clone(), index, owner, last.is_none());
+        missing.is_in_placeholder = last.is_some_and(|last| self.is_placeholder(last));
         missing.concerns_library &= last.is_some() || !reference.is_global;
         let spot = reference.written.spot(0, index);
         match reference.written {
@@ -190,7 +191,9 @@ impl<'db> Visitor<'db> for Checker<'db> {
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         for entry in modification.entries.iter().filter(|entry| entry.member == Lookup::Absent) {
             let Some(owner) = entry.owner.filter(|_| modification.site != Site::Choice) else { continue };
-            let missing = self.missing(entry.path.clone(), entry.path.len() - 1, owner.class, false);
+            let mut missing = self.missing(entry.path.clone(), entry.path.len() - 1, owner.class, false);
+            let above = entry.parent.and_then(|parent| modification.entries[parent].member.found());
+            missing.is_in_placeholder = above.is_some_and(|above| self.is_placeholder(above));
             if !modification.in_annotation || missing.concerns_library {
                 self.report(Spot::Node(entry.ident.id()), ProblemKind::Modifier(missing));
             }

@@ -54,7 +54,8 @@ impl Run<'_> {
                     seen.push(missing.written.head());
                 }
                 let was_broken = |missing: &Missing<'_>| self.was_broken(db, unit, project, index, missing);
-                draft.unplaced.push((stage, range, self.describe(db, project, class, &problem.kind, was_broken)));
+                let diagnostic = self.describe(db, project, class, &problem.kind, was_broken);
+                draft.unplaced.extend(diagnostic.map(|diagnostic| (stage, range, diagnostic)));
             }
         }
         for names in [&mut draft.result.libraries, &mut draft.result.strangers, &mut draft.result.gained] {
@@ -86,24 +87,30 @@ impl Run<'_> {
         class: Class<'db>,
         kind: &ProblemKind<'db>,
         was_broken: impl Fn(&Missing<'db>) -> bool,
-    ) -> Diagnostic {
+    ) -> Option<Diagnostic> {
         let missing = match kind {
             ProblemKind::Name(missing) | ProblemKind::Modifier(missing) | ProblemKind::Link(missing) => missing,
             ProblemKind::Obsolete(name, text) => {
-                return Diagnostic::new(Code::Obsolete, format!("`{name}` is obsolete: {text}"));
+                return Some(Diagnostic::new(Code::Obsolete, format!("`{name}` is obsolete: {text}")));
             }
             ProblemKind::InheritanceCycle => {
                 let message = format!("the base classes of `{}` form a cycle", class.path(db));
-                return Diagnostic::new(Code::Cycle, message).help("what it inherits is neither converted nor checked");
+                return Some(
+                    Diagnostic::new(Code::Cycle, message).help("what it inherits is neither converted nor checked"),
+                );
             }
             ProblemKind::ImportCycle => {
                 let message = "this import needs the name that it defines, which is a cycle";
-                return Diagnostic::new(Code::Cycle, message)
-                    .help("an import is looked up from the top level: give the full name");
+                return Some(
+                    Diagnostic::new(Code::Cycle, message)
+                        .help("an import is looked up from the top level: give the full name"),
+                );
             }
             ProblemKind::TooManyBases => {
                 let message = format!("`{}` has more base classes than the limit of {MAX_BASES}", class.path(db));
-                return Diagnostic::new(Code::Limit, message).help("what it inherits is neither converted nor checked");
+                return Some(
+                    Diagnostic::new(Code::Limit, message).help("what it inherits is neither converted nor checked"),
+                );
             }
         };
         let (name, owner) = (missing.written[missing.index], missing.owner.path(db));
@@ -122,8 +129,8 @@ impl Run<'_> {
         } else {
             Vec::new()
         };
-        let explanation = explain(Asker::new(db, class.root(db)), missing, &histories);
+        let explanation = explain(Asker::new(db, class.root(db)), missing, &histories)?;
         diagnostic.rules.extend(explanation.rule.and_then(|(script, rule)| rule_place(db, script, &rule)));
-        Diagnostic { help: explanation.help, ..diagnostic }
+        Some(Diagnostic { help: explanation.help, ..diagnostic })
     }
 }

@@ -105,7 +105,9 @@ impl Worlds<'_> {
                         legs.iter().map(|leg| leg.script).collect(),
                         first.installed.clone(),
                     ));
-                    if install.path == library.install().path && legs != used.beyond {
+                    let is_input =
+                        self.inputs.projects.iter().any(|it| it.path == install.path && !it.classes.is_empty());
+                    if install.path == library.install().path && legs != used.beyond && !is_input {
                         let message = format!(
                             "{} is written for {} {version}, and needs converting too",
                             library.name, used.name

@@ -128,10 +128,12 @@ impl Setting {
                     Diagnostic::new(Code::Usage, message).help("give -L the libraries that it uses instead"),
                 ]);
             }
-            let mut users = inputs.projects.iter().flat_map(|it| &it.classes).filter_map(|(_, user)| user.used(*name));
+            let others = inputs.projects.iter().filter(|it| it.host != Some(at));
+            let mut users = others.flat_map(|it| &it.classes).filter_map(|(_, user)| user.used(*name));
             let is_ahead = manifest.version.as_ref().is_some_and(|own| users.any(|used| used < own));
             let is_named = inputs.paths.iter().any(is_itself) || project.is_partial;
-            let is_used = inputs.projects.iter().flat_map(|it| &it.classes).any(|(_, user)| user.used(*name).is_some());
+            let others = inputs.projects.iter().filter(|it| it.host.is_none());
+            let is_used = others.flat_map(|it| &it.classes).any(|(_, user)| user.used(*name).is_some());
             if task == Task::Convert && is_used && !is_named && self.catalog.is_given(&project.path) {
                 inputs.drop_project(at);
             } else if is_ahead && !(manifest.conversions.is_empty() && manifest.none_from.is_empty()) {

@@ -38,7 +38,9 @@ impl<'db> Converter<'_, '_, 'db> {
             };
             let entries = |old: &OldModifier| -> Vec<usize> {
                 let named = self.level.entries().filter(|(_, path)| **path == *old.name).map(|(index, _)| index);
-                named.filter(|&index| self.is_open(index) && !is_claimed(index)).collect()
+                // Only a value becomes an equation; attributes stay where they are.
+                let counts = |index: usize| !lists.to_equations || self.level.value(index).is_some();
+                named.filter(|&index| self.is_open(index) && !is_claimed(index) && counts(index)).collect()
             };
             let mut present: Vec<_> =
                 lists.old.iter().map(|old| (old, entries(old))).filter(|(_, it)| !it.is_empty()).collect();

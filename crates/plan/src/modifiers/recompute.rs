@@ -59,10 +59,14 @@ impl<'db> Converter<'_, '_, 'db> {
             }
         }
         for &index in present.iter().flat_map(|(_, entries)| entries) {
-            let argument = self.level.entry(index).argument.id();
-            if !removed.contains(&argument) {
-                removed.push(argument);
-                operations.push(Operation::RemoveArgument(argument));
+            let argument = self.level.entry(index).argument;
+            let keeps_attributes = lists.to_equations && argument.child(Kind::Arguments).is_some();
+            if !removed.contains(&argument.id()) {
+                removed.push(argument.id());
+                operations.push(match argument.child(Kind::Binding).filter(|_| keeps_attributes) {
+                    Some(binding) => Operation::Replace(binding.id(), Vec::new()),
+                    None => Operation::RemoveArgument(argument.id()),
+                });
             }
         }
         self.planner.change(kind, Some(rule), self.spot_of(firing), operations);
