@@ -148,6 +148,16 @@ impl<'t> Parser<'t> {
         result
     }
 
+    /// Each dot in the name of the modifier at `mark` is a level of nesting too.
+    #[inline]
+    pub(crate) fn limit_dots(&mut self, mark: Mark) -> Parsed {
+        if self.nodes.len() - mark.0 <= MAX_NESTING as usize {
+            return Ok(());
+        }
+        let range = *self.range(mark);
+        Err(self.error(range, format!("nested more than {MAX_NESTING} levels deep")))
+    }
+
     /// Runs `rule`. If it fails, drops its nodes and skips past the next `;`.
     pub(crate) fn recovering(&mut self, rule: impl FnOnce(&mut Self) -> Parsed) {
         let (mark, start) = (self.mark(), self.position);

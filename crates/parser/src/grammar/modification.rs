@@ -54,6 +54,7 @@ pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
     if !flags.intersects(Flags::REDECLARE | Flags::REPLACEABLE) {
         p.open(Kind::Modifier);
         p.data(mark).name = name(p)?;
+        p.limit_dots(mark)?;
         modification(p)?;
         description_string(p)?;
     } else {

@@ -1,0 +1,12 @@
+//! All end-to-end tests, in one program so that it is linked once. Those that need the corpus are `#[ignore]`d.
+
+mod cases;
+mod corpus;
+mod files;
+mod formats;
+mod incremental;
+mod limits;
+mod properties;
+mod sandbox;
+mod transaction;
+mod use_cases;

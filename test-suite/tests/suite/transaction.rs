@@ -1,0 +1,230 @@
+//! Whatever goes wrong while writing, the tree ends wholly old or wholly new, and undo restores it.
+
+use std::io;
+use std::process::Stdio;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+use moconv_source::Disk;
+use moconv_workspace::{Options, Probe, Session, Task};
+
+use crate::sandbox::{Sandbox, Tree, fixtures, model};
+
+const CONVERT: &str = "convert . -L ../new";
+
+/// A package of `count` models, and its files before and after the conversion.
+fn package(count: usize) -> (Sandbox, Tree, Tree) {
+    let sandbox = Sandbox::with_library();
+    sandbox.write("P/package.mo", "package P annotation(uses(Modelica(version=\"3.2.3\"))); end P;");
+    sandbox.write("P/Sub/package.mo", "within P; package Sub end Sub;");
+    for n in 0..count {
+        let (folder, within) = if n % 2 == 0 { ("P", "P") } else { ("P/Sub", "P.Sub") };
+        sandbox.write(
+            &format!("{folder}/M{n}.mo"),
+            format!("within {within}; model M{n} Modelica.Mechanics.Box b(density={n}); end M{n};"),
+        );
+    }
+    let old = sandbox.tree();
+    sandbox.run(CONVERT).exits(0);
+    let new = sandbox.tree();
+    sandbox.run("undo").exits(0);
+    assert_eq!(sandbox.tree(), old);
+    (sandbox, old, new)
+}
+
+/// Fails operation number `nth`; if `lasting`, all after it too, as when the disk is full or gone.
+fn failing(nth: usize, lasting: bool, kind: io::ErrorKind) -> (Probe, Arc<AtomicUsize>) {
+    let count = Arc::new(AtomicUsize::new(0));
+    let counted = count.clone();
+    let probe = move || match counted.fetch_add(1, Ordering::Relaxed) {
+        n if n == nth || (lasting && n > nth) => Err(kind.into()),
+        _ => Ok(()),
+    };
+    (Arc::new(probe), count)
+}
+
+fn convert_with(sandbox: &Sandbox, probe: &Probe) -> bool {
+    let (paths, library_paths) = (vec![sandbox.work.clone()], vec![sandbox.work.join("../new")]);
+    let options = Options { paths, library_paths, in_converted_text: true, ..Options::default() };
+    let mut session = Session::new(Arc::new(Disk), options, Task::Convert, false).on_disk(true);
+    let outcome = session.run().unwrap();
+    session.write(&outcome, Some(probe)).is_ok()
+}
+
+/// Runs the next command, and leaves the tree old. Returns whether it was new.
+fn recover(sandbox: &Sandbox, old: &Tree, new: &Tree) -> bool {
+    let was_unfinished = sandbox.work.join(".moconv/pending").exists();
+    let ran = sandbox.run("convert . -L ../new --check --no-cache");
+    assert!(!was_unfinished || ran.stderr.contains("rolled back"), "{}", ran.stderr);
+    let is_new = sandbox.tree() == *new;
+    if is_new {
+        sandbox.run("undo").exits(0);
+    }
+    assert_eq!(sandbox.tree(), *old);
+    is_new
+}
+
+#[test]
+fn every_operation_of_a_conversion_may_fail() {
+    let (sandbox, old, new) = package(3);
+    let (probe, count) = failing(usize::MAX, false, io::ErrorKind::Other);
+    assert!(convert_with(&sandbox, &probe) && recover(&sandbox, &old, &new));
+    let operations = count.load(Ordering::Relaxed);
+    assert_eq!(operations, 41, "docs/safety.md states this count");
+    for (lasting, kind) in [
+        (false, io::ErrorKind::PermissionDenied),
+        (true, io::ErrorKind::StorageFull),
+        (true, io::ErrorKind::Interrupted),
+    ] {
+        for nth in 0..operations {
+            let is_done = convert_with(&sandbox, &failing(nth, lasting, kind).0);
+            if kind != io::ErrorKind::StorageFull {
+                assert_eq!(&sandbox.tree(), if is_done { &new } else { &old }, "operation {nth}");
+            }
+            assert_eq!(recover(&sandbox, &old, &new), is_done, "operation {nth}");
+        }
+    }
+}
+
+#[test]
+fn every_operation_of_an_undo_may_fail() {
+    let (sandbox, old, new) = package(3);
+    for nth in 0.. {
+        sandbox.run(CONVERT).exits(0);
+        let (probe, count) = failing(nth, true, io::ErrorKind::StorageFull);
+        let is_undone = moconv_workspace::undo(&sandbox.work, false, Some(&probe)).is_ok();
+        assert_eq!(recover(&sandbox, &old, &new), !is_undone);
+        if count.load(Ordering::Relaxed) <= nth {
+            break;
+        }
+    }
+}
+
+#[test]
+fn the_process_may_be_killed_at_any_moment() {
+    const KILLS: u32 = 60;
+    let (sandbox, old, new) = package(120);
+    let arguments: Vec<&str> = CONVERT.split(' ').collect();
+    // The moments are counted from when writing starts, and spread over a little more than it takes.
+    let start_writing = || {
+        let mut child = sandbox.command(&arguments).stderr(Stdio::null()).spawn().unwrap();
+        while !sandbox.work.join(".moconv/pending").exists() && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        (child, Instant::now())
+    };
+    let (mut child, start) = start_writing();
+    child.wait().unwrap();
+    let duration = start.elapsed();
+    assert!(recover(&sandbox, &old, &new));
+    let mut cut_off = 0;
+    for kill in 0..KILLS {
+        let (mut child, _) = start_writing();
+        std::thread::sleep(duration * kill / (KILLS - 10));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        cut_off += u32::from(!recover(&sandbox, &old, &new));
+    }
+    assert!(cut_off > 0, "no kill came in time");
+}
+
+#[test]
+fn a_file_that_changes_before_it_is_written_stops_the_run() {
+    let (sandbox, mut old, _) = package(3);
+    let path = sandbox.work.join("P/Sub/M1.mo");
+    let probe: Probe = Arc::new(move || std::fs::write(&path, "saved by an editor"));
+    assert!(!convert_with(&sandbox, &probe));
+    old.insert("P/Sub/M1.mo".into(), b"saved by an editor".into());
+    assert_eq!(sandbox.tree(), old);
+}
+
+#[test]
+fn runs_at_the_same_time_apply_a_rule_once() {
+    let (sandbox, _, new) = package(60);
+    let start = |path| {
+        sandbox
+            .command(&["convert", path, "-L", "../new", "--from", "Modelica=3.2.3"])
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
+    };
+    for mut child in [".", "P", ".", "P"].map(start) {
+        assert!(child.wait().unwrap().success());
+    }
+    assert_eq!(sandbox.tree(), new);
+}
+
+#[test]
+fn undo_keeps_later_edits_unless_forced() {
+    let (sandbox, old, _) = package(3);
+    sandbox.run(CONVERT).exits(0);
+    let edited = sandbox.write("P/M2.mo", "later work").tree();
+    sandbox.run("undo").exits(2).says("P/M2.mo").says("--force");
+    assert_eq!(sandbox.tree(), edited);
+    sandbox.run("undo P --force").exits(0);
+    assert_eq!(sandbox.tree(), old);
+    sandbox.run("undo").exits(2).says("no conversion to undo");
+    assert!(!sandbox.work.join(".moconv").exists());
+}
+
+#[test]
+fn a_record_of_format_1_is_read() {
+    let sample = fixtures().join("record-1");
+    let sandbox = Sandbox::with_library();
+    sandbox.copy(sample.join("converted"), ".").copy(sample.join("record"), ".moconv");
+    sandbox.run("convert . -L ../new --from Modelica=3.2.3 --check --keep-going").says("an earlier run has applied");
+    sandbox.run("undo").exits(0);
+    assert_eq!(sandbox.tree(), crate::sandbox::tree(&sample.join("original")));
+}
+
+#[test]
+fn a_record_that_is_damaged_or_from_the_future_is_refused() {
+    let (sandbox, _, new) = package(1);
+    sandbox.run(CONVERT).exits(0);
+    let record = sandbox.read(".moconv/undo");
+    let damaged =
+        [&record[..record.len() - 1], &record.replace("density", "dansity"), &record.replace("P/M0.mo", "../M0.mo")];
+    for record in damaged {
+        sandbox.write(".moconv/undo", record).run("undo").exits(2).says("damaged");
+    }
+    sandbox
+        .write(".moconv/undo", record.replacen("\"format\":1", "\"format\":9", 1))
+        .run("undo")
+        .exits(2)
+        .says("newer moconv");
+    assert_eq!(sandbox.tree(), new);
+}
+
+#[test]
+fn a_script_is_not_applied_again_after_an_edit_of_the_file_or_of_the_script() {
+    let sandbox = Sandbox::with_library();
+    let run = || sandbox.run("convert M.mo --script ../new/convert.mos");
+    sandbox.write("M.mo", model("Modelica.Mechanics.Box box(density=2);"));
+    run().exits(0);
+    let converted = sandbox.read("M.mo");
+    sandbox.write(
+        "../new/convert.mos",
+        sandbox.read("../new/convert.mos") + "convertClass(\"Modelica.A\", \"Modelica.B\");",
+    );
+    run().exits(1).says("edited-since");
+    sandbox.write("M.mo", converted + "// more work\n");
+    run().exits(1).says("--force");
+    assert_eq!(sandbox.read("M.mo").matches("*1000").count(), 1);
+}
+
+#[test]
+fn a_skipped_file_is_converted_once_it_is_mended() {
+    let (sandbox, old, new) = package(3);
+    sandbox.write("P/M2.mo", "within P; model M2 Real = ; end M2;").run("convert . -L ../new --keep-going").exits(1);
+    sandbox.write("P/M2.mo", &old["P/M2.mo"]).run(CONVERT).exits(0);
+    assert_eq!(sandbox.tree(), new);
+    sandbox.run(CONVERT).exits(0).says("Nothing to convert");
+}
+
+#[test]
+fn a_package_that_was_converted_in_part_can_be_finished() {
+    let (sandbox, _, new) = package(4);
+    sandbox.run("convert P/Sub -L ../new").exits(0).says("stays as it is");
+    sandbox.run(CONVERT).exits(0);
+    assert_eq!(sandbox.tree(), new);
+}
