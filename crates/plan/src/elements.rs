@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use moconv_lexer::compact;
 use moconv_parser::{Flags, Kind, NamePath, Node, Symbol};
-use moconv_resolve::{Member, MentionKind, Modification, Reference, Role, Route, Site, Written, ancestry};
+use moconv_resolve::{Alias, Member, MentionKind, Modification, Reference, Role, Route, Site, Written, ancestry};
 use moconv_rules::{Action, ElementPath, Rule, rules_for};
 use moconv_source::{Code, Operation, Spot};
 
 use crate::names::BY_HAND;
 use crate::outcome::ChangeKind;
-use crate::planner::Planner;
+use crate::planner::{Inherited, Planner};
+
+const RENAME_YOURS: &str = "rename your own element; after a conversion in place, `moconv undo` first";
 
 #[derive(Clone, Copy)]
 pub(crate) struct Renaming<'db> {
@@ -62,9 +64,20 @@ impl<'db> Planner<'db> {
         if new.names.is_empty() || old == new {
             return old.names.len();
         }
+        let route = reference.resolved.route;
         if index == 0 && !self.is_free(reference, new.names[0]) && reference.role != Role::Mention {
+            // A constant of a package has a full name, which nothing hides.
+            if route != Route::Element(self.class) && last == 0 && new.names.len() == 1 && !new.has_subscripts() {
+                let spelling = self.qualified(route, new.names[0]);
+                self.write_class(reference, 0, &spelling, ChangeKind::ElementName, Some(rule));
+                return 1;
+            }
+            // A clash with an element of the class is reported where that is declared.
+            if !reference.loop_variables.contains(&new.names[0]) && route == Route::Element(self.class) {
+                return 1;
+            }
             let message = format!("`{old}` is now called `{new}`, which means something else here");
-            self.report(Code::NameCollision, spot, &[rule], message, "rename your own element, then convert again");
+            self.report(Code::NameCollision, spot, &[rule], message, RENAME_YOURS);
             return old.names.len();
         }
         match self.element_operations(reference, index, renaming) {
@@ -137,8 +150,44 @@ impl<'db> Planner<'db> {
             return;
         }
         let name = modification.holder.name();
-        if let Some(member) = self.asker.member(self.class.view(), name).found() {
-            self.rename_declaration(member, name, modification.holder.children_of(Kind::Ident));
+        let Some(member) = self.asker.member(self.class.view(), name).found() else { return };
+        self.rename_declaration(member, name, modification.holder.children_of(Kind::Ident));
+        let is_stranded = modification.replaces.is_some()
+            && self.class.outline(self.db).find(name).is_some()
+            && self.new_declared_name(member, name).is_none();
+        if let Some(rule) =
+            self.owner_rules(member).find(|rule| is_stranded && rule.elements().iter().any(|it| ***it == [name]))
+        {
+            let message =
+                format!("the rule for `{name}` is for a modifier, and this is a redeclaration among the elements");
+            self.report(Code::NotConverted, Spot::Node(modification.holder.id()), &[rule], message, BY_HAND);
+        }
+    }
+
+    /// A class of the user's that a modifier puts in the place of a library's must have that one's new names. It may
+    /// be used elsewhere too, so it is not changed.
+    pub(crate) fn own_replacement(&mut self, modification: &Modification<'_, 'db>) {
+        let (Some((outer, path)), Some(view)) = (&modification.replaces, modification.view) else { return };
+        let first = self.asker.member(outer.class.view(), path[0]);
+        let element = path[1..].iter().fold(first, |at, &name| at.and_then(|at| self.asker.next(at, name))).found();
+        let is_librarys = |element: &Member<'db>| element.owner.is_some_and(|it| it.root(self.db).is_library(self.db));
+        let original = element.filter(is_librarys).and_then(|element| self.asker.view_of(element).found());
+        for inherited in original.map_or(&[][..], |original| self.element_rules(original.class)) {
+            let Action::Element { old, new } = &inherited.rule.action else { continue };
+            let member = self.asker.member(view, old.names[0]).found().filter(|member| member.fronted.is_none());
+            if member.and_then(|member| member.owner).is_some_and(|owner| !owner.root(self.db).is_library(self.db))
+                && old != new
+            {
+                let message =
+                    format!("this class stands in for `{}`, whose `{old}` is now `{new}`", inherited.rule.class);
+                self.report(
+                    Code::NotConverted,
+                    Spot::Node(modification.clause.id()),
+                    &[&inherited.rule],
+                    message,
+                    "rename it in your class too",
+                );
+            }
         }
     }
 
@@ -191,9 +240,28 @@ impl<'db> Planner<'db> {
         if !self.inherits_from_library() {
             return;
         }
+        let fronts: Vec<_> =
+            ancestry(self.db, self.class).layers.iter().filter_map(|layer| self.asker.front(layer)).collect();
+        for nested in self.root.children_of(Kind::NestedClass).filter(|nested| !nested.is(Flags::REDECLARE)) {
+            if fronts.iter().any(|front| front.classes.get(&nested.name()) == Some(&Alias::Weak)) {
+                let message = format!("an inherited class is now called `{}`, and so is this one", nested.name());
+                self.report(Code::NameCollision, Spot::Node(nested.id()), &[], message, RENAME_YOURS);
+            }
+        }
         for inherited in self.element_rules(self.class) {
             let Action::Element { old, new } = &inherited.rule.action else { continue };
             let Some(&name) = new.names.first().filter(|&&name| name != old.names[0]) else { continue };
+            let is_rival = |other: &&Inherited<'db>| {
+                let clashes = matches!(&other.rule.action, Action::Element { old: theirs, new: same } if same == new && theirs != old);
+                clashes && other.class != inherited.class
+            };
+            if let Some(rival) =
+                self.element_rules(self.class).iter().take_while(|other| *other != inherited).find(is_rival)
+                && let Some(spot) = self.collision_spot(rival.class, name, &inherited.rule)
+            {
+                let message = format!("elements of two base classes are now both called `{name}`");
+                self.report(Code::NameCollision, spot, &[&rival.rule, &inherited.rule], message, BY_HAND);
+            }
             let Some(member) = self.asker.member(self.class.view(), name).found() else { continue };
             let Some(owner) = member.owner.filter(|&owner| Some(owner) != member.fronted) else { continue };
             let layers = &ancestry(self.db, self.class).layers;
@@ -203,8 +271,7 @@ impl<'db> Planner<'db> {
             }
             if let Some(spot) = self.collision_spot(owner, name, &inherited.rule) {
                 let message = format!("the inherited `{old}` is now called `{name}`, and so is an element of your own");
-                let help = "rename your own element, then convert again";
-                self.report(Code::NameCollision, spot, &[&inherited.rule], message, help);
+                self.report(Code::NameCollision, spot, &[&inherited.rule], message, RENAME_YOURS);
             }
         }
     }

@@ -34,6 +34,13 @@ impl<'db> Planner<'db> {
             return;
         }
         let subject = Spot::Node(import.id());
+        // Two packages may have been merged, and importing one twice makes every name in it ambiguous.
+        let is_wildcard = import.child(Kind::Wildcard).is_some();
+        let is_repeated = |new: &NamePath| {
+            is_wildcard && self.wildcards.iter().any(|(other, old)| other == new && *old != reference.path)
+        };
+        let new = new.filter(|new| !is_repeated(new));
+        self.wildcards.extend(new.clone().filter(|_| is_wildcard).map(|new| (new, reference.path.clone())));
         let Some(new) = new else {
             return self.change(ChangeKind::Import, rule, subject, vec![Operation::RemoveElement(import.id())]);
         };
@@ -43,7 +50,7 @@ impl<'db> Planner<'db> {
         change.subject = subject;
         match import.child(Kind::Ident) {
             Some(alias) if alias.name() == new_leaf => change.operations.push(Operation::RemoveAlias(import.id())),
-            None if import.child(Kind::Wildcard).is_none() => {
+            None if !is_wildcard => {
                 change.operations.push(Operation::InsertBefore(name.id(), format!("{old_leaf} = ")));
             }
             _ => {}

@@ -72,7 +72,10 @@ impl<'a, 'db> Level<'a, 'db> {
 
     /// The `each` and `final` of the arguments from this level down to an entry.
     pub(crate) fn prefixes(&self, index: usize) -> Flags {
-        let flags = self.entry(index).argument.flags() | (self.entry(self.top(index)).argument.flags() & Flags::EACH);
+        let chain =
+            std::iter::successors(Some(self.entry(index)), |entry| entry.parent.map(|parent| self.entry(parent)));
+        let flags: Flags =
+            chain.take_while(|entry| entry.path.len() > self.path.len()).map(|entry| entry.argument.flags()).collect();
         flags & (Flags::EACH | Flags::FINAL)
     }
 
@@ -84,7 +87,7 @@ impl<'a, 'db> Level<'a, 'db> {
 
     pub(crate) fn is_array(&self, db: &'db dyn Db) -> bool {
         match self.member.map(|member| member.target) {
-            Some(Target::Component(scope, id)) => {
+            Some(Target::Component(scope, id, _)) => {
                 matches!(&scope.class.outline(db).elements[id].kind, ElementKind::Component(it) if it.is_array)
             }
             Some(_) => false,

@@ -29,7 +29,7 @@ enum Fate {
 struct Converter<'p, 'a, 'db> {
     planner: &'p mut Planner<'db>,
     level: &'p Level<'a, 'db>,
-    rules: &'db [Inherited],
+    rules: &'db [Inherited<'db>],
     fates: &'p mut [Fate],
     /// The modifiers that rules have added to this level: the path that gets a value, the text and the rule.
     added: Vec<(NamePath, String, &'db Arc<Rule>)>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use moconv_parser::NamePath;
+use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{MentionKind, Reference, Role, Route, Written};
 use moconv_rules::{Action, Rule};
 use moconv_source::{Code, Operation};
@@ -91,14 +91,18 @@ impl<'db> Planner<'db> {
         if !resolved.is_shadowed || is_macro {
             return;
         }
-        let target = match resolved.route {
+        self.write_class(reference, 0, &self.qualified(resolved.route, name), ChangeKind::Qualified, None);
+    }
+
+    /// The full name of what a first identifier reaches by a route.
+    pub(crate) fn qualified(&self, route: Route<'db>, name: Symbol) -> Spelling {
+        let target = match route {
             Route::Import(class, number) => self.forward(self.asker.imported(class, number)).clone(),
             Route::Wildcard(class, number) => self.forward(self.asker.imported(class, number)).child(name),
             Route::Element(class) => class.path(self.db).child(name),
             _ => name.into(),
         };
-        let spelling = Spelling { gains_dot: target.len() == 1 || !self.reaches_top_level(target[0]), path: target };
-        self.write_class(reference, 0, &spelling, ChangeKind::Qualified, None);
+        Spelling { gains_dot: target.len() == 1 || !self.reaches_top_level(target[0]), path: target }
     }
 
     /// Reports `convertMessage` for a class, unless the rule for it or for something inside it has converted it.

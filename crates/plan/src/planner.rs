@@ -32,16 +32,18 @@ pub(crate) struct Planner<'db> {
     pub(crate) plan: Plan,
     /// The new names of the items of the import list that is being walked.
     pub(crate) listed: Vec<(Node<'db>, Option<NamePath>, Option<Arc<Rule>>)>,
+    /// What the wildcard imports so far have become, each with its old name.
+    pub(crate) wildcards: Vec<(NamePath, NamePath)>,
     /// The clause whose declarations are being walked, and the type that the last of them ended in.
     pub(crate) last_type: Option<(NodeId, String)>,
 }
 
 /// A rule about the elements of a class.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Inherited {
+#[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct Inherited<'db> {
     pub(crate) rule: Arc<Rule>,
-    /// Whether it is for the class itself, and not for one that a user's class extends.
-    pub(crate) is_direct: bool,
+    /// The class itself, or the library's class that it extends.
+    pub(crate) class: Class<'db>,
 }
 
 /// Cached because nearly every declaration asks, and mostly about the same few types.
@@ -51,13 +53,13 @@ fn element_rules<'db>(
     class: Class<'db>,
     viewer: moconv_resolve::Root<'db>,
     dialect: Dialect,
-) -> Vec<Inherited> {
+) -> Vec<Inherited<'db>> {
     let Some(edition) = dialect.editions(db).first() else { return Vec::new() };
     let mut found = Vec::new();
     for (boundary, front) in Asker::new(db, viewer).boundaries(class).filter(|(_, it)| it.library == edition.library) {
         let rules = front.names.iter().flat_map(|name| rules_for(db, edition.scripts[0], name.clone()));
         let rules = rules.filter(|rule| !matches!(rule.action, Action::Class(_)));
-        found.extend(rules.map(|rule| Inherited { rule: rule.clone(), is_direct: boundary == class }));
+        found.extend(rules.map(|rule| Inherited { rule: rule.clone(), class: boundary }));
     }
     found
 }
@@ -78,11 +80,12 @@ impl<'db> Planner<'db> {
             root,
             plan,
             listed: Vec::new(),
+            wildcards: Vec::new(),
             last_type: None,
         })
     }
 
-    pub(crate) fn element_rules(&self, class: Class<'db>) -> &'db [Inherited] {
+    pub(crate) fn element_rules(&self, class: Class<'db>) -> &'db [Inherited<'db>] {
         element_rules(self.db, class, self.asker.root, self.dialect)
     }
 
@@ -160,6 +163,7 @@ impl<'db> Visitor<'db> for Planner<'db> {
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         self.own_declaration(modification);
+        self.own_replacement(modification);
         self.modifiers(modification);
     }
 }

@@ -56,8 +56,13 @@ pub fn plan_results<'db>(db: &'db dyn Db, root: Root<'db>, named: Option<NamePat
                 // The names stand in the value, or in the first argument.
                 list = NAME_LISTS.contains(&&text[token.range]).then_some(depth + usize::from(next(1) == T::LParen));
             }
-            T::String if list.is_some() => {
-                let skipped = if text[token.range].starts_with("\"der(") { "\"der(".len() } else { 1 };
+            // OpenModelica writes names without quotes.
+            T::String | T::Ident if list.is_some() && tokens[at - 1].kind != T::Dot => {
+                let skipped = if text[token.range].starts_with("\"der(") {
+                    "\"der(".len()
+                } else {
+                    usize::from(token.kind == T::String)
+                };
                 let name = Written::at(text, token.range.start + skipped as u32)
                     .filter(|it| it.path.iter().any(|&it| rules.renames(it)));
                 if let Some((name, model)) = name.zip(model.as_ref()) {

@@ -119,7 +119,13 @@ impl<'db> Planner<'db> {
     pub(crate) fn is_free(&self, reference: &Reference<'_, 'db>, name: Symbol) -> bool {
         let other = self.asker.resolve(self.class.scope(), &[name], false);
         let is_taken = match other.last() {
-            Lookup::Found(member) if !member.is_weak => other.route != reference.resolved.route && !other.is_shadowed,
+            Lookup::Found(member) if !member.is_weak => match (other.route, reference.resolved.route) {
+                (Route::Wildcard(class, number), Route::Wildcard(own, ours)) if class == own => number != ours,
+                (route, own) if route == own => {
+                    member.owner != member.fronted && member.owner.is_some_and(|it| it.root(self.db) == self.asker.root)
+                }
+                _ => !other.is_shadowed,
+            },
             _ => false,
         };
         matches!(reference.resolved.route, Route::Element(_) | Route::Wildcard(..))

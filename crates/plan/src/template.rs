@@ -39,7 +39,13 @@ impl Value {
             _ => None,
         };
         let is_signed = node.precedence() == Precedence::Sum && node.children().count() == 2;
-        Self { pieces, precedence: node.precedence(), is_signed, is_name: node.kind() == Kind::Name, constant }
+        Self {
+            pieces,
+            precedence: node.precedence(),
+            is_signed,
+            is_name: node.kind() == Kind::Name && node.child(Kind::Subscripts).is_none(),
+            constant,
+        }
     }
 
     fn constant(constant: Constant) -> Option<Self> {
@@ -118,7 +124,7 @@ impl Template<'_> {
         let Some((_, value)) = value else {
             let path = name.path();
             own.constant = (path.len() > 1).then(|| Constant::Literal(path[path.len() - 2..].into()));
-            if path.len() > 1 && !name.is(Flags::GLOBAL) && (self.is_hidden)(path[0]) {
+            if !name.is(Flags::GLOBAL) && (self.is_hidden)(path[0]) {
                 own.pieces.insert(0, ".".into());
             }
             return own;

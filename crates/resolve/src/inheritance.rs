@@ -36,6 +36,11 @@ pub struct Ancestry<'db> {
 }
 
 impl<'db> Layer<'db> {
+    /// Whether it is no more than another name for its base.
+    pub(crate) fn is_alias(&self) -> bool {
+        self.outline.is(Flags::SHORT) && self.outline.bases.len() == 1 && self.outline.redeclarations.is_none()
+    }
+
     pub(crate) fn of(db: &'db dyn Db, class: Class<'db>) -> Self {
         let top = match (class.presented(db), class.definition(db)) {
             (Some(presented), _) => presented.head(),
@@ -55,10 +60,7 @@ impl<'db> Ancestry<'db> {
 
     /// The first class that is more than another name for its base.
     pub(crate) fn essence(&self) -> Class<'db> {
-        let is_alias = |layer: &&Layer<'_>| {
-            layer.outline.is(Flags::SHORT) && layer.outline.bases.len() == 1 && layer.outline.redeclarations.is_none()
-        };
-        self.layers.iter().find(|layer| !is_alias(layer)).unwrap_or(&self.layers[0]).class
+        self.layers.iter().find(|layer| !layer.is_alias()).unwrap_or(&self.layers[0]).class
     }
 
     fn inherit(&mut self, base: &Self) {
@@ -93,7 +95,7 @@ impl<'db> Ancestry<'db> {
 pub fn ancestry<'db>(db: &'db dyn Db, class: Class<'db>) -> Ancestry<'db> {
     stacker::maybe_grow(256 << 10, 4 << 20, || {
         let mut result = Ancestry::of_own_layer(db, class);
-        let (outline, asker) = (class.outline(db), Asker::for_bases(db, class.root(db)));
+        let (outline, asker) = (class.outline(db), Asker::for_bases(db, class.root(db)).for_code_of(class));
         let implied = if outline.is(Flags::EXTENDS) {
             Some(asker.replaced(class))
         } else {

@@ -25,7 +25,7 @@ pub use crate::mention::{Mention, MentionKind, mentions};
 pub use crate::modified::{Modified, find_modifier};
 pub use crate::outline::{Element, ElementKind, Outline};
 pub use crate::walk::{Entry, Modification, Reference, Role, Site, Visitor, Written, walk};
-pub use crate::world::{Package, Root, World};
+pub use crate::world::{Exempt, Package, Root, World};
 
 #[salsa::db]
 pub trait Db: moconv_source::Db {

@@ -41,11 +41,15 @@ impl<'db> First<'db> {
     fn or(self, outer: Self) -> Self {
         match (self.member, outer.member) {
             (Lookup::Found(_), Lookup::Found(_)) if outer.route != Route::Predefined => {
-                Self { is_shadowed: true, ..outer }
+                Self { is_shadowed: outer.settles(), ..if outer.settles() { outer } else { self } }
             }
             (Lookup::Found(_), _) | (Lookup::Unknown, Lookup::Absent) => self,
             _ => outer,
         }
+    }
+
+    fn filter_weak(self) -> Self {
+        if self.settles() { Self::new(Lookup::Absent, Route::NotFound) } else { self }
     }
 
     fn settles(self) -> bool {
@@ -142,24 +146,28 @@ impl<'db> Asker<'db> {
     fn beyond(self, class: Class<'db>, name: Symbol) -> First<'db> {
         let (db, outline) = (self.db, class.outline(self.db));
         let mut answer = First::new(Lookup::Absent, Route::NotFound);
-        let imports = (0..).zip(&outline.imports);
+        let (imports, importer) =
+            ((0..).zip(&outline.imports), || if self.exempt.is_some() { self.for_code_of(class) } else { self });
         if let Some((number, import)) = imports.clone().find(|(_, import)| import.name == Some(name)) {
             // A broken import is reported where it stands.
-            let member = self.global(&import.path).last().found().map_or(Lookup::Unknown, Lookup::Found);
+            let member = importer().global(&import.path).last().found().map_or(Lookup::Unknown, Lookup::Found);
             return First::new(member, Route::Import(class, number));
         }
         for (number, import) in imports.filter(|(_, import)| import.name.is_none()) {
-            let package = self.global(&import.path).last().found().map_or(Lookup::Unknown, Lookup::Found);
+            let package = importer().global(&import.path).last().found().map_or(Lookup::Unknown, Lookup::Found);
             let found =
                 First::new(package.and_then(|package| self.next(package, name)), Route::Wildcard(class, number));
-            if found.settles() {
-                return found;
-            }
-            answer = answer.or(found);
+            // A weak name in any of them would make the name ambiguous.
+            answer = if answer.settles() { found.filter_weak().or(answer) } else { answer.or(found) };
+        }
+        if answer.settles() {
+            return answer;
         }
         answer.or(match class.parent(db) {
             _ if outline.is(Flags::ENCAPSULATED) => self.predefined(name),
-            Some(parent) if self.is_for_bases || parent.class.root(db) != self.root => self.first(parent, name),
+            Some(parent) if self.is_for_bases || self.exempt.is_some() || parent.class.root(db) != self.root => {
+                self.first(parent, name)
+            }
             Some(parent) if parent == parent.class.scope() => from_enclosing(db, parent.class, name),
             Some(parent) => self.first(parent, name),
             None => self.top_level(name),

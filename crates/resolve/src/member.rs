@@ -10,7 +10,7 @@ use crate::class::{Class, Definition, Scope, View};
 use crate::front::{Alias, Front, Lens};
 use crate::inheritance::{Ancestry, Layer, ancestry};
 use crate::outline::{Element, ElementKind, Redeclared, Replacement};
-use crate::world::Root;
+use crate::world::{Exempt, Root};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub enum Lookup<T> {
@@ -37,8 +37,8 @@ impl<T> Lookup<T> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub enum Target<'db> {
     Class(Class<'db>),
-    /// An element of the scope's class.
-    Component(Scope<'db>, Idx<Element>),
+    /// An element of the scope's class, and the name by which modifiers reach it.
+    Component(Scope<'db>, Idx<Element>, Symbol),
     /// A literal, an attribute, a loop variable or a built-in operator.
     Value,
 }
@@ -71,6 +71,7 @@ pub struct Asker<'db> {
     pub root: Root<'db>,
     pub lens: Option<Lens>,
     covered: &'db [Symbol],
+    pub(crate) exempt: Option<&'db Exempt>,
     /// While base classes are looked up, no other query than `ancestry` may be entered: only it survives a cycle.
     pub(crate) is_for_bases: bool,
 }
@@ -78,7 +79,9 @@ pub struct Asker<'db> {
 impl<'db> Asker<'db> {
     pub fn new(db: &'db dyn Db, root: Root<'db>) -> Self {
         let (lens, covered) = root.package(db).map_or((None, &[][..]), |package| (package.lens, &package.covered));
-        Self { db, root, lens, covered, is_for_bases: false }
+        let exempt =
+            root.package(db).map(|package| &package.exempt).filter(|it| it.is_inverted || !it.files.is_empty());
+        Self { db, root, lens, covered, exempt, is_for_bases: false }
     }
 
     pub(crate) fn for_bases(db: &'db dyn Db, root: Root<'db>) -> Self {
@@ -90,9 +93,21 @@ impl<'db> Asker<'db> {
         Self { lens: None, covered: &[], ..self }
     }
 
-    pub(crate) fn in_scope(self, scope: Scope<'db>) -> Self {
-        let root = scope.class.root(self.db);
-        if root == self.root { self } else { Self { is_for_bases: self.is_for_bases, ..Self::new(self.db, root) } }
+    /// The asker for the names that are written in a class.
+    pub(crate) fn for_code_of(self, class: Class<'db>) -> Self {
+        let (db, root) = (self.db, class.root(self.db));
+        if root == self.root && self.exempt.is_none() {
+            return self;
+        }
+        let asker = Self { is_for_bases: self.is_for_bases, ..Self::new(db, root) };
+        match (asker.exempt, class.definition(db)) {
+            (Some(exempt), Definition::Source(class, _))
+                if exempt.files.contains(class.text(db).path(db)) != exempt.is_inverted =>
+            {
+                asker.without_lens()
+            }
+            _ => asker,
+        }
     }
 
     #[inline]
@@ -118,7 +133,10 @@ impl<'db> Asker<'db> {
         }
         let ancestry = ancestry(db, view.class);
         if view.redeclarations.is_none() && ancestry.layers[0].outline.restriction == Restriction::Package {
-            return package_member(db, view.class, self.lens.map(|_| self.root), name);
+            // Each model has a `Medium` of its own, and nearly all of them are another name for one of a few packages.
+            let package = ancestry.layers.iter().find(|layer| !layer.is_alias() || self.covered.contains(&layer.top));
+            let package = package.filter(|_| ancestry.is_complete).map_or(view.class, |layer| layer.class);
+            return package_member(db, package, self.lens.map(|_| self.root), name);
         }
         self.member_in(ancestry, view, name)
     }
@@ -192,7 +210,7 @@ impl<'db> Asker<'db> {
         let (db, scope) = (self.db, Scope { class: layer.class, this });
         let definition = match layer.outline.find(name) {
             Some(id) => match (&layer.outline.elements[id].kind, layer.class.definition(db)) {
-                (ElementKind::Component(_), _) => return Some(Target::Component(scope, id)),
+                (ElementKind::Component(_), _) => return Some(Target::Component(scope, id, name)),
                 (ElementKind::Class, Definition::Source(class, _)) => Definition::Source(class.nested(db, name), 0),
                 _ => return Some(Target::Value),
             },
@@ -233,7 +251,8 @@ impl<'db> Asker<'db> {
         let is_weak = *alias == Alias::Weak && !(front.is_exact && found.is_some());
         let target = match found.map_or_else(opaque, |member| member.target) {
             Target::Class(class) => Target::Class(class.presented_as(db, front.names[0].child(name))),
-            target => target,
+            Target::Component(scope, id, _) => Target::Component(scope, id, name),
+            Target::Value => Target::Value,
         };
         Member { target, owner: Some(owner), fronted: Some(owner), is_weak }
     }
@@ -245,8 +264,10 @@ impl<'db> Asker<'db> {
         let is_class = matches!(own, Target::Class(_));
         let mut bases = layers[index + 1..].iter().filter(|layer| layer.is_boundary || is_class);
         let shows = |layer: &&Layer<'db>| {
-            self.front(layer)
-                .is_some_and(|it| (layer.is_boundary && lists(it)) || (is_class && it.classes.contains_key(&name)))
+            self.front(layer).is_some_and(|it| {
+                (layer.is_boundary && lists(it))
+                    || (is_class && it.classes.get(&name).is_some_and(|alias| *alias != Alias::Weak))
+            })
         };
         let base = bases.find(shows).map(|layer| layer.class);
         base.or_else(|| {
@@ -291,15 +312,18 @@ impl<'db> Asker<'db> {
     /// The class that a member is, or is an instance of.
     pub fn view_of(self, member: Member<'db>) -> Lookup<View<'db>> {
         let db = self.db;
-        let (scope, id) = match member.target {
+        let (scope, id, name) = match member.target {
             Target::Class(class) => return Lookup::Found(class.view()),
-            Target::Component(scope, id) => (scope, id),
+            Target::Component(scope, id, name) => (scope, id, name),
             Target::Value => return Lookup::Unknown,
         };
         let element = &scope.class.outline(db).elements[id];
         let ElementKind::Component(declared) = &element.kind else { return Lookup::Unknown };
         let (mut lists, mut actual) = (SmallVec::<[_; 4]>::new(), None);
-        for (scope, entry) in self.modifications(&ancestry(db, scope.this.class).layers, scope.this, element.name) {
+        let names = [name].into_iter().chain((element.name != name).then_some(element.name));
+        for (scope, entry) in
+            names.flat_map(|name| self.modifications(&ancestry(db, scope.this.class).layers, scope.this, name))
+        {
             if let Some(Replacement::Component(type_name)) = &entry.replacement {
                 actual = actual.or(Some((scope, type_name)));
             }
@@ -307,7 +331,7 @@ impl<'db> Asker<'db> {
         }
         lists.push((scope, declared.redeclarations.clone()));
         let (scope, type_name) = actual.unwrap_or((scope, &declared.type_name));
-        match self.in_scope(scope).resolve(scope, &type_name.path, type_name.is_global).class() {
+        match self.for_code_of(scope.class).resolve(scope, &type_name.path, type_name.is_global).class() {
             Lookup::Found(class) => Lookup::Found(View::modified(db, class, lists.into_iter())),
             // The fault is reported at the declaration.
             _ => Lookup::Unknown,

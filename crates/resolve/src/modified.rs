@@ -5,7 +5,7 @@ use moconv_source::ClassDef;
 
 use crate::class::View;
 use crate::inheritance::ancestry;
-use crate::member::{Asker, Target};
+use crate::member::Asker;
 
 /// A modifier, and the definition whose tree holds it.
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ pub fn find_modifier<'db>(asker: Asker<'db>, view: View<'db>, path: &[Symbol]) -
             return Some(found);
         }
     }
-    let member = asker.member(view, first).found().filter(|member| matches!(member.target, Target::Component(..)))?;
+    let member = asker.member(view, first).found()?;
     find_modifier(asker, asker.view_of(member).found()?, rest)
 }
 

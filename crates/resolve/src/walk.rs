@@ -22,6 +22,7 @@ pub fn walk<'db>(asker: Asker<'db>, class: Class<'db>, visitor: &mut dyn Visitor
         visitor,
         known: FxHashMap::default(),
         loop_variables: Vec::new(),
+        ranges: Vec::new(),
         in_annotation: false,
     };
     walker.class(root);
@@ -42,6 +43,8 @@ struct Walker<'v, 'db> {
     /// The first identifiers that have been looked up.
     known: FxHashMap<Symbol, First<'db>>,
     loop_variables: Vec<Symbol>,
+    /// For each of them, what it takes its values from.
+    ranges: Vec<Target<'db>>,
     in_annotation: bool,
 }
 
@@ -87,7 +90,7 @@ impl<'db> Walker<'_, 'db> {
         if class.child(Kind::Name).is_none() {
             return self.children(class, |_| true);
         }
-        self.typed(Site::ShortClass, class, replaces);
+        self.typed(if class.is(Flags::DER) { Site::Derivative } else { Site::ShortClass }, class, replaces);
     }
 
     /// A node with a type name and a modification of that type.
@@ -157,6 +160,19 @@ impl<'db> Walker<'_, 'db> {
         let mut modification =
             Modification { site, holder, clause, type_name, view, replaces, entries: Vec::new(), in_annotation };
         self.arguments(holder, scope, None, &mut modification);
+        // In `der(f, x)`, `x` is an input of `f`.
+        for ident in holder.children_of(Kind::Ident).skip(1).filter(|_| holder.is(Flags::DER)) {
+            let member = view.map_or(Lookup::Unknown, |view| self.asker.member(view, ident.name()));
+            modification.entries.push(Entry {
+                parent: None,
+                argument: ident,
+                ident,
+                path: ident.name().into(),
+                is_last: true,
+                owner: view,
+                member,
+            });
+        }
         self.visitor.modification(&modification);
     }
 
@@ -263,11 +279,16 @@ impl<'db> Walker<'_, 'db> {
     fn iterating(&mut self, node: Node<'db>, body: impl FnOnce(&mut Self)) {
         let outer = self.loop_variables.len();
         for index in node.children_of(Kind::ForIndex) {
-            self.children(index, |_| true);
+            let array = index.child(Kind::Name).and_then(|name| self.name(name, Role::Value).resolved.last().found());
+            self.children(index, |range| range.kind() != Kind::Name);
             self.loop_variables.push(index.name());
+            self.ranges.push(
+                array.map(|it| it.target).filter(|it| matches!(it, Target::Component(..))).unwrap_or(Target::Value),
+            );
         }
         body(self);
         self.loop_variables.truncate(outer);
+        self.ranges.truncate(outer);
     }
 
     fn call(&mut self, call: Node<'db>) {
@@ -323,8 +344,8 @@ impl<'db> Walker<'_, 'db> {
         let (asker, scope, head) = (self.asker, self.scope, path.head());
         let resolved = if is_global {
             asker.global(&path)
-        } else if self.loop_variables.contains(&head) {
-            asker.follow(First::new(Lookup::Found(Member::plain(Target::Value)), Route::LoopVariable), &path)
+        } else if let Some(index) = self.loop_variables.iter().rposition(|&variable| variable == head) {
+            asker.follow(First::new(Lookup::Found(Member::plain(self.ranges[index])), Route::LoopVariable), &path)
         } else {
             asker.follow(*self.known.entry(head).or_insert_with(|| asker.first(scope, head)), &path)
         };

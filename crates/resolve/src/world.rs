@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol};
 use moconv_source::{Stage, Text};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Db;
 use crate::front::Lens;
@@ -23,6 +23,15 @@ pub struct Package {
     pub lens: Option<Lens>,
     /// The top-level classes whose members have a front under the lens.
     pub covered: Arc<[Symbol]>,
+    pub exempt: Exempt,
+}
+
+/// The files of a package whose code sees the libraries without its lens.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Exempt {
+    pub files: Arc<FxHashSet<Arc<Path>>>,
+    /// Whether `files` are all the others.
+    pub is_inverted: bool,
 }
 
 /// Everything that lookup can reach. Of several packages with one name, the first is the one found.

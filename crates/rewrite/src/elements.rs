@@ -63,7 +63,9 @@ impl Rewriter<'_> {
         let subscripts = clause.child(Kind::Subscripts).map(|it| self.converted(self.range(it))).unwrap_or_default();
         let comments = self.layout.kept_comments(between);
         let gap = if comments.is_empty() { self.gap(clause) } else { format!(" {comments}") };
-        self.replace(between, format!(";{gap}{prefixes}{type_name}{subscripts} "));
+        let constraint =
+            clause.child(Kind::Constraint).map(|it| format!(" {}", self.converted(self.range(it)))).unwrap_or_default();
+        self.replace(between, format!("{constraint};{gap}{prefixes}{type_name}{subscripts} "));
     }
 
     /// The place after the last part of the class that is `wanted`, or else after its heading.

@@ -31,6 +31,8 @@ pub struct RuleSet {
     by_target: FxHashMap<NamePath, Vec<NamePath>>,
     /// For each path, the next identifiers of the old names that start with it.
     below: FxHashMap<NamePath, Vec<Symbol>>,
+    /// For each new class, the last identifiers of the targets in it.
+    arrivals: FxHashMap<NamePath, Vec<Symbol>>,
     /// The first identifiers of the elements that are renamed.
     renamed: FxHashSet<Symbol>,
     pub errors: Vec<SyntaxError>,
@@ -51,7 +53,10 @@ impl RuleSet {
             self.below.entry(rule.class[..length].into()).or_default().push(rule.class[length]);
         }
         match &rule.action {
-            Action::Class(target) => self.by_target.entry(target.clone()).or_default().push(rule.class.clone()),
+            Action::Class(target) => {
+                self.by_target.entry(target.clone()).or_default().push(rule.class.clone());
+                self.arrivals.entry(target.parent().into()).or_default().push(target.leaf());
+            }
             Action::Element { old, .. } => drop(self.renamed.insert(old.names.head())),
             _ => {}
         }
@@ -80,6 +85,11 @@ impl RuleSet {
     /// The members of an old class that some rule names, or names something inside of.
     pub fn below(&self, class: &[Symbol]) -> &[Symbol] {
         self.below.get(&class.into()).map_or(&[], Vec::as_slice)
+    }
+
+    /// The members that rules move into a class of the new version.
+    pub fn arrivals(&self, class: &[Symbol]) -> &[Symbol] {
+        self.arrivals.get(&class.into()).map_or(&[], Vec::as_slice)
     }
 
     /// The target of the `convertClass` rule for exactly this name.

@@ -66,17 +66,14 @@ impl Shim<'_> {
                 let target = self.edition.forward(self.db, &class.child(name));
                 let stays = target.leaf() == name && *target.parent() == *self.edition.forward(self.db, class);
                 let alias = if self.front.is_exact || stays { Alias::Same } else { Alias::Elsewhere(target) };
-                self.front.classes.entry(name).or_insert(alias);
+                strengthen(self.front.classes.entry(name).or_insert(Alias::Weak), alias);
             }
             for name in rules.of_class(path).iter().flat_map(|rule| rule.elements()).map(NamePath::head) {
                 let target = steps.iter().fold(NamePath::from(name), |element, (rules, path)| {
                     rules.element_target(path, element.head()).map_or(element.clone(), |it| it.join(&element[1..]))
                 });
                 let alias = if self.front.is_exact || *target == [name] { Alias::Same } else { Alias::Inside(target) };
-                let entry = self.front.elements.entry(name).or_insert(Alias::Weak);
-                if *entry == Alias::Weak {
-                    *entry = alias;
-                }
+                strengthen(self.front.elements.entry(name).or_insert(Alias::Weak), alias);
             }
         }
         self.add_new_names(&steps);
@@ -85,6 +82,9 @@ impl Shim<'_> {
     /// The names that the rules bring into the class must not hide what an old model means by them.
     fn add_new_names(&mut self, steps: &[(&RuleSet, NamePath)]) {
         for (rules, path) in steps {
+            for &name in rules.arrivals(&rules.forward(path)) {
+                self.front.classes.entry(name).or_insert(Alias::Weak);
+            }
             for rule in rules.of_class(path) {
                 if let Action::Element { new, .. } = &rule.action
                     && let Some(&name) = new.names.first().filter(|_| new.names.len() == 1)
@@ -93,5 +93,12 @@ impl Shim<'_> {
                 }
             }
         }
+    }
+}
+
+/// The first rule for a name decides, but any rule goes before a name that is only new.
+fn strengthen(known: &mut Alias, alias: Alias) {
+    if *known == Alias::Weak {
+        *known = alias;
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use moconv_parser::{Symbol, parse_file, parse_script};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use salsa::Setter;
+use salsa::{Durability, Setter};
 
 use crate::Db;
 use crate::edit::{Edit, apply_edits};
@@ -94,14 +94,22 @@ type StageEdits = FxHashMap<Box<OsStr>, Arc<[Edit]>>;
 /// Hands out one input for each path and stage.
 pub struct Files {
     storage: Arc<dyn Storage>,
+    durability: Durability,
     files: PathMap<Vec<Version>>,
     folders: PathMap<Folder>,
     stages: Mutex<FxHashMap<Stage, StageEdits>>,
 }
 
 impl Files {
-    pub fn new(storage: Arc<dyn Storage>) -> Self {
-        Self { storage, files: Mutex::default(), folders: Mutex::default(), stages: Mutex::default() }
+    /// Unless the files `may_change`, salsa need not record what depends on them, which saves much time and memory.
+    /// Then nothing may be reloaded, and each stage must be set before it is read.
+    pub fn new(storage: Arc<dyn Storage>, may_change: bool) -> Self {
+        let durability = if may_change { Durability::LOW } else { Durability::NEVER_CHANGE };
+        Self { storage, durability, files: Mutex::default(), folders: Mutex::default(), stages: Mutex::default() }
+    }
+
+    pub fn durability(&self) -> Durability {
+        self.durability
     }
 
     pub fn storage(&self) -> &dyn Storage {
@@ -116,7 +124,7 @@ impl Files {
         if let Some(&folder) = self.folders.lock().get(path.as_os_str()) {
             return folder;
         }
-        let folder = Folder::new(db, path.into(), self.list(path));
+        let folder = Folder::builder(path.into(), self.list(path)).durability(self.durability).new(db);
         *self.folders.lock().entry(path.as_os_str().into()).or_insert(folder)
     }
 
@@ -131,8 +139,11 @@ impl Files {
             return file;
         }
         // Reading happens outside the lock. If two threads race, the first to finish provides the input.
-        let own = self.content(db, path, stage, &version).map(|content| Text::new(db, path.into(), content));
-        let file = File::new(db, own.unwrap_or_else(|| self.text(db, path, stage - 1)));
+        let own = self
+            .content(db, path, stage, &version)
+            .map(|content| Text::builder(path.into(), content).durability(self.durability).new(db));
+        let file =
+            File::builder(own.unwrap_or_else(|| self.text(db, path, stage - 1))).durability(self.durability).new(db);
         self.version(path, stage, |version| {
             version.own = version.own.or(own);
             *version.file.get_or_insert(file)

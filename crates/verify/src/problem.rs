@@ -113,7 +113,7 @@ impl<'db> Checker<'db> {
         let db = self.asker.db;
         let flags = match member.target {
             Target::Class(class) => class.outline(db).flags,
-            Target::Component(scope, id) => scope.class.outline(db).elements[id].flags,
+            Target::Component(scope, id, _) => scope.class.outline(db).elements[id].flags,
             Target::Value => return false,
         };
         let is_partial = |view: View<'db>| {

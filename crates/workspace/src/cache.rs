@@ -27,7 +27,7 @@ impl Cache {
         let Options { library_paths, default_places, to, from, scripts, keep_going, force, details, .. } = options;
         let canonical = |paths: &[PathBuf]| paths.iter().map(|path| Disk.canonical(path).ok()).collect::<Vec<_>>();
         (paths, canonical(library_paths), default_places, canonical(scripts)).hash(&mut hasher);
-        (task == Task::Check, to, from, keep_going, force, details).hash(&mut hasher);
+        (task == Task::Check, options.excluded.is_some(), to, from, keep_going, force, details).hash(&mut hasher);
         let file = folder.join(format!("{:016x}", hasher.finish()));
         format!("{:?}", Disk.stamp(&std::env::current_exe().ok()?)?).hash(&mut hasher);
         Some(Self { file, key: hasher.finish() })

@@ -71,7 +71,7 @@ impl Run<'_> {
                 }
             }
         }
-        if self.options.in_converted_text && !converted.edits.is_empty() {
+        if (self.options.in_converted_text || self.options.excluded.is_some()) && !converted.edits.is_empty() {
             let application = Application::new(db, &unit.path, pass.script, upgrade.is_guarded, fired());
             draft.result.applied.push(application);
         }

@@ -16,6 +16,7 @@ use crate::transaction::Replacement;
 pub fn write_copy(
     inputs: &[PathBuf],
     converted: &[Replacement],
+    ledger: Option<Vec<u8>>,
     out: &Path,
     only: Option<&[PathBuf]>,
 ) -> Result<usize, Failure> {
@@ -61,6 +62,8 @@ pub fn write_copy(
     if earlier.as_ref() != Some(&list) {
         fs::write(&marker, list).map_err(|error| failed(&marker, error))?;
     }
+    let ledger_file = marker.with_file_name(crate::ledger::LEDGER_FILE);
+    ledger.map_or(Ok(()), |ledger| fs::write(&ledger_file, ledger)).map_err(|error| failed(&ledger_file, error))?;
     tree.folders.iter().try_for_each(|folder| fs::create_dir_all(folder).map_err(|error| failed(folder, error)))?;
     let converted: BTreeMap<&Path, &[u8]> =
         converted.iter().filter_map(|it| Some((it.path.as_path(), it.after.as_deref()?))).collect();

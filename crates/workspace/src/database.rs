@@ -65,8 +65,8 @@ pub struct Resolutions {
 }
 
 impl Database {
-    /// With `counts`, it records the queries that run; see [`Database::take_resolutions`].
-    pub fn new(storage: Arc<dyn Storage>, counts: bool) -> Self {
+    /// Only a lasting database can see changes. It also records the queries that run; see [`Database::take_resolutions`].
+    pub fn new(storage: Arc<dyn Storage>, is_lasting: bool) -> Self {
         let executed = Arc::<Mutex<Vec<DatabaseKeyIndex>>>::default();
         let log = executed.clone();
         let record = move |event: salsa::Event| {
@@ -74,10 +74,10 @@ impl Database {
                 log.lock().push(database_key);
             }
         };
-        let salsa = if counts { salsa::Storage::new(Some(Box::new(record))) } else { salsa::Storage::default() };
+        let salsa = if is_lasting { salsa::Storage::new(Some(Box::new(record))) } else { salsa::Storage::default() };
         Self {
             storage: salsa,
-            files: Arc::new(Files::new(storage)),
+            files: Arc::new(Files::new(storage, is_lasting)),
             dialects: Arc::default(),
             registry: Arc::default(),
             executed,
@@ -100,7 +100,12 @@ impl Database {
 
     pub fn script(&self, path: &Arc<Path>, change: Option<(Symbol, u32)>) -> Script {
         let text = self.files.text(self, path, 0);
-        *self.registry.lock().scripts.entry((path.clone(), change)).or_insert_with(|| Script::new(self, text, change))
+        *self
+            .registry
+            .lock()
+            .scripts
+            .entry((path.clone(), change))
+            .or_insert_with(|| Script::builder(text, change).durability(self.files.durability()).new(self))
     }
 
     /// Setting an input starts a new revision, so these two do that only for a real change.
@@ -109,7 +114,11 @@ impl Database {
         let worlds = &mut registry.lock().worlds;
         while worlds.len() <= index {
             let own = worlds.len() == index;
-            worlds.push(World::new(self, if own { packages.clone() } else { Vec::new() }, missing.clone()));
+            worlds.push(
+                World::builder(if own { packages.clone() } else { Vec::new() }, missing.clone())
+                    .durability(self.files.durability())
+                    .new(self),
+            );
         }
         if *worlds[index].packages(self) != packages {
             worlds[index].set_packages(self).to(packages);
@@ -123,7 +132,10 @@ impl Database {
     pub(crate) fn set_dialect(&mut self, world: usize, number: usize, editions: Vec<Edition>) -> Lens {
         let known = self.registry.lock().lenses.get(&(world, number)).copied();
         let Some(lens) = known else {
-            let (lens, dialect) = (Lens(self.dialects.len() as u32), Dialect::new(self, editions));
+            let (lens, dialect) = (
+                Lens(self.dialects.len() as u32),
+                Dialect::builder(editions).durability(self.files.durability()).new(self),
+            );
             Arc::make_mut(&mut self.dialects).push(dialect);
             self.registry.lock().lenses.insert((world, number), lens);
             return lens;

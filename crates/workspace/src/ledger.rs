@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use moconv_parser::Symbol;
 use moconv_rules::{Script, Version, rule_set};
@@ -80,6 +81,7 @@ impl History {
 pub(crate) struct Ledgers {
     stored: Vec<(PathBuf, Vec<u8>, Ledger)>,
     files: FxHashMap<PathBuf, Vec<History>>,
+    by_text: FxHashMap<String, PathBuf>,
     skipped: BTreeMap<PathBuf, BTreeMap<String, String>>,
 }
 
@@ -94,6 +96,7 @@ impl Ledgers {
                 vec![error.help("it keeps scripts from being applied twice; remove it to go on without that")]
             })?;
             for (file, history) in &ledger.files {
+                ledgers.by_text.insert(history.text.clone(), below(home, file).unwrap_or_default());
                 ledgers.files.entry(below(home, file).unwrap_or_default()).or_default().push(history.clone());
             }
             ledgers
@@ -117,8 +120,11 @@ impl Ledgers {
         is_guarded: bool,
         fired: impl Fn() -> Vec<String>,
     ) -> Standing {
-        let Some(histories) = self.files.get(path) else { return Standing::Unconverted };
-        let (text, script, fired) = (text_fingerprint(db, path), script_fingerprint(db, script), fired());
+        if self.files.is_empty() {
+            return Standing::Unconverted;
+        }
+        let (text, script) = (text_fingerprint(db, path), script_fingerprint(db, script));
+        let (histories, fired) = (self.histories(path, &text), fired());
         let applied = || histories.iter().flat_map(|history| history.of_text(&text));
         if applied().any(|it| it.script == script) && histories.iter().any(|history| history.text == text) {
             return Standing::Converted;
@@ -129,6 +135,29 @@ impl Ledgers {
             false => it.script == script || (!it.guarded && it.rules.iter().any(|rule| fired.contains(rule))),
         };
         if applied().any(repeats) { Standing::EditedSince } else { Standing::Unconverted }
+    }
+
+    /// A file that has been moved or copied is known by its text.
+    fn histories(&self, path: &Path, text: &str) -> &[History] {
+        self.files.get(path).or_else(|| self.files.get(self.by_text.get(text)?)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The recorded files that a script is kept from.
+    pub(crate) fn converted_by(
+        &self,
+        db: &Database,
+        script: Script,
+        is_guarded: bool,
+    ) -> impl Iterator<Item = Arc<Path>> {
+        let wanted = script_fingerprint(db, script);
+        let recorded = self
+            .files
+            .iter()
+            .filter(move |(_, all)| all.iter().flat_map(|it| &it.applied).any(|it| it.script == wanted));
+        let is_kept = move |path: &&PathBuf| {
+            !matches!(self.standing(db, path, script, is_guarded, Vec::new), Standing::Unconverted)
+        };
+        recorded.map(|(path, _)| path).filter(is_kept).map(|path| path.as_path().into())
     }
 
     pub(crate) fn was_skipped(&self, path: &Path) -> bool {
@@ -153,7 +182,7 @@ impl Ledgers {
         let histories = db.map(&changed, |db, (path, result)| {
             let text = db.files().text(db, path, 0).source(db);
             let before = fingerprint(text.as_bytes());
-            let earlier = self.files.get(&**path).into_iter().flatten().flat_map(|history| history.of_text(&before));
+            let earlier = self.histories(path, &before).iter().flat_map(|history| history.of_text(&before));
             let mut applied: Vec<Application> = Vec::new();
             earlier.chain(&result.applied).for_each(|it| applied.extend((!applied.contains(it)).then(|| it.clone())));
             let text = result.edits.iter().fold(text.to_owned(), |text, (_, edits)| apply_edits(&text, edits));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::{Lens, Package, World};
+use moconv_resolve::{Exempt, Lens, Package, World};
 use moconv_rules::{Action, Script, rule_set};
 use moconv_shims::Edition;
 use moconv_source::{Code, Diagnostic, Stage};
@@ -11,6 +11,7 @@ use moconv_verify::History;
 
 use crate::database::Database;
 use crate::inputs::Inputs;
+use crate::ledger::Ledgers;
 use crate::library::Leg;
 use crate::setting::Setting;
 
@@ -41,7 +42,8 @@ struct Worlds<'a> {
 }
 
 impl Schedule {
-    pub(crate) fn new(db: &mut Database, inputs: &Inputs, setting: &Setting) -> Self {
+    /// Without `ledgers`, no file counts as converted before.
+    pub(crate) fn new(db: &mut Database, inputs: &Inputs, setting: &Setting, ledgers: Option<&Ledgers>) -> Self {
         let remaining = setting.upgrades.iter().map(|upgrade| &upgrade.legs[..]).collect();
         let mut worlds = Worlds { inputs, setting, remaining, libraries: Vec::new(), missing: setting.missing.clone() };
         let notes = worlds.add_libraries(db);
@@ -58,11 +60,15 @@ impl Schedule {
             for at in same().filter(|&at| worlds.remaining[at].first().is_some_and(|leg| leg.script == script)) {
                 upgrades[setting.upgrades[at].project] = Some(at);
             }
-            let world = worlds.world(db, passes.len());
+            let converted = |at: &Option<usize>| {
+                at.zip(ledgers).map(|(at, ledgers)| worlds.converted(db, at, script, ledgers)).unwrap_or_default()
+            };
+            let exempt: Vec<Exempt> = upgrades.iter().map(converted).collect();
+            let world = worlds.world(db, passes.len(), &exempt);
             upgrades.iter().flatten().for_each(|&at| worlds.remaining[at] = &worlds.remaining[at][1..]);
             passes.push(Pass { world, script, upgrades });
         }
-        Self { last: worlds.world(db, passes.len()), passes, notes }
+        Self { last: worlds.world(db, passes.len(), &[]), passes, notes }
     }
 
     /// The files that say what the passes do.
@@ -88,6 +94,7 @@ impl Worlds<'_> {
             is_library: true,
             lens: None,
             covered: Arc::new([]),
+            exempt: Exempt::default(),
         };
         for library in &setting.libraries {
             let others = library.installs.iter().filter(|install| install.path != library.install().path);
@@ -176,7 +183,33 @@ impl Worlds<'_> {
         editions.into_iter().map(|(_, edition)| edition).collect()
     }
 
-    fn world(&self, db: &mut Database, stage: usize) -> World {
+    /// The files of a project that are past a script already, and so are written for the newer version.
+    fn converted(&self, db: &Database, upgrade: usize, script: Script, ledgers: &Ledgers) -> Exempt {
+        let upgrade = &self.setting.upgrades[upgrade];
+        let own =
+            self.inputs.units.iter().filter(|unit| unit.project == Some(upgrade.project)).map(|unit| unit.path.clone());
+        if upgrade.catching_up.contains(&script) {
+            return Exempt {
+                files: Arc::new(own.filter(|path| ledgers.was_skipped(path)).collect()),
+                is_inverted: true,
+            };
+        }
+        // With --from, a part of a package may be older than its `uses` says.
+        let library = upgrade.library.map(|at| &self.setting.libraries[at]);
+        let stated = library.and_then(|library| {
+            let version = self.inputs.manifests(upgrade.project).find_map(|manifest| manifest.used(library.name))?;
+            library.legs(db, &library.route_from(version)?).ok()
+        });
+        if self.inputs.projects[upgrade.project].is_partial
+            && stated.is_some_and(|legs| legs.iter().all(|leg| leg.script != script))
+        {
+            return Exempt { files: Arc::new(own.collect()), is_inverted: true };
+        }
+        Exempt { files: Arc::new(ledgers.converted_by(db, script, upgrade.is_guarded).collect()), is_inverted: false }
+    }
+
+    /// `exempt` has an entry for each project, or none.
+    fn world(&self, db: &mut Database, stage: usize, exempt: &[Exempt]) -> World {
         let mut projects: Vec<usize> = (0..self.inputs.projects.len()).collect();
         projects.sort_by_key(|&at| self.inputs.projects[at].host.is_some());
         let mut packages = Vec::new();
@@ -193,6 +226,7 @@ impl Worlds<'_> {
                         is_library: false,
                         lens: None,
                         covered: Arc::new([]),
+                        exempt: exempt.get(at).cloned().unwrap_or_default(),
                     },
                     editions.clone(),
                 )

@@ -138,7 +138,8 @@ impl Session {
             || cache.as_ref().and_then(Cache::load),
         );
         let setting = setting?;
-        let schedule = Schedule::new(&mut self.db, &self.inputs, &setting);
+        let schedule =
+            Schedule::new(&mut self.db, &self.inputs, &setting, Some(&self.ledgers).filter(|_| !self.options.force));
         let run = Run {
             options: &self.options,
             task,
@@ -247,6 +248,13 @@ impl Session {
         };
         files.extend(self.ledgers.after(&self.db, home.folder(), &self.inputs, outcome));
         if files.is_empty() { Ok(()) } else { home.commit(&files, probe) }
+    }
+
+    /// The ledger that a copy of the input needs, so that no script is applied to it again.
+    pub fn ledger_for_copy(&self, outcome: &Outcome) -> Option<Vec<u8>> {
+        let first = self.inputs.paths.first()?;
+        let top = if self.inputs.paths.len() == 1 && first.is_dir() { first } else { first.parent()? };
+        self.ledgers.after(&self.db, top, &self.inputs, outcome)?.after
     }
 
     /// Ends the session without freeing its memory, which takes long and is of no use before the process exits.

@@ -71,6 +71,11 @@ impl Setting {
             })
             .collect();
         let scripts = scripts?;
+        if let Some(at) = (1..scripts.len()).find(|&at| scripts[..at].contains(&scripts[at])) {
+            let message =
+                format!("the script `{}` is given twice, and no rule is applied twice", options.scripts[at].display());
+            return Err(vec![Diagnostic::new(Code::Usage, message)]);
+        }
 
         let mut wanted: VecDeque<Symbol> = from.iter().chain(&to).map(|(name, _)| *name).collect();
         wanted.extend(

@@ -155,7 +155,8 @@ impl Transaction<'_> {
         let staged: Vec<Staged<'_>> =
             files.iter().enumerate().map(|(at, it)| Staged::new(&it.path, it.after.as_deref(), mode(at))).collect();
         self.write_record(action, files)?;
-        on_writers(&staged, |file| self.stage(file))?;
+        staged.par_iter().try_for_each(|file| self.stage(file))?;
+        on_writers(&staged, |file| self.sync(file))?;
         // As late as can be, so that an editor that saved in the meantime loses nothing.
         files.iter().zip(&staged).try_for_each(|(file, staged)| {
             if self.step(&file.path, || read_if_there(&file.path))? != file.before {
@@ -208,8 +209,13 @@ impl Transaction<'_> {
             let create = || File::create_new(file.temporary());
             create().or_else(|_| remove_if_there(&file.temporary()).and_then(|()| create()))
         })?;
-        self.step(path, || inherit(&out, file).and_then(|()| out.write_all(content)))?;
-        self.step(path, || out.sync_all())
+        self.step(path, || inherit(&out, file).and_then(|()| out.write_all(content)))
+    }
+
+    /// Apart from writing, so that the first sync makes most of the others cheap.
+    fn sync(&self, file: &Staged<'_>) -> Result<(), WriteError> {
+        let open = || OpenOptions::new().read(cfg!(unix)).append(!cfg!(unix)).open(file.temporary());
+        file.content.map_or(Ok(()), |_| self.step(&file.target, || open()?.sync_all()))
     }
 
     fn put_in_place(&self, file: &Staged<'_>) -> Result<(), WriteError> {
@@ -253,7 +259,9 @@ impl Transaction<'_> {
             }
         }
         // One by one, as the disk may be full.
-        staged.iter().try_for_each(|file| self.stage(file).and_then(|()| self.put_in_place(file)))?;
+        staged.iter().try_for_each(|file| {
+            self.stage(file).and_then(|()| self.sync(file)).and_then(|()| self.put_in_place(file))
+        })?;
         staged.extend(absent);
         self.settle(&staged)?;
         self.step(&pending, || fs::remove_file(&pending).and_then(|()| sync_folder(&self.home.join(RECORD_FOLDER))))?;

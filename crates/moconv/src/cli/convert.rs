@@ -75,8 +75,20 @@ impl Job<'_> {
         };
         let needs_all = arguments.diff || arguments.models.report.is_some();
         let replacements = session.replacements(outcome, |path| needs_all || is_copied(path))?;
-        let copied = arguments.out.as_ref().map(|out| write_copy(&session.inputs().paths, &replacements, out, only));
-        let report = Report::new(outcome, if needs_all { replacements } else { Vec::new() }, &console.paths);
+        let copied = arguments
+            .out
+            .as_ref()
+            .map(|out| write_copy(&session.inputs().paths, &replacements, session.ledger_for_copy(outcome), out, only));
+        let mut report = Report::new(outcome, if needs_all { replacements } else { Vec::new() }, &console.paths);
+        for file in report.files.iter().filter(|file| arguments.diff && !diff::is_text(file)) {
+            let error = Diagnostic::new(
+                Code::NotConverted,
+                format!("`{}` changes too, but a diff cannot hold UTF-16", file.path),
+            );
+            report
+                .diagnostics
+                .extend(console.paths.diagnostics(&[error.help("convert in place, or save the file as UTF-8 first")]));
+        }
         let mut text = summary(&report, self.verb(), console.is_verbose);
         if let Some((out, count)) = arguments.out.as_ref().zip(copied.transpose()?) {
             text += &format!("\nWrote {} in {}.", super::summary::counted(count, "file"), out.display());
@@ -93,7 +105,7 @@ impl Job<'_> {
             session.write(outcome, Some(&interrupt::probe())).inspect_err(remove_page)?;
         }
         if arguments.diff {
-            console.result(&diff::patch(&report.files, console));
+            console.result(&diff::patch(&report.files));
         } else if arguments.check && console.format == Format::Text {
             console.result(report.files.iter().map(|file| printable(&file.path) + "\n").collect::<String>().as_bytes());
         }

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use similar::{Algorithm, ChangeTag, DiffOp};
 
-use super::console::Console;
 use crate::report::File;
 
 /// Changed lines with their context. Each line keeps its line end.
@@ -38,11 +37,12 @@ pub(super) fn hunks<'t>(old: &'t [u8], new: &'t [u8], context: usize) -> Vec<Hun
     similar::group_diff_ops(operations, context).into_iter().filter_map(hunk).collect()
 }
 
-pub(super) fn patch(files: &[File], console: &Console) -> Vec<u8> {
-    let is_text = |file: &&File| !file.original.contains(&0);
-    for file in files.iter().filter(|file| !is_text(file)) {
-        console.say(&format!("warning: {} changes too, but is UTF-16, which a diff cannot hold", file.path));
-    }
+/// Whether git treats a file as text.
+pub(super) fn is_text(file: &&File) -> bool {
+    !file.original.iter().take(8000).any(|&byte| byte == 0)
+}
+
+pub(super) fn patch(files: &[File]) -> Vec<u8> {
     let parts: Vec<Vec<u8>> =
         files.par_iter().filter(is_text).map(|it| unified(&it.path, Some(&it.original), Some(&it.converted))).collect();
     parts.concat()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use moconv_parser::{Flags, Kind, NamePath, Node, Symbol};
-use moconv_resolve::{Modified, Site, ancestry, find_modifier};
+use moconv_resolve::{ElementKind, Modified, Site, ancestry, find_modifier};
 use moconv_rules::{Action, ModifierRule, OldModifier, Rule};
 use moconv_source::{Code, Spot};
 
@@ -21,7 +21,7 @@ pub(super) struct Firing<'db> {
 impl<'db> Converter<'_, '_, 'db> {
     pub(super) fn firings(&mut self) -> Vec<Firing<'db>> {
         let mut firings: Vec<Firing<'db>> = Vec::new();
-        for inherited in self.rules {
+        for inherited in self.rules.iter().filter(|_| self.level.modification.site != Site::Derivative) {
             let (rule, Action::Modifiers(lists)) = (&inherited.rule, &inherited.rule.action) else { continue };
             if !lists
                 .connections
@@ -46,7 +46,7 @@ impl<'db> Converter<'_, '_, 'db> {
                 lists.old.iter().map(|old| (old, entries(old))).filter(|(_, it)| !it.is_empty()).collect();
             present.sort_by_key(|(_, entries)| entries[0]);
             self.check_positional(rule, lists, present.len());
-            if present.is_empty() && !self.introduces(lists, inherited.is_direct) {
+            if present.is_empty() && !self.introduces(lists, inherited.class == self.level.class) {
                 continue;
             }
             let spot = present.first().map_or_else(|| self.site_spot(), |(_, entries)| self.spot(entries[0]));
@@ -86,7 +86,10 @@ impl<'db> Converter<'_, '_, 'db> {
         let from_above = NamePath::from(self.level.path.leaf()).join(port);
         let above = self.level.modification.view.filter(|_| self.level.path.len() == 1).map(|view| view.class);
         let above = above.or(self.level.member.and_then(|member| member.owner));
-        connects(self.level.class, port) || above.is_some_and(|class| connects(class, &from_above))
+        let replaced = self.level.modification.replaces.as_ref().filter(|(view, _)| view.class != self.planner.class);
+        connects(self.level.class, port)
+            || replaced.is_some_and(|(view, path)| connects(view.class, &path.join(&self.level.path).join(port)))
+            || above.is_some_and(|class| connects(class, &from_above))
     }
 
     /// The old position of an input is not known, so a rule that does more than rename cannot be applied to it.
@@ -98,6 +101,21 @@ impl<'db> Converter<'_, '_, 'db> {
             let message = format!("the inputs of `{}` have changed, and this call gives some by position", rule.class);
             self.planner.report(Code::NotConverted, self.site_spot(), &[rule], message, BY_HAND);
         }
+    }
+
+    /// Whether a call gives an input by position.
+    pub(super) fn is_positional(&self, name: &NamePath) -> bool {
+        let modification = self.level.modification;
+        let given = modification
+            .holder
+            .arguments()
+            .filter(|it| modification.site == Site::Call && it.kind() != Kind::Modifier)
+            .count();
+        let layers = ancestry(self.planner.db, self.level.class).layers.iter().rev();
+        let inputs = layers.flat_map(|layer| layer.outline.elements.values()).filter(|it| {
+            matches!(it.kind, ElementKind::Component(_)) && !it.flags.intersects(Flags::OUTPUT | Flags::PROTECTED)
+        });
+        inputs.take(given).any(|input| **name == [input.name])
     }
 
     pub(super) fn site_spot(&self) -> Spot {

@@ -1,7 +1,7 @@
 //! Replaces the old modifiers of a `convertModifiers` rule by its new ones.
 
-use moconv_lexer::compact;
-use moconv_parser::{Flags, Fragment, Kind, NamePath, Node, NodeId, parse_modifier, parse_value};
+use moconv_lexer::{TokenKind, compact};
+use moconv_parser::{Flags, Fragment, Kind, NamePath, Node, NodeId, Precedence, parse_modifier, parse_value};
 use moconv_resolve::Site;
 use moconv_rules::NewModifier;
 use moconv_source::{Code, Operation, Piece, Spot, source_of};
@@ -112,8 +112,27 @@ impl<'db> Converter<'_, '_, 'db> {
             let fragment = parse_modifier(&new.template);
             let paths = valued_paths(fragment.tree.root().first_child()?);
             let is_set = |path: &NamePath| self.existing(path).is_some() || self.inner_modifier(path).is_some();
-            if present.is_empty() && paths.iter().any(is_set) {
+            if (present.is_empty() && paths.iter().any(is_set)) || self.is_positional(&new.name) {
                 continue;
+            }
+            // Further in, the model may be written for the new version already.
+            let is_new_inside =
+                |path: &NamePath| !lists.old.iter().any(|old| old.name == *path) && self.inner_modifier(path).is_some();
+            let takes_default = |name: &NamePath| !is_given(name) && self.inner_modifier(name).is_none();
+            if new.placeholders.iter().any(takes_default) && paths.iter().any(is_new_inside) {
+                let Some((_, entries)) = present.iter().find(|(old, _)| new.placeholders.contains(&old.name)) else {
+                    continue;
+                };
+                self.not_converted(
+                    entries[0],
+                    rule,
+                    &format!("a default would hide what `{}` is set to further in", new.name),
+                );
+                return None;
+            }
+            if let Some(reason) = self.misfit(firing, new, &fragment) {
+                self.not_converted(present[0].1[0], rule, reason);
+                return None;
             }
             for name in &new.placeholders {
                 values.push((name.clone(), self.value_of(firing, name)?));
@@ -132,6 +151,34 @@ impl<'db> Converter<'_, '_, 'db> {
         Some(made)
     }
 
+    /// Why the user's values cannot stand in a rule's expression, if they cannot.
+    fn misfit(&self, firing: &Firing<'db>, new: &NewModifier, fragment: &Fragment) -> Option<&'static str> {
+        let entries =
+            |name: &NamePath| firing.present.iter().find(|(old, _)| old.name == *name).map(|(_, entries)| entries[0]);
+        let given: Vec<usize> = new.placeholders.iter().filter_map(entries).collect();
+        let values = || fragment.tree.root().subtree().filter(|it| it.kind() == Kind::Binding).flat_map(Node::children);
+        if values().all(|value| value.kind() == Kind::Name && value.children().count() == 1) {
+            return None;
+        }
+        if given.iter().any(|&index| self.level.value(index).is_some_and(|value| value.kind() == Kind::Break)) {
+            return Some("`break` is no value to compute with");
+        }
+        // Scaling and negating mean the same for an array as for each of its elements.
+        let is_elementwise = values().flat_map(Node::subtree).all(|node| match node.kind() {
+            Kind::Operator(TokenKind::Slash) => {
+                node.parent().is_some_and(|it| it.children().skip(1).all(|it| it.kind() != Kind::Name))
+            }
+            Kind::Operation(Precedence::Sum) => node.children().count() == 2,
+            Kind::Operation(precedence) => matches!(precedence, Precedence::Product | Precedence::Not),
+            kind => matches!(kind, Kind::Operator(_) | Kind::Name | Kind::Ident | Kind::Number | Kind::Parens),
+        });
+        let arrays = given.iter().filter(|&&index| {
+            self.level.is_array(self.planner.db) && !self.level.prefixes(index).contains(Flags::EACH)
+        });
+        (arrays.count() > usize::from(is_elementwise))
+            .then_some("the rule is written for one component, and this is an array of them")
+    }
+
     /// `Some(None)` if another modifier wins over this one.
     fn fill(
         &mut self,
@@ -141,7 +188,9 @@ impl<'db> Converter<'_, '_, 'db> {
         values: &[(NamePath, Value)],
     ) -> Option<Option<Made>> {
         let (planner, rule, node) = (&*self.planner, firing.rule, fragment.tree.root().first_child()?);
-        let is_hidden = |name| planner.edition.heads.contains(&name) && !planner.reaches_top_level(name);
+        let is_global =
+            |name: moconv_parser::Symbol| planner.edition.heads.contains(&name) || planner.is_predefined(&name.into());
+        let is_hidden = |name| is_global(name) && !planner.reaches_top_level(name);
         let template = Template {
             tree: &fragment.tree,
             text: &new.template,
@@ -285,7 +334,8 @@ impl<'db> Converter<'_, '_, 'db> {
         for (old, &index) in
             firing.present.iter().flat_map(|(old, entries)| entries.iter().map(move |index| (old, index)))
         {
-            let is_whole = !self.level.prefixes(index).contains(Flags::EACH);
+            let is_whole = !self.level.prefixes(index).contains(Flags::EACH)
+                && modification.holder.child(Kind::Condition).is_none();
             let Some((site, value)) = site.as_ref().zip(self.level.value(index)).filter(|_| is_whole) else {
                 self.not_converted(index, firing.rule, "it cannot become an equation here");
                 return None;

@@ -81,6 +81,8 @@ pub enum Site {
     /// `class extends`
     ClassExtends,
     ShortClass,
+    /// `der(f, x)`, whose inputs count as modifiers without a value.
+    Derivative,
     Constraint,
     Call,
     /// A `choice` annotation.
