@@ -1,6 +1,7 @@
 //! The command line. Public only for the program's `main`, and not part of the stable interface.
 
 mod arguments;
+mod author;
 mod console;
 mod convert;
 mod diff;
@@ -8,11 +9,14 @@ mod html;
 mod interrupt;
 mod machine;
 mod summary;
+mod sysml;
 mod watch;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use moconv_source::{Code, Diagnostic};
 use moconv_workspace::{Failure, Task};
 
 use self::arguments::{Arguments, Command};
@@ -50,10 +54,13 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
         Command::Check(models) => convert::run(&models.clone().into(), Task::Check, console),
         Command::Undo { path, force } => {
             let (files, notes) = moconv_workspace::undo(path, *force, Some(&interrupt::probe()))?;
-            let report = Report { diagnostics: console.paths.diagnostics(&notes), ..Report::default() };
+            let report = console.report(&notes);
             files.iter().for_each(|file| console.detail(&format!("restored {}", console.paths.show(file))));
             console.finish(&report, Status::Done, &format!("Restored {}.", summary::counted(files.len(), "file")))
         }
+        Command::Script(command) => author::script(command, console),
+        Command::Rename(arguments) => author::rename(arguments, console),
+        Command::Sysml(command) => sysml::run(command, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "moconv", &mut script);
@@ -65,4 +72,10 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
             Ok(Status::Done)
         }
     }
+}
+
+fn write_file(path: &Path, content: &[u8]) -> Result<(), Failure> {
+    let unwritable =
+        |error| vec![Diagnostic::new(Code::WriteFailed, format!("cannot write `{}`: {error}", path.display()))];
+    std::fs::write(path, content).map_err(unwritable)
 }

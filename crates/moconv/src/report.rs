@@ -21,6 +21,9 @@ pub struct Report {
     /// The files that change.
     pub files: Vec<File>,
     pub diagnostics: Vec<Diagnostic>,
+    /// What `script generate` has inferred.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) script: Option<String>,
 }
 
 /// A library whose version the models go from and to.

@@ -105,7 +105,9 @@ impl<'db> Planner<'db> {
     /// Whether any element of the class can come from the library.
     pub(crate) fn inherits_from_library(&self) -> bool {
         let layers = &ancestry(self.db, self.class).layers;
-        layers.len() > 1 || layers[0].outline.is(moconv_parser::Flags::REDECLARE)
+        layers.len() > 1
+            || self.edition.heads.contains(&layers[0].top)
+            || layers[0].outline.is(moconv_parser::Flags::REDECLARE)
     }
 
     pub(crate) fn source(&self, node: Node<'_>) -> &'db str {

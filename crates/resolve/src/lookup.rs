@@ -40,6 +40,8 @@ impl<'db> First<'db> {
     /// The answer of an outer scope, after an inner one gave this answer, which did not settle the lookup.
     fn or(self, outer: Self) -> Self {
         match (self.member, outer.member) {
+            // Both may lead to one thing.
+            (Lookup::Found(inner), Lookup::Found(other)) if inner.owner == other.owner && outer.settles() => outer,
             (Lookup::Found(_), Lookup::Found(_)) if outer.route != Route::Predefined => {
                 Self { is_shadowed: outer.settles(), ..if outer.settles() { outer } else { self } }
             }

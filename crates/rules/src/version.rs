@@ -33,6 +33,11 @@ impl Version {
         &self.text
     }
 
+    /// Whether both have the same first number.
+    pub fn is_same_series(&self, other: &Self) -> bool {
+        self.numbers.as_ref().zip(other.numbers.as_ref()).is_some_and(|(a, b)| a.first() == b.first())
+    }
+
     /// A release comes after its pre-releases, and versions without an order come first.
     fn key(&self) -> (&Option<Vec<u64>>, bool, &[Word]) {
         (&self.numbers, self.pre_release.is_empty(), &self.pre_release)

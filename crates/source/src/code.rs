@@ -60,6 +60,22 @@ codes! {
     AlreadyBroken "already-broken" Warning,
     DeadLink "dead-link" Warning,
     Obsolete "obsolete" Warning,
+    // For library authors
+    DuplicateRule "duplicate-rule" Warning,
+    NonstandardRule "nonstandard-rule" Warning,
+    BadPlaceholder "bad-placeholder" Error,
+    OmittedTo "omitted-to" Warning,
+    MissingTarget "missing-target" Error,
+    LostName "lost-name" Error,
+    ChangedDefault "changed-default" Warning,
+    IdleRule "idle-rule" Warning,
+    ExampleChanged "example-changed" Note,
+    CannotRename "cannot-rename" Error,
+    NewScript "new-script" Note,
+    // SysML
+    BadModel "bad-model" Error,
+    ProfileConstraint "profile-constraint" Error,
+    NoCounterpart "no-counterpart" Warning,
     // Writing
     AlreadyConverted "already-converted" Note,
     EditedSince "edited-since" Error,

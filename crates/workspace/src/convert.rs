@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use moconv_parser::NamePath;
 use moconv_plan::{ChangeKind, Finding, plan, plan_results};
 use moconv_resolve::Root;
 use moconv_rewrite::rewrite;
@@ -119,7 +118,7 @@ impl Run<'_> {
     ) -> Option<Converted> {
         let (project, world) = (&self.inputs.projects[project], self.schedule.passes[usize::from(stage)].world);
         let root = Root::new(db, world, project.classes.first()?.0, Some(project.path.clone()));
-        let named = NamePath::parse(unit.path.file_stem()?.to_str()?).filter(|name| name.len() > 1);
+        let named = unit.named_model();
         if !is_changed {
             let bytes = db.files().storage().read_small(&unit.path, MAX_SIMULATION_SCRIPT).ok()??;
             let (text, _) = decode(bytes, |_| true).ok()?;

@@ -70,6 +70,14 @@ impl Home {
         Ok(home)
     }
 
+    /// Rolls back what a run has left unfinished at or above a path, and says so.
+    pub fn recover_around(path: &Path) -> Result<Vec<Diagnostic>, Failure> {
+        let path = Disk.canonical(path).unwrap_or_default();
+        let homes =
+            path.ancestors().filter(|folder| !folder.as_os_str().is_empty() && is_unfinished(folder)).map(Self::open);
+        homes.filter_map(|home| home.map(|home| home.note.clone()).transpose()).collect()
+    }
+
     fn try_lock(record: &Path) -> io::Result<Option<File>> {
         fs::create_dir(record).or_else(|error| if record.is_dir() { Ok(()) } else { Err(error) })?;
         let lock = OpenOptions::new().create(true).append(true).open(record.join(LOCK))?;

@@ -309,6 +309,11 @@ impl Unit {
         symbol(named.map_or(self.path.file_stem(), Path::file_name))
     }
 
+    /// The model that a simulation script's file is named after, if its name is a dotted one.
+    pub(crate) fn named_model(&self) -> Option<NamePath> {
+        NamePath::parse(self.path.file_stem()?.to_str()?).filter(|name| name.len() > 1)
+    }
+
     /// The text of the file in a world, and its classes in the order of its syntax tree.
     pub fn classes<'db>(&self, db: &'db Database, world: World, project: &Project) -> Option<(Text, Vec<Class<'db>>)> {
         let root = |name| Root::new(db, world, name, Some(project.path.clone()));

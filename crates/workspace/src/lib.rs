@@ -3,6 +3,7 @@
 //!
 //! Everything is worked out in memory first. Only [`Home`] and [`write_copy`] change files.
 
+pub mod author;
 mod cache;
 mod catalog;
 mod check;
@@ -14,6 +15,7 @@ mod home;
 mod inputs;
 mod ledger;
 mod library;
+mod opened;
 mod options;
 mod outcome;
 mod places;
@@ -25,6 +27,7 @@ mod setting;
 mod snapshot;
 mod soundness;
 mod surface;
+pub mod sysml;
 mod transaction;
 mod uses;
 mod watch;
@@ -36,6 +39,7 @@ pub use crate::database::{Database, Resolutions};
 pub use crate::home::{Home, undo};
 pub use crate::inputs::{Inputs, Project, Unit, UnitKind};
 pub use crate::library::{MAX_STEPS, script_path};
+pub use crate::opened::Opened;
 pub use crate::options::{Options, Progress, Task};
 pub use crate::outcome::{ChangeRecord, Failure, FileResult, Outcome, Upgraded};
 pub use crate::places::{cache_folder, default_places};

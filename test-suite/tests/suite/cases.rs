@@ -46,20 +46,26 @@ fn load(path: &Path) -> Vec<Case> {
     cases.split_off(1)
 }
 
+/// Cases name encodings as Python does.
+fn encoding(label: &str) -> &'static encoding_rs::Encoding {
+    encoding_rs::Encoding::for_label(label.replace("_kr", "-kr").replace("-be", "be").as_bytes()).unwrap()
+}
+
 fn encode(text: &str, options: &str) -> Vec<u8> {
     let text = if options.contains("crlf") { text.replace('\n', "\r\n") } else { text.to_owned() };
     match options.split(' ').find(|option| *option != "crlf").unwrap_or_default() {
         "" => text.into_bytes(),
         "utf-8-sig" => format!("\u{feff}{text}").into_bytes(),
         "utf-16" => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        label => encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&text).0.into_owned(),
+        "utf-16-be" => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        label => encoding(label).encode(&text).0.into_owned(),
     }
 }
 
 /// Outside the marks every byte must stay; inside them spacing is free.
 fn accepts(marked: &str, options: &str, bytes: &[u8], marks: &Regex) -> Result<(), String> {
     let label = options.split(' ').find(|option| !matches!(*option, "crlf" | "utf-8-sig" | "")).unwrap_or("utf-8");
-    let text = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().decode(bytes).0.replace("\r\n", "\n");
+    let text = encoding(label).decode(bytes).0.replace("\r\n", "\n");
     let token = Regex::new(r"[\w.]+|\S").unwrap();
     let spaced = |text: &str| {
         let edge = |space: bool| if space { r"\s*" } else { "" };

@@ -135,5 +135,5 @@ fn every_model_parses_and_every_conversion_script_loads() {
             models += 1;
         }
     }
-    assert_snapshot!(format!("{models} models, {scripts} scripts"), @"");
+    assert_snapshot!(format!("{models} models, {scripts} scripts"), @"33116 models, 82 scripts");
 }

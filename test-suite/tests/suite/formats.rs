@@ -89,5 +89,5 @@ fn the_review_page_works_in_a_browser() {
         .output()
         .unwrap();
     let dom = String::from_utf8_lossy(&output.stdout);
-    assert_snapshot!(dom.split_once("<body>").unwrap().1.split('<').next().unwrap().trim(), @"");
+    assert_snapshot!(dom.split_once("<body>").unwrap().1.split('<').next().unwrap().trim(), @"moconv review|attention,behaviour,renames,warnings,files|6|2|3|true|1");
 }

@@ -10,7 +10,7 @@ fn convert(body: &str) -> Ran {
 
 #[test]
 fn nesting_is_limited() {
-    for (open, close) in [("(", ")"), ("{", "}"), ("f(", ")"), ("a[", "]"), ("if true then 1 else ", "")] {
+    for (open, close) in [("(", ")"), ("{", "}"), ("f(", ")"), ("a[", "]"), ("if true then ", " else 1")] {
         let value =
             |depth| format!("function f end f; Real a; Real x = {}1{};", open.repeat(depth), close.repeat(depth));
         convert(&value(90)).exits(1).says("No place needs a person");

@@ -4,6 +4,7 @@ use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use moconv_workspace::{Options, default_places};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -76,6 +77,20 @@ pub(super) enum Command {
     /// Report every name that does not resolve
     #[command(after_help = "Example:\n  moconv check MyLibrary -L path/to/MSL --format sarif")]
     Check(Models),
+
+    /// Lint, verify or generate a conversion script
+    #[command(subcommand)]
+    Script(Script),
+
+    /// Rename or move a class, or rename a component, in your own library, and record the rule
+    #[command(
+        after_help = "Examples:\n  moconv rename Hydro Hydro.Pump Hydro.Machines.Pump\n  moconv rename Hydro Hydro.Tank.level height --diff"
+    )]
+    Rename(Rename),
+
+    /// Translate to or from SysML
+    #[command(subcommand)]
+    Sysml(Sysml),
 
     /// Print the completions for a shell
     Completions { shell: clap_complete::Shell },
@@ -150,6 +165,124 @@ pub(super) struct Convert {
     /// Apply the rules also to files that they have converted before
     #[arg(long)]
     pub(super) force: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Script {
+    /// Find the faults of a script, or of a package's `conversion` annotation and all its scripts
+    #[command(after_help = "Example:\n  moconv script lint MyLibrary")]
+    Lint {
+        #[arg(value_name = "FILE|PACKAGE")]
+        path: PathBuf,
+
+        #[command(flatten)]
+        libraries: Libraries,
+    },
+
+    /// Report what the old version offers and the script does not convert
+    #[command(after_help = "Example:\n  moconv script verify --old v1/MyLibrary --new v2/MyLibrary")]
+    Verify {
+        #[command(flatten)]
+        versions: Versions,
+
+        /// The script [default: the one that the new version names for the old]
+        #[arg(long, value_name = "FILE")]
+        script: Option<PathBuf>,
+    },
+
+    /// Infer a script from two versions
+    #[command(after_help = "Example:\n  moconv script generate --old v1/MyLibrary --new v2/MyLibrary -o 1_to_2.mos")]
+    Generate {
+        #[command(flatten)]
+        versions: Versions,
+
+        /// Write the script to this new file, and not to standard output
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Versions {
+    /// The old version of the library
+    #[arg(long, value_name = "PACKAGE")]
+    pub(super) old: PathBuf,
+
+    /// The new version
+    #[arg(long, value_name = "PACKAGE")]
+    pub(super) new: PathBuf,
+
+    #[command(flatten)]
+    pub(super) libraries: Libraries,
+}
+
+#[derive(Args)]
+pub(super) struct Rename {
+    /// The folder or file of your library
+    pub(super) package: PathBuf,
+
+    /// The full name of a class, a component or an enumeration literal
+    pub(super) old: String,
+
+    /// The new full name, or just the new last identifier
+    pub(super) new: String,
+
+    /// The script that gets the rules [default: the one that ends at the library's version]
+    #[arg(long, value_name = "FILE")]
+    pub(super) script: Option<PathBuf>,
+
+    /// Print a unified diff; write nothing
+    #[arg(long)]
+    pub(super) diff: bool,
+
+    #[command(flatten)]
+    pub(super) libraries: Libraries,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Sysml {
+    /// Write a model or package as XMI, with the profile beside it
+    #[command(after_help = "Example:\n  moconv sysml export MyLibrary -o MyLibrary.uml -L path/to/MSL")]
+    Export {
+        /// A .mo file or a package
+        path: PathBuf,
+
+        /// The file to write
+        #[arg(short, long, value_name = "FILE")]
+        output: PathBuf,
+
+        /// [default: omg for an .xmi file, otherwise papyrus]
+        #[arg(long, value_enum)]
+        dialect: Option<Dialect>,
+
+        #[command(flatten)]
+        libraries: Libraries,
+    },
+
+    /// Write a SysML model as a Modelica package
+    #[command(after_help = "Example:\n  moconv sysml import Architecture.mdzip -o models")]
+    Import {
+        /// A .uml, .xmi or .mdzip file
+        file: PathBuf,
+
+        /// The folder that gets the package
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Dialect {
+    /// Eclipse UML2, as Papyrus writes it
+    Papyrus,
+    /// The OMG's namespaces, as Cameo writes them
+    Omg,
+}
+
+impl Libraries {
+    pub(super) fn options(&self) -> Options {
+        Options { library_paths: self.paths.clone(), default_places: default_places(), ..Options::default() }
+    }
 }
 
 impl From<Models> for Convert {

@@ -93,30 +93,41 @@ impl Console {
 
     /// Prints a report in the chosen format, and then the summary.
     pub(super) fn finish(&self, report: &Report, status: Status, summary: &str) -> Result<Status, Failure> {
-        self.show(report, status);
+        self.show(report, status, self.is_verbose);
         self.say(summary);
         Ok(status)
     }
 
+    /// The same where the warnings are the result, so that none is left out.
+    pub(super) fn finish_in_full(&self, report: &Report, status: Status, summary: &str) -> Result<Status, Failure> {
+        self.show(report, status, true);
+        self.say(summary);
+        Ok(status)
+    }
+
+    pub(super) fn report(&self, diagnostics: &[moconv_source::Diagnostic]) -> Report {
+        Report { diagnostics: self.paths.diagnostics(diagnostics), ..Report::default() }
+    }
+
     pub(super) fn failure(&self, failure: &Failure) -> Status {
-        let report = Report { diagnostics: self.paths.diagnostics(failure), ..Report::default() };
-        self.show(&report, Status::Failed);
+        let report = self.report(failure);
+        self.show(&report, Status::Failed, self.is_verbose);
         if self.format != Format::Text {
-            self.diagnostics(&report.diagnostics);
+            self.diagnostics(&report.diagnostics, self.is_verbose);
         }
         Status::Failed
     }
 
-    fn show(&self, report: &Report, status: Status) {
+    fn show(&self, report: &Report, status: Status, is_full: bool) {
         match self.format {
-            Format::Text => self.diagnostics(&report.diagnostics),
+            Format::Text => self.diagnostics(&report.diagnostics, is_full),
             Format::Json => self.result(&machine::json(report, status)),
             Format::Sarif => self.result(&machine::sarif(report, status)),
         }
     }
 
     /// Errors come last, where they stay in view.
-    fn diagnostics(&self, diagnostics: &[Diagnostic]) {
+    fn diagnostics(&self, diagnostics: &[Diagnostic], is_full: bool) {
         let mut shown: Vec<&Diagnostic> =
             diagnostics.iter().filter(|it| !self.is_quiet || it.severity == Severity::Error).collect();
         shown.sort_by_key(|diagnostic| diagnostic.severity);
@@ -124,7 +135,7 @@ impl Console {
             (termcolor::Ansi::new(Vec::new()), std::collections::BTreeMap::<&str, usize>::new());
         for diagnostic in shown {
             let count = counts.entry(diagnostic.code).or_default();
-            *count += usize::from(diagnostic.severity == Severity::Warning && !self.is_verbose);
+            *count += usize::from(diagnostic.severity == Severity::Warning && !is_full);
             if *count <= WARNINGS_SHOWN || diagnostic.severity != Severity::Warning {
                 render(diagnostic, &mut out);
             }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use moconv_source::{Code, Diagnostic, Disk, printable};
-use moconv_workspace::{Failure, Options, Outcome, Session, Task, cache_folder, default_places, write_copy};
+use moconv_workspace::{Failure, Options, Outcome, Session, Task, cache_folder, write_copy};
 
 use super::arguments::{Convert, Format};
 use super::console::Console;
@@ -29,8 +29,6 @@ pub(super) fn run(arguments: &Convert, task: Task, console: &Console) -> Result<
     }
     let options = Options {
         paths: models.inputs.clone(),
-        library_paths: models.libraries.paths.clone(),
-        default_places: default_places(),
         to: arguments.to.clone(),
         from: arguments.from.clone(),
         scripts: arguments.script.clone(),
@@ -41,6 +39,7 @@ pub(super) fn run(arguments: &Convert, task: Task, console: &Console) -> Result<
         excluded: arguments.out.clone(),
         cache: cache_folder().filter(|_| !models.no_cache),
         progress: console.progress(),
+        ..models.libraries.options()
     };
     let mut session = Session::new(Arc::new(Disk), options, task, models.watch).on_disk(true);
     let result = if models.watch {
@@ -95,9 +94,9 @@ impl Job<'_> {
         }
         // The page comes first, as a run that fails must have changed no model.
         if let Some(path) = &arguments.models.report {
-            let unwritable =
-                |error| vec![Diagnostic::new(Code::WriteFailed, format!("cannot write `{}`: {error}", path.display()))];
-            html::page(&report, self.verb()).and_then(|page| std::fs::write(path, page)).map_err(unwritable)?;
+            let page = html::page(&report, self.verb())
+                .map_err(|error| vec![Diagnostic::new(Code::WriteFailed, error.to_string())])?;
+            super::write_file(path, page.as_bytes())?;
         }
         if self.verb() == Verb::Converted {
             let remove_page =

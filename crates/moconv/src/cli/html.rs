@@ -1,7 +1,6 @@
 //! The page for a reviewer. The template escapes every value, so a user's text stays text.
 
 use std::collections::BTreeMap;
-use std::io;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -42,7 +41,7 @@ struct Diff<'a> {
     text: String,
 }
 
-pub(super) fn page(report: &Report, verb: Verb) -> io::Result<String> {
+pub(super) fn page(report: &Report, verb: Verb) -> Result<String, minijinja::Error> {
     let findings = |wanted: &dyn Fn(Severity) -> bool| -> Vec<Finding<'_>> {
         report.diagnostics.iter().filter(|it| wanted(it.severity)).map(finding).collect()
     };
@@ -64,7 +63,7 @@ pub(super) fn page(report: &Report, verb: Verb) -> io::Result<String> {
     };
     let mut templates = minijinja::Environment::new();
     templates.set_trim_blocks(true);
-    templates.render_named_str("report.html", include_str!("report.html"), context).map_err(io::Error::other)
+    templates.render_named_str("report.html", include_str!("report.html"), context)
 }
 
 fn finding(diagnostic: &Diagnostic) -> Finding<'_> {

@@ -1,0 +1,78 @@
+//! `moconv script` and `moconv rename`.
+
+use moconv_source::{Code, Diagnostic};
+use moconv_workspace::{Failure, Home, author};
+
+use super::arguments::{Format, Rename, Script};
+use super::console::Console;
+use super::summary::counted;
+use super::{Status, diff, interrupt};
+use crate::report::{Report, Severity};
+
+pub(super) fn script(command: &Script, console: &Console) -> Result<Status, Failure> {
+    match command {
+        Script::Lint { path, libraries } => findings(&author::lint(path, &libraries.options())?, console),
+        Script::Verify { versions, script } => findings(
+            &author::verify(&versions.old, &versions.new, script.as_ref(), &versions.libraries.options())?,
+            console,
+        ),
+        Script::Generate { versions, output } => {
+            if let Some(path) = output.as_ref().filter(|path| path.metadata().is_ok_and(|it| it.len() > 0)) {
+                let error = Diagnostic::new(
+                    Code::Usage,
+                    format!("`{}` exists, and may hold rules that were written by hand", path.display()),
+                );
+                return Err(vec![error.help("remove it, or give -o a new file")]);
+            }
+            let (text, notes) = author::infer_script(&versions.old, &versions.new, &versions.libraries.options())?;
+            match output {
+                Some(path) => super::write_file(path, text.as_bytes())?,
+                None if console.format == Format::Text => console.result(text.as_bytes()),
+                None => {}
+            }
+            let count = |start: &str| text.lines().filter(|line| line.starts_with(start)).count();
+            let summary = format!(
+                "Inferred {}, and {} to review.",
+                counted(count("convert"), "call"),
+                counted(count("// Uncertain"), "suggestion")
+            );
+            let report = Report { script: Some(text), ..console.report(&notes) };
+            console.finish(&report, Status::Done, &summary)
+        }
+    }
+}
+
+fn findings(diagnostics: &[Diagnostic], console: &Console) -> Result<Status, Failure> {
+    let report = console.report(diagnostics);
+    let count = report.diagnostics.iter().filter(|diagnostic| diagnostic.severity > Severity::Note).count();
+    let apart = diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::ExampleChanged).count();
+    let mut summary = format!("Found {}.", if count == 0 { "nothing".to_owned() } else { counted(count, "problem") });
+    summary.extend(
+        (apart > 0).then(|| format!(" Apart from that, {} in examples and documentation.", counted(apart, "change"))),
+    );
+    console.finish_in_full(&report, if count == 0 { Status::Done } else { Status::Attention }, &summary)
+}
+
+pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Failure> {
+    let mut notes = Home::recover_around(&arguments.package)?;
+    let Rename { package, old, new, script, libraries, .. } = arguments;
+    let renamed = author::rename(package, old, new, script.as_deref(), &libraries.options())?;
+    notes.extend(renamed.diagnostics);
+    if arguments.diff {
+        for file in &renamed.files {
+            console.result(&diff::unified(
+                &console.paths.show(&file.path),
+                file.before.as_deref(),
+                file.after.as_deref(),
+            ));
+        }
+    } else {
+        Home::open(&renamed.home)?.commit(&renamed.files, Some(&interrupt::probe()))?;
+    }
+    let (verb, script) = (if arguments.diff { "Would change" } else { "Changed" }, console.paths.show(&renamed.script));
+    console.finish(
+        &console.report(&notes),
+        Status::Done,
+        &format!("{verb} {}; the rules are in {script}.", counted(renamed.files.len(), "file")),
+    )
+}
