@@ -48,6 +48,7 @@ pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Described> {
             || has("DocumentationClass"),
         description: reader.description(root),
         bases: names.filter_map(|name| reader.class_named(name)).map(|base| base.path(db)).collect(),
+        recommended: reader.recommended(),
         is_alias: root.is(Flags::SHORT) && root.child(Kind::Name).is_some() && root.child(Kind::Arguments).is_none(),
         is_complete: ancestry(db, class).is_complete,
         members: reader.members(),
@@ -73,6 +74,26 @@ impl<'db> Reader<'db> {
 
     fn description(&self, holder: Node<'_>) -> String {
         holder.child(Kind::Description).and_then(|it| self.tree.string(it, self.source)).unwrap_or_default()
+    }
+
+    fn recommended(&self) -> Vec<NamePath> {
+        let notice = self
+            .root
+            .annotations()
+            .find(|entry| entry.name() == sym::obsolete)
+            .and_then(|it| self.tree.string(it.value()?, self.source));
+        let description = Some(self.description(self.root)).filter(|it| {
+            ["obsolete", "instead", "will be removed"].iter().any(|word| it.to_lowercase().contains(word))
+        });
+        let text = notice.unwrap_or_default() + " " + &description.unwrap_or_default();
+        let words = text.split(|c: char| !c.is_alphanumeric() && !"._".contains(c)).map(|word| word.trim_matches('.'));
+        let paths = words.filter(|word| word.chars().any(char::is_uppercase)).filter_map(NamePath::parse);
+        let found = paths
+            .filter_map(|path| self.asker.resolve(self.class.scope(), &path, false).class().found())
+            .filter(|class| *class != self.class && class.parent(self.asker.db).is_some());
+        let mut names: Vec<NamePath> = found.map(|class| class.path(self.asker.db)).collect();
+        names.dedup();
+        names
     }
 
     fn class_named(&self, name: Node<'_>) -> Option<Class<'db>> {

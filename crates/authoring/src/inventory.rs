@@ -21,6 +21,8 @@ pub struct ClassInfo {
     pub(crate) is_illustration: bool,
     pub(crate) description: String,
     pub(crate) bases: Vec<NamePath>,
+    /// The dotted names in what it says about being obsolete.
+    pub(crate) recommended: Vec<NamePath>,
     /// Whether it is a short class that changes nothing of its base.
     pub(crate) is_alias: bool,
     /// Whether all its base classes could be read.

@@ -1,8 +1,8 @@
 //! Finds what each class of the old version has become.
 
-use moconv_parser::{NamePath, Restriction, Symbol};
+use moconv_parser::{Flags, NamePath, Restriction, Symbol};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::inventory::{ClassInfo, Inventory, likeness, overlap};
 
@@ -48,13 +48,23 @@ struct Matcher<'a> {
     by_description: FxHashMap<&'a str, Vec<&'a ClassInfo>>,
     /// For each old class, how often each new one has taken its place in the library's own code.
     replacements: FxHashMap<&'a NamePath, FxHashMap<&'a NamePath, usize>>,
+    /// The new classes that the last round found to be what an old one of that name is now.
+    continued: FxHashSet<NamePath>,
     fates: Fates,
 }
 
 pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
-    let (index, by_name, by_description, replacements) = Default::default();
-    let mut matcher =
-        Matcher { old, new, index, by_name, by_description, replacements, fates: Fates(FxHashMap::default()) };
+    let (index, by_name, by_description, replacements, continued) = Default::default();
+    let mut matcher = Matcher {
+        old,
+        new,
+        index,
+        by_name,
+        by_description,
+        replacements,
+        continued,
+        fates: Fates(FxHashMap::default()),
+    };
     for class in new.classes.iter().filter(|class| !class.is_protected) {
         class
             .code
@@ -67,7 +77,12 @@ pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
     // What the first round matches shows the second how the library's own code has followed each move.
     for _ in 0..2 {
         matcher.count_replacements();
-        matcher.fates.0.clear();
+        let followers = matcher
+            .fates
+            .0
+            .drain()
+            .filter_map(|(_, fate)| if let Fate::Follows(new) = fate { Some(new) } else { None });
+        matcher.continued = followers.collect();
         for depth in 1..=old.classes.iter().map(|class| class.path.len()).max().unwrap_or(0) {
             let level: Vec<&ClassInfo> = old.own_classes().filter(|class| class.path.len() == depth).collect();
             let fates: Vec<(NamePath, Fate)> =
@@ -75,7 +90,7 @@ pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
             matcher.fates.0.extend(fates);
         }
     }
-    matcher.follow_aliases();
+    matcher.follow_pointers();
     matcher.fates
 }
 
@@ -136,8 +151,18 @@ impl<'a> Matcher<'a> {
         }
         let there = self.new.reach(&implied);
         let kept = there.map(|there| similarity(class, there));
-        if kept.is_some_and(|kept| kept > 0.8 || class.restriction == Restriction::Package) || class.is_protected {
+        let settable = || class.members.iter().filter(|it| it.flags.contains(Flags::PARAMETER));
+        let offers_all = |new: &ClassInfo| settable().all(|member| new.may_have(member.name));
+        if there.is_some_and(|there| offers_all(there) || class.restriction == Restriction::Package) && kept > Some(0.3)
+            || class.is_protected
+        {
             return Fate::Follows(implied);
+        }
+        // A class inside a model is a part of that model, and goes nowhere else.
+        if self.old.class(class.path.parent()).is_some_and(|parent| parent.restriction != Restriction::Package)
+            && class.is_alias
+        {
+            return if there.is_some() { Fate::Follows(implied) } else { Fate::Gone };
         }
         let ranked = self.ranked(class, &implied);
         let (score, lead) = (
@@ -148,13 +173,13 @@ impl<'a> Matcher<'a> {
             return if there.is_some() { Fate::Follows(implied) } else { Fate::Gone };
         };
         match kept {
-            // The old class may have been put aside, to make room for another of its name.
+            // The old class may have been put aside, to make room for one of its name with other parameters.
             Some(kept)
-                if self.old.class(&best.path).is_none()
-                    && best.path.leaf() == class.path.leaf()
-                    && similarity(class, best) > kept.max(0.7) + 0.1 =>
+                if class.restriction != Restriction::Package
+                    && self.is_put_aside(class, best, kept)
+                    && offers_all(best) =>
             {
-                Fate::Perhaps(best.path.clone(), "the class that has its name now is less like it".to_owned())
+                Fate::Moved(best.path.clone())
             }
             Some(_) => Fate::Follows(implied),
             None if score < CERTAIN.0 => {
@@ -163,8 +188,21 @@ impl<'a> Matcher<'a> {
             None if lead < CERTAIN.1 => {
                 Fate::Perhaps(best.path.clone(), format!("{} fits about as well", ranked[1].1.path))
             }
+            None if class.members.len() > 4
+                && 2 * class.members.iter().filter(|it| best.may_have(it.name)).count() < class.members.len() =>
+            {
+                Fate::Perhaps(best.path.clone(), "it has less than half of the old one's members".to_owned())
+            }
             None => Fate::Moved(best.path.clone()),
         }
+    }
+
+    /// `kept` is how alike the class is to the one that has its name now.
+    fn is_put_aside(&self, class: &ClassInfo, copy: &ClassInfo, kept: f64) -> bool {
+        let is_new = self.old.class(&copy.path).is_none()
+            && !self.continued.contains(&copy.path)
+            && copy.path.head() == class.path.head();
+        is_new && copy.path.leaf() == class.path.leaf() && similarity(class, copy) > kept.max(0.75)
     }
 
     /// The likely successors with their scores, the best first.
@@ -205,9 +243,14 @@ impl<'a> Matcher<'a> {
             let shared_names = implied.parent().iter().filter(|name| other.path.parent().contains(name)).count();
             let nearness = 2.0 * shared_names as f64 / (implied.len() + other.path.len() - 2).max(1) as f64;
             // A class that was there before is more likely to be just itself.
-            let was_there = self.old.class(&other.path).is_some() || self.has_own_past(other, implied, class);
+            let was_there = self.old.class(&other.path).is_some() || self.continued.contains(&other.path);
             let is_outside = Some(&other.path.head()) != self.new.heads.first();
-            let bonus = 0.45 * votes(other) + 0.2 * nearness
+            let (name, new_name) = (class.path.leaf().as_str(), other.path.leaf().as_str());
+            let is_respelled = !was_there
+                && other.path.parent() == implied.parent()
+                && name.len() > 5
+                && strsim::damerau_levenshtein(name, new_name) <= 1 + name.len() / 16;
+            let bonus = if is_respelled { 0.25 } else { 0.0 } + 0.45 * votes(other) + 0.2 * nearness
                 - if was_there { 0.2 } else { 0.0 }
                 - if is_outside { 0.05 } else { 0.0 };
             (0.85 * similarity(class, other) + bonus, other)
@@ -217,37 +260,40 @@ impl<'a> Matcher<'a> {
         ranked
     }
 
-    /// Whether a class in the new place of the enclosing package has an old namesake in that package.
-    fn has_own_past(&self, other: &ClassInfo, implied: &NamePath, class: &ClassInfo) -> bool {
-        other.path.parent() == implied.parent()
-            && self.old.class(&NamePath::from(class.path.parent()).child(other.path.leaf())).is_some()
-    }
-
-    /// A class that was only another name for its base can go where that goes.
-    fn follow_aliases(&mut self) {
-        for class in self.old.own_classes().filter(|class| class.is_alias || class.bases.len() == 1) {
-            let adds_nothing =
-                class.members.iter().all(|member| *member.owner != class.path) && !class.members.is_empty();
-            let Some(base) = class
-                .bases
-                .first()
-                .filter(|_| matches!(self.fates.of(&class.path), Some(Fate::Gone | Fate::Perhaps(..))))
-            else {
+    /// A class that says what to use instead, or that was only another name for its base, goes where that goes.
+    fn follow_pointers(&mut self) {
+        let is_in_package = |class: &&ClassInfo| {
+            self.old.class(class.path.parent()).is_some_and(|it| it.restriction == Restriction::Package)
+        };
+        for class in self.old.own_classes().filter(is_in_package) {
+            let Some(fate @ (Fate::Gone | Fate::Perhaps(..) | Fate::Moved(_))) = self.fates.of(&class.path) else {
                 continue;
             };
-            let target = self.fates.forward(base);
-            if self.new.class(&target).is_none_or(|target| !is_compatible(class, target)) {
-                continue;
-            }
-            let agrees = matches!(self.fates.of(&class.path), Some(Fate::Perhaps(best, _)) if *best == target);
-            if class.is_alias || (adds_nothing && agrees) {
-                self.fates.0.insert(class.path.clone(), Fate::Moved(target));
-            } else if adds_nothing {
-                self.fates.0.insert(
-                    class.path.clone(),
-                    Fate::Perhaps(target, "it extended that class, and added no element".to_owned()),
-                );
-            }
+            let successor = |old: &NamePath| {
+                self.new
+                    .class(&self.fates.forward(old))
+                    .filter(|new| is_compatible(class, new) && (new.members.is_empty() || !class.members.is_empty()))
+            };
+            // Icons are bases too, but bring no element.
+            let brings_all =
+                |base: &&NamePath| self.old.class(base).is_some_and(|it| it.members.len() == class.members.len());
+            let base = class.bases.iter().find(brings_all).filter(|_| class.is_alias || !class.members.is_empty());
+            let recommended = match &class.recommended[..] {
+                [only] => successor(only),
+                _ => None,
+            };
+            let new = match (fate, recommended, base.and_then(successor)) {
+                // A copy that is kept for compatibility converts more models than the recommended class does.
+                (Fate::Moved(target), Some(new), _) if target.head() != new.path.head() => continue,
+                (_, Some(new), _) => Fate::Moved(new.path.clone()),
+                (Fate::Moved(_), _, _) => continue,
+                (_, _, Some(new)) if class.is_alias || class.code.len() < 12 => Fate::Moved(new.path.clone()),
+                (Fate::Gone, _, Some(new)) => {
+                    Fate::Perhaps(new.path.clone(), "it extended that class, and added no element".to_owned())
+                }
+                _ => continue,
+            };
+            self.fates.0.insert(class.path.clone(), new);
         }
     }
 }

@@ -7,7 +7,8 @@ use crate::match_classes::Fates;
 
 /// A match is certain with this score and this lead over any rival for either element.
 const CERTAIN: (f64, f64) = (0.66, 0.06);
-const POSSIBLE: f64 = 0.48;
+const SOLE: f64 = 0.56;
+const POSSIBLE: f64 = 0.46;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Successor {
@@ -44,6 +45,8 @@ impl ElementMatcher<'_> {
             found.push((
                 &old.members[a],
                 match rival {
+                    // With nothing else that either could be, less likeness will do.
+                    None if score >= SOLE => Successor::Certain(name),
                     _ if score < CERTAIN.0 => {
                         Successor::Perhaps(name, format!("they are only {:.0}% alike", score * 100.0))
                     }
@@ -87,7 +90,14 @@ impl ElementMatcher<'_> {
         let is_described = !before.description.is_empty() && !after.description.is_empty();
         let (name, new_name) = (was.name.as_str(), is.name.as_str());
         let parts = [
-            (2.0, Some(f64::from(u8::from(is_same_type)))),
+            (
+                2.0,
+                Some(if is_same_type {
+                    1.0
+                } else {
+                    likeness(before.type_name.leaf().as_str(), after.type_name.leaf().as_str()) * 0.8
+                }),
+            ),
             (3.0, is_described.then(|| likeness(&before.description, &after.description))),
             (1.5, Some(position)),
             (1.5, Some(strsim::jaro_winkler(&name.to_lowercase(), &new_name.to_lowercase()))),

@@ -7,6 +7,10 @@ pub(crate) const URI: &str = "urn:moconv:SysML4Modelica:1";
 /// Raised when an earlier release could misread an export. Every release reads all earlier formats.
 pub(crate) const FORMAT: u32 = 1;
 
+/// The tags that repeat an entry of the external annotation, and of `experiment`, each with that entry.
+pub(crate) const EXTERNAL_TAGS: [(&str, &str); 2] = [("externalLibrary", "Library"), ("externalInclude", "Include")];
+pub(crate) const SIMULATION_TAGS: [(&str, &str); 2] = [("startTime", "StartTime"), ("stopTime", "StopTime")];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Type {
     Flag,

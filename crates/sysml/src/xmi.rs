@@ -106,8 +106,11 @@ impl Dialect {
             .map_or(metaclass, |base| base);
         let is_list =
             |tag: &str| ours.is_some_and(|it| it.tags().any(|(name, kind)| name == tag && kind == Type::List));
-        let (id, base, target) =
-            (element.id.part(application.stereotype).to_string(), format!("base_{base}"), element.id.to_string());
+        let (id, base, target) = (
+            element.id.part("«»").part(application.stereotype).to_string(),
+            format!("base_{base}"),
+            element.id.to_string(),
+        );
         let mut attributes = vec![("xmi:id", &id[..]), (&base, &target)];
         attributes
             .extend(application.tags.iter().filter(|(tag, _)| !is_list(tag)).map(|(tag, value)| (*tag, &value[..])));

@@ -120,7 +120,9 @@ impl Inquiry<'_, '_> {
             _ => format!("`{name}` was removed by this rule"),
         };
         let reach = match is_own_rule {
-            true => self.finish_the_job(),
+            true => self.finish_the_job().filter(|_| {
+                self.missing.is_modifier || matches!(&rule.action, Action::Element { new, .. } if !new.names.is_empty())
+            }),
             false => {
                 Some(format!("the script has a rule only for the base class `{class}`, so this place is left to you"))
             }

@@ -41,6 +41,7 @@ pub struct Missing<'db> {
     pub owner: Class<'db>,
     /// Whether it was looked up from a scope, and not inside a class.
     pub is_lexical: bool,
+    pub is_modifier: bool,
     /// Whether a library's class could have had it.
     pub concerns_library: bool,
     /// Whether the owner only stands in for a redeclaration, which may well have it.
@@ -105,7 +106,7 @@ impl<'db> Checker<'db> {
         let mut layers = ancestry(db, owner).layers.iter().filter(|layer| is_library(layer.class));
         // Nearly every class extends one of a library's icons, which have no elements to lose.
         let concerns_library = is_library(owner) || layers.any(|layer| !layer.outline.elements.is_empty());
-        Missing { written, index, owner, is_lexical, concerns_library, is_in_placeholder: false }
+        Missing { written, index, owner, is_lexical, concerns_library, is_in_placeholder: false, is_modifier: false }
     }
 
     /// Whether a member is replaceable and partial, so that every use of it has a class with more elements.
@@ -192,6 +193,7 @@ impl<'db> Visitor<'db> for Checker<'db> {
         for entry in modification.entries.iter().filter(|entry| entry.member == Lookup::Absent) {
             let Some(owner) = entry.owner.filter(|_| modification.site != Site::Choice) else { continue };
             let mut missing = self.missing(entry.path.clone(), entry.path.len() - 1, owner.class, false);
+            missing.is_modifier = true;
             let above = entry.parent.and_then(|parent| modification.entries[parent].member.found());
             missing.is_in_placeholder = above.is_some_and(|above| self.is_placeholder(above));
             if !modification.in_annotation || missing.concerns_library {

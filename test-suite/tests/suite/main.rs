@@ -1,5 +1,6 @@
 //! All end-to-end tests, in one program so that it is linked once. Those that need the corpus are `#[ignore]`d.
 
+mod authors;
 mod cases;
 mod corpus;
 mod files;
@@ -8,5 +9,6 @@ mod incremental;
 mod limits;
 mod properties;
 mod sandbox;
+mod sysml;
 mod transaction;
 mod use_cases;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::{ExportedClass, predefined_path, unresolved_path};
 use crate::code::{entry_value, margin_at, with_margin};
 use crate::constraints::{Content, names_of, violation};
+use crate::profile::SIMULATION_TAGS;
 use crate::uml::{Element, Id};
 
 pub fn export_class<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<ExportedClass> {
@@ -156,7 +157,7 @@ impl<'db> Exporter<'db> {
         let element = Element::new("packagedElement", "Class", model.part("experiment()"))
             .with("name", format!("Simulation of {}", self.out.path));
         let mut element = element.applying("Block").applying("ModelicaSimulation");
-        for (tag, name) in [("startTime", "StartTime"), ("stopTime", "StopTime")] {
+        for (tag, name) in SIMULATION_TAGS {
             let value = entry_value(&entries, &["experiment", name]).map(|value| compact(&value));
             value
                 .filter(|value| value.parse::<f64>().is_ok_and(f64::is_finite))

@@ -7,6 +7,7 @@ use moconv_resolve::{Class, Definition, Target, ancestry};
 use super::class::{Exporter, comment, prefixes, type_prefixes};
 use crate::code::entry_value;
 use crate::constraints::Content;
+use crate::profile::EXTERNAL_TAGS;
 use crate::uml::{Element, Id};
 
 /// The usual order of an element's prefixes.
@@ -274,9 +275,7 @@ impl<'db> Exporter<'db> {
         self.comments(&mut element, node);
         self.add(element);
         let entries = self.span(node.annotations()).map(|range| self.slice(range)).unwrap_or_default();
-        for (tag, name) in [("externalLibrary", "Library"), ("externalInclude", "Include")]
-            .into_iter()
-            .filter(|_| self.root.kind() == Kind::Class(Restriction::Function))
+        for (tag, name) in EXTERNAL_TAGS.into_iter().filter(|_| self.root.kind() == Kind::Class(Restriction::Function))
         {
             let value = entry_value(&entries, &[name])
                 .filter(|value| value.starts_with('"') && significant_tokens(value).count() == 1);

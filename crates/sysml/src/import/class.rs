@@ -8,6 +8,7 @@ use super::document::Node;
 use super::index::Index;
 use crate::code::{entry_value, with_entry, with_margin};
 use crate::constraints::{Content, names_of, violation};
+use crate::profile::{EXTERNAL_TAGS, SIMULATION_TAGS};
 
 pub(super) const INDENT: &str = "  ";
 /// A modification that is longer gets a line for each modifier.
@@ -288,7 +289,7 @@ impl<'a, 'd> Printer<'a, 'd> {
     /// `owner` is the element that the annotation belongs to. Tags that repeat its entries have the last word.
     pub(super) fn annotation(&self, entries: &str, owner: Node<'d>, margin: &str) -> String {
         let (index, mut entries) = (self.index, entries.to_owned());
-        for (tag, name) in [("startTime", "StartTime"), ("stopTime", "StopTime")] {
+        for (tag, name) in SIMULATION_TAGS {
             let number = |text: &str| moconv_lexer::compact(text).parse::<f64>().ok();
             let Some(value) =
                 index.simulation(owner).and_then(|it| it.get(tag)).filter(|it| number(it).is_some_and(f64::is_finite))
@@ -303,10 +304,7 @@ impl<'a, 'd> Printer<'a, 'd> {
                 entries = with_entry(&entries, &["experiment", name], value);
             }
         }
-        for (tag, name) in [("externalLibrary", "Library"), ("externalInclude", "Include")]
-            .into_iter()
-            .filter(|_| index.is(owner, "ModelicaExternal"))
-        {
+        for (tag, name) in EXTERNAL_TAGS.into_iter().filter(|_| index.is(owner, "ModelicaExternal")) {
             let value =
                 owner.parent().and_then(|function| index.tags(function, tag).next()).filter(|value| !value.is_empty());
             if let Some(value) =

@@ -33,7 +33,7 @@ pub(super) struct Index<'d> {
     dependencies: FxHashMap<u32, Vec<Node<'d>>>,
     simulations: FxHashMap<u32, Node<'d>>,
     port_types: FxHashSet<u32>,
-    /// Whether a model is a package around its classes, which it is unless it has just one, or moconv wrote it.
+    /// Whether a model is a package around its classes, which it is unless it has just one, or they are Modelica's.
     is_wrapped: bool,
     pub(super) has_renames: bool,
 }
@@ -81,8 +81,9 @@ impl<'d> Index<'d> {
         }
         let first = *index.models.first().ok_or("it holds no UML model")?;
         let tops: Vec<Node<'d>> = index.nested(first).collect();
-        index.is_wrapped =
-            format.is_none() && !matches!(tops[..], [only] if index.restriction(only) == Some(Restriction::Package));
+        index.is_wrapped = format.is_none()
+            && !tops.iter().all(|top| index.has_profile(*top))
+            && !matches!(tops[..], [only] if index.restriction(only) == Some(Restriction::Package));
         Ok(index)
     }
 

@@ -9,6 +9,7 @@ use super::index::no_counterpart;
 use super::renames::Form;
 use crate::code::{identifier, with_entry, with_margin};
 use crate::constraints::Content;
+use crate::profile::EXTERNAL_TAGS;
 
 /// The type that a port without one is given.
 const UNTYPED_PORT: &str = "UntypedPort";
@@ -63,11 +64,7 @@ impl<'d> Printer<'_, 'd> {
                 format!("{inner}{};", self.annotation("experiment()", class, &inner)),
             ));
         }
-        let external = [("externalLibrary", "Library"), ("externalInclude", "Include")]
-            .into_iter()
-            .filter_map(|(tag, name)| Some((name, self.index.tag(class, tag)?)));
-        let entries = external
-            .fold(String::new(), |entries, (name, value)| with_entry(&entries, &[name], &moconv_lexer::quote(value)));
+        let entries = self.external_entries(class);
         if !entries.is_empty() && items.iter().all(|item| item.section != Section::Own) {
             items.push(plain(Section::Own, format!("{margin}external annotation({entries});")));
         }
@@ -124,6 +121,10 @@ impl<'d> Printer<'_, 'd> {
             ),
             "ownedRule" => (equation, self.equation(class, restriction, member, inner)?),
             "ownedConnector" => (equation, self.connection(class, restriction, member, inner)?),
+            // Georgia Tech's tool keeps the name of an external function in its body.
+            "body" if class.get("language").is_some_and(|it| !it.eq_ignore_ascii_case("Modelica")) => {
+                (Section::Own, self.external(class)?)
+            }
             // FEMTO-ST's tool keeps the algorithm in the function itself.
             "body" if restriction == Restriction::Function => {
                 (Section::Own, format!("algorithm\n{inner}{}", self.statements(class, class, Form::Statements, inner)?))
@@ -138,6 +139,32 @@ impl<'d> Printer<'_, 'd> {
         };
         let text = format!("{}{text}", if section == Section::Own { margin } else { inner });
         Some(Item { id: member.id(), section, head: String::new(), text, is_constrained: false })
+    }
+
+    fn external(&mut self, function: Node<'d>) -> Option<String> {
+        let (index, language, body) = (self.index, function.get("language")?, function.get("body")?.trim());
+        let parameters = |prefix: &'static str| {
+            let all = function.children_named("ownedParameter");
+            all.filter(|it| self.type_prefixes(*it).contains(prefix)).map(|it| index.name(it)).collect::<Vec<_>>()
+        };
+        let call = match (&parameters("output")[..], identifier(body) == body) {
+            ([output], true) => format!("{output} = {body}({})", parameters("input").join(", ")),
+            (_, true) => format!("{body}({})", parameters("").join(", ")),
+            _ => return self.leave_out(function, function, &format!("its body is code in {language}")),
+        };
+        let entries = self.external_entries(function);
+        Some(format!(
+            "external {} {call}{};",
+            moconv_lexer::quote(language),
+            if entries.is_empty() { entries } else { format!(" annotation({entries})") }
+        ))
+    }
+
+    fn external_entries(&self, function: Node<'d>) -> String {
+        let stated = EXTERNAL_TAGS.into_iter().filter_map(|(tag, name)| Some((name, self.index.tag(function, tag)?)));
+        stated.fold(String::new(), |entries, (name, value)| {
+            with_entry(&entries, &[name], &moconv_lexer::quote(unquoted(value)))
+        })
     }
 
     fn leave_out<T>(&mut self, class: Node<'d>, member: Node<'d>, reason: &str) -> Option<T> {
@@ -409,4 +436,9 @@ fn print(lines: Vec<Line<'_>>, margin: &str) -> String {
         open = Some(item.head).filter(|head| !head.is_empty() && !item.is_constrained);
     }
     text
+}
+
+/// Some tools store the value of a tag with its quotes.
+fn unquoted(value: &str) -> &str {
+    value.strip_prefix('"').and_then(|it| it.strip_suffix('"')).unwrap_or(value)
 }

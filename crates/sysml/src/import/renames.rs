@@ -83,9 +83,7 @@ impl<'d> Follower<'_, 'd> {
     /// `modified` is the class whose elements the modifiers in `node` name.
     fn node(&mut self, node: Syntax<'_>, modified: Option<Node<'d>>) {
         match node.kind() {
-            Kind::Name => {
-                drop(self.name(node, Some(self.class).filter(|_| !self.loop_variables.contains(&node.name()))))
-            }
+            Kind::Name => _ = self.name(node, Some(self.class).filter(|_| !self.loop_variables.contains(&node.name()))),
             Kind::Modifier => {
                 let inner = node.child(Kind::Name).and_then(|name| self.name(name, modified));
                 node.children()

@@ -1,0 +1,210 @@
+//! Modelica to SysML and back.
+
+use std::io::Write;
+use std::path::Path;
+
+use insta::assert_snapshot;
+use moconv_lexer::significant_tokens;
+use regex::Regex;
+
+use crate::sandbox::{Sandbox, corpus, fixtures, tree};
+
+/// The tokens after `within`.
+fn tokens(bytes: &[u8]) -> Vec<String> {
+    let (text, _) = moconv_source::decode(bytes.to_vec(), |_| true).unwrap();
+    let all: Vec<String> = significant_tokens(&text).map(|token| text.as_str()[token.range].to_owned()).collect();
+    let start = if all[0] == "within" { all.iter().position(|token| token == ";").unwrap() + 1 } else { 0 };
+    all[start..].to_vec()
+}
+
+fn swing() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.copy(fixtures().join("../../docs/example/sysml"), ".").run("sysml export Swing.mo -o Swing.uml").exits(0);
+    sandbox
+}
+
+/// Everything that an import writes, as one text.
+fn imported(sandbox: &Sandbox, file: &str) -> String {
+    let ran = sandbox.run(&format!("sysml import {file} -o back")).exits(0);
+    let files = tree(&sandbox.work.join("back"))
+        .into_iter()
+        .map(|(path, bytes)| format!("--- {path}\n{}", String::from_utf8(bytes).unwrap()));
+    files.collect::<String>() + &ran.stderr
+}
+
+/// The id of the `nth` element with a name.
+fn id(xmi: &str, name: &str, nth: usize) -> String {
+    Regex::new(&format!(r#"xmi:id="(\w+)" name="{name}""#)).unwrap().captures_iter(xmi).nth(nth).unwrap()[1].to_owned()
+}
+
+#[test]
+fn the_oscillator_is_exported() {
+    assert_snapshot!("swing", swing().read("Swing.uml"));
+}
+
+#[test]
+fn an_export_of_format_1_is_read() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(fixtures().join("sysml"), ".").run("sysml import format-1.uml -o back").exits(0);
+    assert_eq!(tokens(sandbox.read("back/Forms/package.mo").as_bytes()), tokens(sandbox.read("Forms.mo").as_bytes()));
+}
+
+#[test]
+fn every_form_comes_back_with_the_same_tokens_in_both_dialects() {
+    for dialect in ["papyrus", "omg"] {
+        let sandbox = Sandbox::new();
+        let text = sandbox.copy(fixtures().join("sysml"), ".").read("Forms.mo").replace("over two", "over\r\n\x0c two");
+        sandbox
+            .write("Forms.mo", &text)
+            .run(&format!("sysml export Forms.mo -o out/model.xml --dialect {dialect}"))
+            .exits(0);
+        sandbox.run("sysml import out/model.xml -o back").exits(0);
+        assert_eq!(tokens(sandbox.read("back/Forms/package.mo").as_bytes()), tokens(text.as_bytes()));
+    }
+}
+
+#[test]
+fn a_small_edit_gives_a_small_diff() {
+    let sandbox = swing();
+    let before = sandbox.read("Swing.uml");
+    sandbox.write(
+        "Swing.mo",
+        sandbox.read("Swing.mo").replace("    Anchor anchor;", "    Anchor anchor;\n    Real energy;"),
+    );
+    sandbox.run("sysml export Swing.mo -o Swing.uml").exits(0);
+    // The property, its stereotype, and the order of its class.
+    assert_eq!(sandbox.read("Swing.uml").lines().filter(|line| !before.contains(line)).count(), 3);
+}
+
+#[test]
+fn edits_on_the_sysml_side_arrive() {
+    let sandbox = swing();
+    let xmi = sandbox.read("Swing.uml");
+    let (mass, spring, port, flange) =
+        (id(&xmi, "Mass", 0), id(&xmi, "spring", 0), id(&xmi, "b", 0), id(&xmi, "flange", 1));
+    let additions = format!(
+        r#"name="Oscillator"><ownedAttribute xmi:type="uml:Property" xmi:id="new" name="second mass" type="{mass}" aggregation="composite"/>
+        <ownedConnector xmi:type="uml:Connector" xmi:id="c"><end xmi:id="e1" role="{port}" partWithPort="{spring}"/><end xmi:id="e2" role="{flange}" partWithPort="new"/></ownedConnector>"#
+    );
+    let xmi = xmi
+        .replace(r#"name="Oscillator">"#, &additions)
+        .replace(&format!(r#"{flange}" name="flange""#), &format!(r#"{flange}" name="hook""#));
+    let xmi = xmi
+        .replace(r#"declarationEquation="100""#, r#"declarationEquation="250""#)
+        .replace(r#"stopTime="5""#, r#"stopTime="7.5""#);
+    let removed = id(&xmi, "v", 0);
+    let xmi: Vec<&str> = xmi.lines().filter(|line| !line.contains(&format!("\"{removed}\""))).collect();
+    assert_snapshot!("edited", imported(sandbox.write("Swing.uml", xmi.join("\n")), "Swing.uml"));
+}
+
+#[test]
+fn plain_blocks_become_models_and_the_rest_is_listed() {
+    let sandbox = Sandbox::new();
+    assert_snapshot!("plain", imported(sandbox.copy(fixtures().join("sysml"), "."), "plain.uml"));
+    sandbox.run("check back").exits(0);
+    sandbox.run("sysml import plain.uml -o back").exits(2).says("is not overwritten");
+}
+
+#[test]
+fn library_classes_have_their_interface_and_are_not_written_back() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .copy(fixtures().join("../../docs/example"), ".")
+        .run("sysml export Waterworks -o w.xmi -L libraries")
+        .exits(0);
+    let xmi = sandbox.read("w.xmi");
+    assert!(
+        xmi.contains(r#"name="inlet""#)
+            && xmi.contains("fromLibrary")
+            && xmi.contains("<sysml:NestedConnectorEnd")
+            && !xmi.contains("1e-5")
+    );
+    sandbox.run("sysml import w.xmi -o back").exits(0);
+    assert_eq!(
+        Vec::from_iter(tree(&sandbox.work.join("back")).into_keys()),
+        ["Waterworks/Station.mo", "Waterworks/package.mo", "Waterworks/package.order"]
+    );
+}
+
+#[test]
+fn the_constraints_of_the_profile_are_checked_both_ways() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "P.mo",
+        "package P record R Real x; equation x = 1; end R; model M end M; connector C M m; end C; end P;",
+    );
+    for line in ["sysml export P.mo -o P.uml", "sysml import P.uml -o back"] {
+        sandbox
+            .run(line)
+            .exits(1)
+            .says("the record `P.R` has the equation `x = 1")
+            .says("the connector `P.C` has the part `m`");
+    }
+}
+
+#[test]
+fn bad_input_writes_nothing() {
+    let sandbox = swing();
+    let xmi = sandbox.read("Swing.uml");
+    let archive = |name: &str, blocks: usize, content: &[u8]| {
+        let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        (0..blocks).for_each(|_| writer.write_all(content).unwrap());
+        writer.finish().unwrap().into_inner()
+    };
+    // The central directory of this one states a size of 2 GiB.
+    let mut oversized = archive("a.mdxml", 1, b"x");
+    let directory = oversized.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap();
+    oversized[directory + 24..directory + 28].copy_from_slice(&(2_u32 << 30).to_le_bytes());
+    let inputs: [(Vec<u8>, &str); 10] = [
+        (xmi[..xmi.find("</uml:Model>").unwrap()].into(), "truncated"),
+        (xmi[..xmi.len() / 2].into(), "not sound XML"),
+        (
+            xmi.replace(&format!(r#"type="{}""#, id(&xmi, "Mass", 0)), r#"type="gone""#).into(),
+            "`mass` refers to the id `gone`",
+        ),
+        (xmi.replace("name=\"Swing\"", "name=\"../Swing\"").into(), "out of the output folder"),
+        (xmi.replacen("?>", "?><!DOCTYPE x [<!ENTITY e SYSTEM \"Swing.mo\">]>", 1).into(), "entities are not expanded"),
+        (xmi.replace("flange.s = 0;", "end Anchor; (").into(), "`Swing` holds text that is not Modelica"),
+        (xmi.replace("format=\"1\"", "format=\"2\"").into(), "newer moconv"),
+        ("<a>".repeat(100_000).into(), "nested more than"),
+        (archive("../a.mdxml", 1, xmi.as_bytes()), "would lie outside"),
+        (oversized, "larger than the limit"),
+    ];
+    for (bytes, message) in inputs {
+        sandbox.write("bad", bytes).run("sysml import bad -o back").exits(2).says(message);
+        assert!(!sandbox.work.join("back").exists());
+    }
+    sandbox.write("good.mdzip", archive("a.mdxml", 1, xmi.as_bytes())).run("sysml import good.mdzip -o back").exits(0);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn corpus_libraries_come_back_with_the_same_tokens() {
+    for (library, dialect) in
+        ["msl-4.1.0/Modelica", "buildings-13/Buildings"].into_iter().flat_map(|it| [(it, "papyrus"), (it, "omg")])
+    {
+        let sandbox = Sandbox::new();
+        sandbox
+            .run_with(&[
+                "sysml",
+                "export",
+                &corpus(library),
+                "-L",
+                &corpus("msl-4.1.0"),
+                "-o",
+                "model",
+                "--dialect",
+                dialect,
+            ])
+            .exits(0);
+        sandbox.run("sysml import model -o back").exits(0);
+        let back = tree(&sandbox.work.join("back").join(library.split_once('/').unwrap().1));
+        for (path, bytes) in tree(Path::new(&corpus(library)))
+            .iter()
+            .filter(|(path, _)| path.ends_with(".mo") && !path.starts_with("Resources/"))
+        {
+            assert!(tokens(&back[path]) == tokens(bytes), "{path}");
+        }
+    }
+}
