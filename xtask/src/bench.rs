@@ -26,7 +26,7 @@ struct Bench {
 }
 
 /// Copies a folder; `filter` may change a file, or leave it out.
-pub(crate) fn copy(from: &Path, to: &Path, filter: &dyn Fn(&Path, Vec<u8>) -> Option<Vec<u8>>) -> Result<()> {
+pub(crate) fn copy(from: &Path, to: &Path, filter: &impl Fn(&Path, Vec<u8>) -> Option<Vec<u8>>) -> Result<()> {
     fs::create_dir_all(to)?;
     for entry in fs::read_dir(from).with_context(|| format!("cannot list {}", from.display()))? {
         let (path, name) = entry.map(|entry| (entry.path(), entry.file_name()))?;

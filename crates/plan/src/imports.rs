@@ -71,10 +71,11 @@ impl<'db> Planner<'db> {
         let mut new = self.converted_prefix(reference, count).path;
         let last = reference.resolved.steps.get(count - 1).copied();
         let is_moved = moved.is_some_and(|(index, _)| index == count - 1);
-        if let Some(renaming) = last.filter(|_| !is_moved).and_then(|last| self.renaming(reference, count - 1, last)) {
-            if renaming.old.names.len() == 1 && !renaming.new.names.is_empty() {
-                (new, rule) = (NamePath::from(new.parent()).join(&renaming.new.names), Some(renaming.rule));
-            }
+        if let Some(renaming) = last.filter(|_| !is_moved).and_then(|last| self.renaming(reference, count - 1, last))
+            && renaming.old.names.len() == 1
+            && !renaming.new.names.is_empty()
+        {
+            (new, rule) = (NamePath::from(new.parent()).join(&renaming.new.names), Some(renaming.rule));
         }
         // A package whose members have all moved elsewhere is gone, and names that went through it are written out.
         let is_gone = || {

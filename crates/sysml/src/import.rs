@@ -10,7 +10,7 @@ mod renames;
 use std::path::{Path, PathBuf};
 
 use moconv_parser::{Restriction, parse_file};
-use moconv_source::{Code, Diagnostic, LineIndex};
+use moconv_source::{Diagnostic, LineIndex};
 use rayon::prelude::*;
 
 pub use self::archive::MAX_MODEL_SIZE;
@@ -26,18 +26,17 @@ pub struct Imported {
     pub classes: usize,
 }
 
-/// Reads a `.uml`, `.xmi` or `.mdzip` file. Nothing that it refers to is opened.
-pub fn import(bytes: Vec<u8>) -> Result<Imported, Diagnostic> {
-    let bad = |reason: String| Diagnostic::new(Code::BadModel, reason);
-    let texts = archive::model_texts(bytes).map_err(bad)?;
-    let document = Document::parse(&texts).map_err(bad)?;
-    let index = Index::new(&document).map_err(bad)?;
+/// Reads a `.uml`, `.xmi` or `.mdzip` file. Nothing that it refers to is opened. An error is the reason why not.
+pub fn import(bytes: Vec<u8>) -> Result<Imported, String> {
+    let texts = archive::model_texts(bytes)?;
+    let document = Document::parse(&texts)?;
+    let index = Index::new(&document)?;
     let mut imported = Imported { diagnostics: index.left_out(), ..Imported::default() };
     for root in index.roots() {
-        imported.absorb(files_of(&index, root, Path::new(""), true).map_err(bad)?);
+        imported.absorb(files_of(&index, root, Path::new(""), true)?);
     }
     if imported.files.is_empty() {
-        return Err(bad("it holds nothing that has a counterpart in Modelica".to_owned()));
+        return Err("it holds nothing that has a counterpart in Modelica".to_owned());
     }
     Ok(imported)
 }

@@ -84,7 +84,8 @@ impl Catalog {
 
     /// Looks into the libraries given with `-L`, for one whose folder is not named after it.
     pub(crate) fn search_by_content(&mut self, db: &Database) {
-        for (_, path) in self.candidates[..self.given].to_vec() {
+        for index in 0..self.given {
+            let path = self.candidates[index].1.clone();
             self.add_by_content(db, &path);
         }
     }

@@ -14,12 +14,15 @@ use rustc_hash::FxHashMap;
 use salsa::plumbing::FromId;
 use salsa::{Database as _, DatabaseKeyIndex, EventKind, Setter};
 
+/// A script's file; or a library's file, with the `change` in its annotation.
+type ScriptKey = (Arc<Path>, Option<(Symbol, u32)>);
+
 /// A stage's world, or one of a stage's dialects, keeps its identity from one round to the next.
 #[derive(Default)]
 struct Registry {
     worlds: Vec<World>,
     lenses: FxHashMap<(usize, usize), Lens>,
-    scripts: FxHashMap<(Arc<Path>, Option<(Symbol, u32)>), Script>,
+    scripts: FxHashMap<ScriptKey, Script>,
 }
 
 #[salsa::db]

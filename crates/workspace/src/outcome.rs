@@ -12,6 +12,9 @@ use crate::ledger::Application;
 /// A run that cannot go on. Nothing was written.
 pub type Failure = Vec<Diagnostic>;
 
+/// Libraries, each with a version.
+type Versions = Vec<(String, String)>;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outcome {
     /// The files that change, sorted by path.
@@ -22,7 +25,7 @@ pub struct Outcome {
     /// How many models were read.
     pub model_files: usize,
     /// The files that could not be converted, each with the versions that it stays written for.
-    pub skipped: Vec<(Arc<Path>, Vec<(String, String)>)>,
+    pub skipped: Vec<(Arc<Path>, Versions)>,
     /// How many files were worked on, and not taken from an earlier run.
     pub worked_files: usize,
 }

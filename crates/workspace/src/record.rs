@@ -61,9 +61,12 @@ pub(crate) fn read_versioned<T: serde::de::DeserializeOwned>(json: &[u8]) -> Res
     }
 }
 
+/// What a file held; `None` if it did not exist.
+type Original<'a> = Option<&'a [u8]>;
+
 impl Header {
     /// The header of a record, and the original of each file in it.
-    pub(crate) fn read(bytes: &[u8]) -> Result<(Self, Vec<Option<&[u8]>>), BadRecord> {
+    pub(crate) fn read(bytes: &[u8]) -> Result<(Self, Vec<Original<'_>>), BadRecord> {
         let end = bytes.iter().position(|&byte| byte == b'\n').ok_or(BadRecord::Damaged)?;
         let (header, mut rest): (Self, _) = (read_versioned(&bytes[..end])?, &bytes[end + 1..]);
         let mut originals = Vec::new();

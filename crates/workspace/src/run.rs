@@ -29,7 +29,7 @@ pub(crate) struct Run<'a> {
 /// A file's result: taken over from an earlier run, or in the making.
 enum Slot {
     Known(Arc<FileResult>),
-    Open(Draft),
+    Open(Box<Draft>),
 }
 
 impl Slot {
@@ -48,7 +48,7 @@ impl Run<'_> {
         db: &mut Database,
         known: Vec<Option<Arc<FileResult>>>,
     ) -> Result<(Outcome, Vec<Arc<FileResult>>), Failure> {
-        let open = |unit: &Unit| Slot::Open(Draft::new(unit.path.clone(), FileResult::default()));
+        let open = |unit: &Unit| Slot::Open(Box::new(Draft::new(unit.path.clone(), FileResult::default())));
         let mut slots: Vec<Slot> =
             self.inputs.units.iter().zip(known).map(|(unit, it)| it.map_or_else(|| open(unit), Slot::Known)).collect();
         let (last, done) = (self.schedule.last_stage(), AtomicUsize::new(0));
@@ -84,12 +84,10 @@ impl Run<'_> {
         done: &AtomicUsize,
         work: impl Fn(&Database, &Unit, &mut Draft) + Send + Sync,
     ) {
-        let drafts = self
-            .inputs
-            .units
-            .iter()
-            .zip(slots)
-            .filter_map(|(unit, slot)| if let Slot::Open(draft) = slot { Some((unit, draft)) } else { None });
+        let drafts =
+            self.inputs.units.iter().zip(slots).filter_map(|(unit, slot)| {
+                if let Slot::Open(draft) = slot { Some((unit, &mut **draft)) } else { None }
+            });
         let mut drafts: Vec<(&Unit, &mut Draft)> = drafts.collect();
         let total = drafts.len() * (self.schedule.passes.len() + 1);
         drafts.par_iter_mut().with_max_len(32).for_each_with(db.clone(), |db, (unit, draft)| {

@@ -40,7 +40,6 @@ pub struct Session {
 
 impl Session {
     /// With `is_lasting`, it keeps what a later [`Session::run`] can reuse, and counts what it resolves.
-
     pub fn new(storage: Arc<dyn Storage>, options: Options, task: Task, is_lasting: bool) -> Self {
         let (db, touched, inputs, ledgers) =
             (Database::new(storage, is_lasting), FxHashSet::default(), Inputs::default(), Ledgers::default());

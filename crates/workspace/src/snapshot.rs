@@ -255,7 +255,7 @@ impl Snapshot {
             run.inputs.paths.iter().any(|it| it.starts_with(path)) && !crate::inputs::is_package(db, path)
         };
         let new: Vec<_> = read
-            .filter(|(path, is_folder)| !known.contains(path.as_os_str()) && !(*is_folder && is_above_inputs(path)))
+            .filter(|(path, is_folder)| !(known.contains(path.as_os_str()) || (*is_folder && is_above_inputs(path))))
             .collect();
         context.extend(db.map(&new, |db, (path, is_folder)| Seen::new(db, clock, path, *is_folder)));
         Self { situation: run.situation(), context, units }

@@ -75,7 +75,7 @@ pub fn import(input: &Path, folder: &Path) -> Result<Translated, Failure> {
         ));
     }
     let bytes = fs::read(input).map_err(|error| refused(Code::Unreadable, &error))?;
-    let imported = moconv_sysml::import(bytes).map_err(|error| refused(error.code, &error.message))?;
+    let imported = moconv_sysml::import(bytes).map_err(|reason| refused(Code::BadModel, &reason))?;
     let mut tops: Vec<PathBuf> =
         imported.files.iter().filter_map(|(path, _)| Some(folder.join(path.iter().next()?))).collect();
     tops.dedup();

@@ -66,6 +66,8 @@ fn encode(text: &str, options: &str) -> Vec<u8> {
 fn accepts(marked: &str, options: &str, bytes: &[u8], marks: &Regex) -> Result<(), String> {
     let label = options.split(' ').find(|option| !matches!(*option, "crlf" | "utf-8-sig" | "")).unwrap_or("utf-8");
     let text = encoding(label).decode(bytes).0.replace("\r\n", "\n");
+    let mark = if marked.starts_with('\u{feff}') { "\u{feff}" } else { "" };
+    let text = format!("{mark}{text}");
     let token = Regex::new(r"[\w.]+|\S").unwrap();
     let spaced = |text: &str| {
         let edge = |space: bool| if space { r"\s*" } else { "" };

@@ -128,7 +128,10 @@ impl<'db> Exporter<'db> {
         let db = self.asker.db;
         let Some(folder) = self.class.folder(db) else {
             let is_file = self.class.node(db).is_some_and(|(definition, _)| definition.parent(db).is_none());
-            return is_file.then(|| self.out.element.tag("storage", "file")).unwrap_or_default();
+            if is_file {
+                self.out.element.tag("storage", "file");
+            }
+            return;
         };
         let listed = db
             .files()

@@ -176,6 +176,7 @@ impl<'d> Node<'d> {
             (Some(stated), _) => stated.rsplit(':').next().unwrap_or_default(),
             (None, "ownedAttribute") => "Property",
             (None, "ownedConnector") => "Connector",
+            (None, "ownedRule") => "Constraint",
             (None, name) => name,
         }
     }

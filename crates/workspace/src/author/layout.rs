@@ -320,7 +320,7 @@ impl Storage for Preview {
 
     fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
         let mut entries = self.stored.list(path).unwrap_or_default();
-        entries.retain(|entry| self.replaced.get(&path.join(&entry.name)).is_none());
+        entries.retain(|entry| !self.replaced.contains_key(&path.join(&entry.name)));
         for (file, _) in self.replaced.iter().filter(|(_, bytes)| bytes.is_some()) {
             let mut names = file.strip_prefix(path).into_iter().flatten();
             let entry = names.next().map(|name| Entry {
