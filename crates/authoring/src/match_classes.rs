@@ -91,6 +91,7 @@ pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
         }
     }
     matcher.follow_pointers();
+    matcher.follow_children();
     matcher.fates
 }
 
@@ -258,6 +259,36 @@ impl<'a> Matcher<'a> {
         let mut ranked: Vec<(f64, &ClassInfo)> = candidates.into_iter().map(score).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked
+    }
+
+    /// A package goes where most of its classes have gone, if that package is new. Its rule then covers theirs.
+    fn follow_children(&mut self) {
+        let packages: Vec<&ClassInfo> = self.old.own_classes().filter(|it| it.restriction == Restriction::Package).collect();
+        for package in packages.into_iter().rev() {
+            if !matches!(self.fates.of(&package.path), Some(Fate::Gone | Fate::Perhaps(..))) {
+                continue;
+            }
+            let children = self.old.children(package).filter(|child| !child.is_protected);
+            let moves: Vec<(&ClassInfo, NamePath)> = children
+                .clone()
+                .filter_map(|child| match self.fates.of(&child.path)? {
+                    Fate::Moved(new) => Some((child, new.clone())),
+                    _ => None,
+                })
+                .collect();
+            let arrivals = |home: &[Symbol]| moves.iter().filter(|(_, new)| new.parent() == home).count();
+            let home = moves.iter().filter_map(|(_, new)| self.new.class(new.parent())).max_by_key(|it| arrivals(&it.path));
+            let Some(home) = home.filter(|home| {
+                let most = children.clone().count().max(self.new.children(home).count());
+                self.old.class(&home.path).is_none() && !self.continued.contains(&home.path) && 2 * arrivals(&home.path) > most
+            }) else {
+                continue;
+            };
+            self.fates.0.insert(package.path.clone(), Fate::Moved(home.path.clone()));
+            for (child, new) in moves.into_iter().filter(|(child, new)| home.path.child(child.path.leaf()) == *new) {
+                self.fates.0.insert(child.path.clone(), Fate::Follows(new));
+            }
+        }
     }
 
     /// A class that says what to use instead, or that was only another name for its base, goes where that goes.

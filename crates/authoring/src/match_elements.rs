@@ -42,9 +42,15 @@ impl ElementMatcher<'_> {
         while let Some(&(score, a, b)) = pairs.first() {
             let rival = pairs[1..].iter().find(|(_, c, d)| *c == a || *d == b);
             let name = new.members[b].name;
+            let defaults = old.members[a].default.as_ref().zip(new.members[b].default.as_ref());
+            let numbers = defaults.and_then(|(was, is)| was.parse::<f64>().ok().zip(is.parse::<f64>().ok()));
             found.push((
                 &old.members[a],
                 match rival {
+                    // A new name and a new number suggest a new unit or meaning, and then a plain rename changes values.
+                    _ if let Some((was, is)) = numbers.filter(|(was, is)| was != is) => {
+                        Successor::Perhaps(name, format!("the default has changed from {was} to {is}"))
+                    }
                     // With nothing else that either could be, less likeness will do.
                     None if score >= SOLE => Successor::Certain(name),
                     _ if score < CERTAIN.0 => {

@@ -1,5 +1,6 @@
 //! All end-to-end tests, in one program so that it is linked once. Those that need the corpus are `#[ignore]`d.
 
+mod accuracy;
 mod authors;
 mod cases;
 mod corpus;
