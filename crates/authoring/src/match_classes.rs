@@ -263,7 +263,8 @@ impl<'a> Matcher<'a> {
 
     /// A package goes where most of its classes have gone, if that package is new. Its rule then covers theirs.
     fn follow_children(&mut self) {
-        let packages: Vec<&ClassInfo> = self.old.own_classes().filter(|it| it.restriction == Restriction::Package).collect();
+        let packages: Vec<&ClassInfo> =
+            self.old.own_classes().filter(|it| it.restriction == Restriction::Package).collect();
         for package in packages.into_iter().rev() {
             if !matches!(self.fates.of(&package.path), Some(Fate::Gone | Fate::Perhaps(..))) {
                 continue;
@@ -277,10 +278,13 @@ impl<'a> Matcher<'a> {
                 })
                 .collect();
             let arrivals = |home: &[Symbol]| moves.iter().filter(|(_, new)| new.parent() == home).count();
-            let home = moves.iter().filter_map(|(_, new)| self.new.class(new.parent())).max_by_key(|it| arrivals(&it.path));
+            let home =
+                moves.iter().filter_map(|(_, new)| self.new.class(new.parent())).max_by_key(|it| arrivals(&it.path));
             let Some(home) = home.filter(|home| {
                 let most = children.clone().count().max(self.new.children(home).count());
-                self.old.class(&home.path).is_none() && !self.continued.contains(&home.path) && 2 * arrivals(&home.path) > most
+                self.old.class(&home.path).is_none()
+                    && !self.continued.contains(&home.path)
+                    && 2 * arrivals(&home.path) > most
             }) else {
                 continue;
             };

@@ -45,7 +45,18 @@ pub fn main() -> ExitCode {
     let console = Console::new(&arguments);
     let result = on_threads(arguments.jobs.map_or(0, usize::from), || run(&arguments.command, &console));
     let status = result.unwrap_or_else(|failure| console.failure(&failure));
-    ExitCode::from(if console.has_failed() { Status::Failed } else { status } as u8)
+    // A result that cannot be printed is a failure, but files that have changed must not be denied.
+    let has_written = match &arguments.command {
+        Command::Convert(it) => !it.check && !it.diff,
+        Command::Rename(it) => !it.diff,
+        command => matches!(command, Command::Undo { .. } | Command::Sysml(_)),
+    };
+    let least = match (console.has_failed(), has_written) {
+        (false, _) => Status::Done,
+        (true, true) => Status::Attention,
+        (true, false) => Status::Failed,
+    };
+    ExitCode::from((status as u8).max(least as u8))
 }
 
 fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
@@ -54,8 +65,8 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
         Command::Check(models) => convert::run(&models.clone().into(), Task::Check, console),
         Command::Undo { path, force } => {
             let (files, notes) = moconv_workspace::undo(path, *force, Some(&interrupt::probe()))?;
-            let report = console.report(&notes);
-            files.iter().for_each(|file| console.detail(&format!("restored {}", console.paths.show(file))));
+            let report = console.report_on(&files, &notes);
+            console.list("restored", &report);
             console.finish(&report, Status::Done, &format!("Restored {}.", summary::counted(files.len(), "file")))
         }
         Command::Script(command) => author::script(command, console),

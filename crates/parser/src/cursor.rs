@@ -148,6 +148,15 @@ impl<'t> Parser<'t> {
         result
     }
 
+    /// Lookup takes time for each identifier of a name in proportion to those before it.
+    #[inline]
+    pub(crate) fn limit_identifiers(&mut self, count: u32) -> Parsed {
+        if count <= MAX_NESTING {
+            return Ok(());
+        }
+        Err(self.error(self.token().range, format!("a name is nested more than {MAX_NESTING} levels deep")))
+    }
+
     /// Each dot in the name of the modifier at `mark` is a level of nesting too.
     #[inline]
     pub(crate) fn limit_dots(&mut self, mark: Mark) -> Parsed {

@@ -52,6 +52,7 @@ codes! {
     NotLiteral "not-literal" Error,
     MissingValue "missing-value" Error,
     NotConverted "not-converted" Error,
+    Deferred "deferred" Error,
     NameCollision "name-collision" Error,
     ExistingModifier "existing-modifier" Warning,
     // Verifying

@@ -4,6 +4,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1252};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
+/// With fewer bytes beyond ASCII, the detector's guess is little better than chance.
+const TELLING: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -63,6 +65,8 @@ fn decode_legacy(bytes: &[u8], marked: bool, is_sound: fn(&str) -> bool) -> (Str
     }
     detector.feed(b"", true);
     let guess = detector.guess(None, Utf8Detection::Deny);
+    let is_short = bytes.iter().filter(|byte| !byte.is_ascii()).count() < TELLING;
+    let guess = likely_code_page(bytes).filter(|&likely| is_short || likely == WINDOWS_1252).unwrap_or(guess);
 
     let mut readings = [guess, WINDOWS_1252, SHIFT_JIS, GBK, BIG5, EUC_KR].into_iter().filter_map(|code_page| {
         let text = code_page.decode_without_bom_handling_and_without_replacement(bytes)?;
@@ -75,6 +79,23 @@ fn decode_legacy(bytes: &[u8], marked: bool, is_sound: fn(&str) -> bool) -> (Str
         return first;
     }
     readings.find(|(text, _)| is_sound(text)).unwrap_or(first)
+}
+
+/// The first of the code pages that Modelica tools write in which the text has only common characters.
+fn likely_code_page(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    const WESTERN: &str = "ÄÅÆÇÈÉÑÖØÜßàáâãäåæçèéêëìíîïñòóôõöøùúûü°²³µ·±×½¼«»´–—‘’“”„…€§©®™£¿¡\u{a0}";
+    let read = |code_page: &'static encoding_rs::Encoding| {
+        code_page.decode_without_bom_handling_and_without_replacement(bytes)
+    };
+    let is_western = |run: &str| run.chars().count() <= 3 && run.chars().all(|c| WESTERN.contains(c));
+    if read(WINDOWS_1252)?.split(|c: char| c.is_ascii()).all(is_western) {
+        return Some(WINDOWS_1252);
+    }
+    // The first bytes of kana and of the kanji and hanzi in daily use.
+    [(SHIFT_JIS, 0x81..=0x98, 0x40), (GBK, 0xa1..=0xd7, 0xa1)].into_iter().find_map(|(code_page, leads, least)| {
+        let is_common = |c: char| matches!(*code_page.encode(c.encode_utf8(&mut [0; 4])).0, [lead, trail] if leads.contains(&lead) && trail >= least);
+        read(code_page)?.chars().all(|c| c.is_ascii() || is_common(c)).then_some(code_page)
+    })
 }
 
 impl Encoding {
@@ -131,6 +152,15 @@ mod tests {
     fn a_backslash_after_a_high_byte_is_read_so_that_the_file_parses() {
         for (code_page, text) in [(SHIFT_JIS, "表"), (GBK, "誠"), (WINDOWS_1252, "\\\"é\\\"")] {
             assert!(parses(&read_back(&code_page.encode(&format!("model M \"{text}\" end M;")).0)));
+        }
+    }
+
+    #[test]
+    fn a_few_characters_are_enough_to_tell_the_common_code_pages_apart() {
+        let samples =
+            [(SHIFT_JIS, "表示"), (GBK, "温度"), (WINDOWS_1252, "µ²"), (WINDOWS_1252, "kg/m³"), (WINDOWS_1252, "€–")];
+        for (code_page, text) in samples {
+            assert_eq!(read_back(&code_page.encode(text).0), text);
         }
     }
 

@@ -8,7 +8,7 @@ use moconv_rules::{Manifest, Version};
 use moconv_source::{Db, EntryKind, PACKAGE_FILE, parse};
 
 use crate::database::Database;
-use crate::inputs::{entries, is_package};
+use crate::inputs::{enclosing_folders, entries, is_package};
 
 /// One installed version of a library.
 #[derive(Clone, Debug)]
@@ -88,6 +88,29 @@ impl Catalog {
             let path = self.candidates[index].1.clone();
             self.add_by_content(db, &path);
         }
+    }
+
+    /// What may have gone wrong in giving a library that was not found.
+    pub(crate) fn near_miss(&self, db: &Database, given: &[PathBuf], name: Symbol) -> Option<String> {
+        let is_alike = |other: Symbol| other.as_str().eq_ignore_ascii_case(name.as_str());
+        if let Some((other, _)) = self.candidates.iter().find(|(other, _)| *other != name && is_alike(*other)) {
+            return Some(format!("there is a library {other}; letter case counts"));
+        }
+        let is_archive =
+            |it: &std::ffi::OsStr| ["zip", "gz", "tgz", "mol", "7z"].iter().any(|end| it.eq_ignore_ascii_case(end));
+        if let Some(archive) = given.iter().find(|path| path.extension().is_some_and(is_archive)) {
+            return Some(format!("unpack `{}`, and give the folder", archive.display()));
+        }
+        let inside = |path: &'_ PathBuf| {
+            let folders = entries(db, path).iter().filter(|entry| entry.kind == EntryKind::Folder);
+            folders.take(100).map(|entry| path.join(&entry.name)).collect::<Vec<_>>()
+        };
+        let mut near = given
+            .iter()
+            .flat_map(|path| inside(path).into_iter().chain(enclosing_folders(db, path).into_iter().take(1)));
+        let holder =
+            near.find(|it| Self::new(db, std::slice::from_ref(it), &[]).candidates().any(|(it, _)| *it == name))?;
+        Some(format!("it is in `{}`: give that folder with -L", holder.display()))
     }
 
     pub(crate) fn is_given(&self, path: &Path) -> bool {

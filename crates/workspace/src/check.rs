@@ -131,6 +131,9 @@ impl Run<'_> {
         };
         let explanation = explain(Asker::new(db, class.root(db)), missing, &histories)?;
         diagnostic.rules.extend(explanation.rule.and_then(|(script, rule)| rule_place(db, script, &rule)));
-        Some(Diagnostic { help: explanation.help, ..diagnostic })
+        let may_be_library = missing.is_lexical && missing.written.len() > 1 && self.setting.libraries.is_empty();
+        let hint = (may_be_library && explanation.help.is_empty())
+            .then(|| format!("if `{name}` is a library, give its folder with -L"));
+        Some(Diagnostic { help: explanation.help.into_iter().chain(hint).collect(), ..diagnostic })
     }
 }

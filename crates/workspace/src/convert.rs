@@ -11,8 +11,7 @@ use moconv_source::{Code, Db, Diagnostic, Edit, Stage, decode, parse};
 use crate::database::Database;
 use crate::draft::{Draft, Sketch, rule_place};
 use crate::inputs::{Unit, UnitKind};
-use crate::ledger::{Application, Standing};
-use crate::record::fingerprint;
+use crate::ledger::{Application, Standing, marks};
 use crate::run::Run;
 
 /// Tables of data have the extension of scripts too, and are much larger.
@@ -54,24 +53,29 @@ impl Run<'_> {
             _ => self.simulation_script(db, stage, unit, project, !draft.result.edits.is_empty()),
         };
         let Some(converted) = converted else { return };
-        let fired = || converted.rules.iter().map(|rule| fingerprint(rule.to_string().as_bytes())).collect::<Vec<_>>();
+        let fired = || marks(db, pass.script, &converted.rules);
         if let Some(first) = converted.edits.first().filter(|_| !self.options.force) {
-            match self.ledgers.standing(db, &unit.path, pass.script, upgrade.is_guarded, fired) {
+            match self.ledgers.standing(db, &unit.path, pass.script, upgrade.guard(pass.script), fired) {
                 Standing::Unconverted => {}
                 Standing::Converted => return draft.result.is_spared = true,
-                Standing::EditedSince => {
-                    let error = Diagnostic::new(
-                        Code::EditedSince,
-                        "these rules have converted the file before, and it or the script has been edited since",
-                    )
-                    .help("it is left as it is, as a rule that is applied twice can change values")
-                    .help("look at the changes with --force --diff, and apply them with --force");
+                standing @ (Standing::EditedSince | Standing::PerhapsMoved) => {
+                    let message = match standing {
+                        Standing::PerhapsMoved => {
+                            "these rules have converted a file that is gone now, and this may be it under a new name"
+                        }
+                        _ => "these rules have converted the file before, and it or the script has been edited since",
+                    };
+                    let error = Diagnostic::new(Code::EditedSince, message)
+                        .help("it is left as it is, as a rule that is applied twice can change values")
+                        .help("look at the changes with --force --diff, and apply them with --force");
                     return draft.unplaced.push((stage, first.range(), error));
                 }
             }
         }
         if (self.options.in_converted_text || self.options.excluded.is_some()) && !converted.edits.is_empty() {
-            let application = Application::new(db, &unit.path, pass.script, upgrade.is_guarded, fired());
+            let library = upgrade.library.filter(|_| upgrade.is_guarded);
+            let raised = library.and_then(|at| self.setting.libraries[at].target.as_ref());
+            let application = Application::new(db, &unit.path, pass.script, raised, fired());
             draft.result.applied.push(application);
         }
         for (range, finding) in converted.findings {

@@ -26,6 +26,9 @@ pub struct Home {
 }
 
 fn failure(error: &WriteError) -> Diagnostic {
+    if matches!(error, WriteError::Io { error, .. } if error.kind() == io::ErrorKind::Interrupted) {
+        return Diagnostic::new(Code::WriteFailed, "the run was interrupted");
+    }
     Diagnostic::new(
         if matches!(error, WriteError::Record(..)) { Code::BadRecord } else { Code::WriteFailed },
         error.to_string(),
@@ -146,7 +149,7 @@ impl Home {
             let names: String = edited.iter().map(|path| format!("\n  {}", path.display())).collect();
             let error = Diagnostic::new(
                 Code::EditedSince,
-                format!("these files have been edited since the conversion:{names}"),
+                format!("these files have been edited or removed since the conversion:{names}"),
             );
             return Err(vec![error.help("`moconv undo --force` restores them too, and loses those edits")]);
         }

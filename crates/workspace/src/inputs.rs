@@ -137,6 +137,11 @@ impl Inputs {
         search.finish(options)
     }
 
+    /// Whether a path lies in one of the given ones.
+    pub fn covers(&self, path: &Path) -> bool {
+        self.paths.iter().any(|given| path.starts_with(given))
+    }
+
     /// The manifests that say which libraries a project uses: its own, or else its host's.
     pub(crate) fn manifests(&self, project: usize) -> impl Iterator<Item = &Manifest> {
         let chain = std::iter::successors(Some(&self.projects[project]), |it| it.host.map(|host| &self.projects[host]));

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use moconv_parser::Symbol;
-use moconv_rules::{Script, Version, rule_set};
-use moconv_source::{Code, Db, Diagnostic, apply_edits};
+use moconv_rules::{Action, Rule, Script, Version, rule_set};
+use moconv_source::{Code, Db, Diagnostic, Severity, apply_edits};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +40,10 @@ pub(crate) struct Application {
     before: String,
     /// Whether the run raised `uses`.
     guarded: bool,
-    /// The fingerprints of the rules that changed the file.
+    /// The version that it raised `uses` to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    raised: Option<String>,
+    /// The [`marks`] of the rules that changed the file.
     rules: Vec<String>,
 }
 
@@ -48,6 +51,8 @@ pub(crate) enum Standing {
     Unconverted,
     Converted,
     EditedSince,
+    /// It is not recorded, and a file that the same rules have changed is gone.
+    PerhapsMoved,
 }
 
 /// By its rules, so that comments and layout do not make it another script.
@@ -62,16 +67,38 @@ fn text_fingerprint(db: &Database, path: &Path) -> String {
     fingerprint(db.files().text(db, path, 0).source(db).as_bytes())
 }
 
+/// Fingerprints by which rules are known again: in any script by their text, and in this one by their subject.
+pub(crate) fn marks(db: &Database, script: Script, rules: &[Arc<Rule>]) -> Vec<String> {
+    let (path, change) = (script.text(db).path(db).display(), script.change(db).map(|(_, position)| position));
+    let subjects = rules.iter().filter(|rule| matches!(rule.action, Action::Modifiers(_))).flat_map(|rule| {
+        rule.elements().into_iter().map(|element| format!("{path} {} {} {element}", change.unwrap_or(0), rule.class))
+    });
+    rules.iter().map(ToString::to_string).chain(subjects).map(|text| fingerprint(text.as_bytes())).collect()
+}
+
 impl Application {
-    pub(crate) fn new(db: &Database, path: &Path, script: Script, guarded: bool, rules: Vec<String>) -> Self {
-        Self { script: script_fingerprint(db, script).to_owned(), before: text_fingerprint(db, path), guarded, rules }
+    pub(crate) fn new(
+        db: &Database,
+        path: &Path,
+        script: Script,
+        raised: Option<&Version>,
+        rules: Vec<String>,
+    ) -> Self {
+        let (script, before) = (script_fingerprint(db, script).to_owned(), text_fingerprint(db, path));
+        Self { script, before, guarded: raised.is_some(), raised: raised.map(ToString::to_string), rules }
+    }
+}
+
+impl Ledger {
+    fn empty() -> Self {
+        Self { format: FORMAT, ..Self::default() }
     }
 }
 
 impl History {
     /// What a text has been through: less than is recorded if it has been put back to an earlier state.
     fn of_text(&self, text: &str) -> &[Application] {
-        let restored = self.applied.iter().position(|it| it.before == text).filter(|_| self.text != text);
+        let restored = self.applied.iter().position(|it| it.before == text);
         &self.applied[..restored.unwrap_or(self.applied.len())]
     }
 }
@@ -83,6 +110,8 @@ pub(crate) struct Ledgers {
     files: FxHashMap<PathBuf, Vec<History>>,
     by_text: FxHashMap<String, PathBuf>,
     skipped: BTreeMap<PathBuf, BTreeMap<String, String>>,
+    /// What the recorded files that no longer exist had been through.
+    vanished: OnceLock<Vec<Application>>,
 }
 
 impl Ledgers {
@@ -111,13 +140,14 @@ impl Ledgers {
         self.stored.iter().map(|(_, bytes, _)| &bytes[..])
     }
 
-    /// `fired` gives the rules that are about to change the file.
+    /// `fired` gives the [`marks`] of the rules that are about to change the file. `guard` is the version in `uses`,
+    /// if that says that the script is due.
     pub(crate) fn standing(
         &self,
         db: &Database,
         path: &Path,
         script: Script,
-        is_guarded: bool,
+        guard: Option<&Version>,
         fired: impl Fn() -> Vec<String>,
     ) -> Standing {
         if self.files.is_empty() {
@@ -125,16 +155,30 @@ impl Ledgers {
         }
         let (text, script) = (text_fingerprint(db, path), script_fingerprint(db, script));
         let (histories, fired) = (self.histories(path, &text), fired());
-        let applied = || histories.iter().flat_map(|history| history.of_text(&text));
+        // A later step may have the same rules as one that is behind.
+        let is_behind =
+            |it: &Application| it.raised.as_ref().zip(guard).is_some_and(|(to, now)| Version::new(to) <= *now);
+        let applied = || histories.iter().flat_map(|history| history.of_text(&text)).filter(|it| !is_behind(it));
         if applied().any(|it| it.script == script) && histories.iter().any(|history| history.text == text) {
             return Standing::Converted;
         }
         // If `uses` was raised and is low again, the user has gone back to the old version.
-        let repeats = |it: &Application| match is_guarded {
-            true => it.script == script && !it.guarded,
-            false => it.script == script || (!it.guarded && it.rules.iter().any(|rule| fired.contains(rule))),
-        };
-        if applied().any(repeats) { Standing::EditedSince } else { Standing::Unconverted }
+        let counts = |it: &&Application| guard.is_none() || !it.guarded;
+        let overlaps = |it: &Application| it.rules.iter().any(|rule| fired.contains(rule));
+        if applied().filter(counts).any(|it| it.script == script || overlaps(it)) {
+            Standing::EditedSince
+        } else if histories.is_empty() && self.vanished(db).iter().filter(counts).any(overlaps) {
+            Standing::PerhapsMoved
+        } else {
+            Standing::Unconverted
+        }
+    }
+
+    fn vanished(&self, db: &Database) -> &[Application] {
+        self.vanished.get_or_init(|| {
+            let gone = self.files.iter().filter(|(path, _)| db.files().storage().kind(path).is_err());
+            gone.flat_map(|(_, histories)| histories).flat_map(|history| history.applied.clone()).collect()
+        })
     }
 
     /// A file that has been moved or copied is known by its text.
@@ -147,16 +191,15 @@ impl Ledgers {
         &self,
         db: &Database,
         script: Script,
-        is_guarded: bool,
+        guard: Option<&Version>,
     ) -> impl Iterator<Item = Arc<Path>> {
         let wanted = script_fingerprint(db, script);
         let recorded = self
             .files
             .iter()
             .filter(move |(_, all)| all.iter().flat_map(|it| &it.applied).any(|it| it.script == wanted));
-        let is_kept = move |path: &&PathBuf| {
-            !matches!(self.standing(db, path, script, is_guarded, Vec::new), Standing::Unconverted)
-        };
+        let is_kept =
+            move |path: &&PathBuf| !matches!(self.standing(db, path, script, guard, Vec::new), Standing::Unconverted);
         recorded.map(|(path, _)| path).filter(is_kept).map(|path| path.as_path().into())
     }
 
@@ -172,12 +215,65 @@ impl Ledgers {
         versions.map(|version| Version::new(version)).min()
     }
 
-    /// The ledger of `home` after a run over `inputs`, if it differs.
-    pub(crate) fn after(&self, db: &Database, home: &Path, inputs: &Inputs, outcome: &Outcome) -> Option<Replacement> {
-        let stored = self.stored.iter().find(|(folder, _, _)| folder == home);
-        let old =
-            stored.map_or_else(|| Ledger { format: FORMAT, ..Ledger::default() }, |(_, _, ledger)| ledger.clone());
-        let mut ledger = old.clone();
+    /// A warning for each skipped file that is gone, as it may live on under another name.
+    pub(crate) fn lost_skipped(&self, inputs: &Inputs) -> impl Iterator<Item = Diagnostic> {
+        let is_lost = |path: &Path| inputs.covers(path) && inputs.units.iter().all(|unit| *unit.path != *path);
+        self.skipped.iter().filter(move |(path, _)| is_lost(path)).map(|(path, versions)| {
+            let from: String =
+                versions.iter().map(|(library, version)| format!(" --from {library}={version}")).collect();
+            let message = format!("`{}` was left unconverted by an earlier run, and is gone", path.display());
+            let help = format!("if it has a new name, convert it with `moconv convert FILE{from}`");
+            Diagnostic { severity: Severity::Warning, ..Diagnostic::new(Code::Deferred, message).help(help) }
+        })
+    }
+
+    /// The folders whose ledger has skipped one of the inputs.
+    pub(crate) fn skipping(&self, inputs: &Inputs) -> impl Iterator<Item = &Path> {
+        let skips = |home: &Path, ledger: &Ledger| {
+            ledger.skipped.keys().filter_map(|file| below(home, file)).any(|it| inputs.covers(&it))
+        };
+        self.stored.iter().filter(move |(home, _, ledger)| skips(home, ledger)).map(|(home, _, _)| home.as_path())
+    }
+
+    /// The ledgers at and below `home` that differ after a run over `inputs`.
+    pub(crate) fn after(&self, db: &Database, home: &Path, inputs: &Inputs, outcome: &Outcome) -> Vec<Replacement> {
+        let others = self.skipping(inputs).filter(|other| *other != home && other.starts_with(home));
+        let updated = |folder: &Path| {
+            let stored = self.stored.iter().find(|(other, _, _)| other == folder);
+            let old = stored.map_or_else(Ledger::empty, |(_, _, ledger)| ledger.clone());
+            let mut ledger = old.clone();
+            ledger.skipped.retain(|file, _| !below(folder, file).is_some_and(|path| inputs.covers(&path)));
+            if folder == home {
+                self.enter(db, outcome, &mut ledger, |path| relative(home, path));
+            }
+            let after = (ledger != old).then(|| serde_json::to_vec(&ledger).ok())??;
+            let before = stored.map(|(_, bytes, _)| bytes.clone());
+            Some(Replacement { path: folder.join(RECORD_FOLDER).join(LEDGER_FILE), before, after: Some(after) })
+        };
+        others.chain([home]).filter_map(updated).collect()
+    }
+
+    /// The ledger of a converted copy, in which each file has the name that `name` gives.
+    pub(crate) fn of_copy(
+        &self,
+        db: &Database,
+        outcome: &Outcome,
+        name: impl Fn(&Path) -> Option<String> + Sync,
+    ) -> Option<Vec<u8>> {
+        let mut ledger = Ledger::empty();
+        ledger.files.extend(self.files.iter().filter_map(|(path, all)| Some((name(path)?, all.last()?.clone()))));
+        self.enter(db, outcome, &mut ledger, name);
+        serde_json::to_vec(&ledger).ok()
+    }
+
+    /// Adds what a run has converted and skipped.
+    fn enter(
+        &self,
+        db: &Database,
+        outcome: &Outcome,
+        ledger: &mut Ledger,
+        name: impl Fn(&Path) -> Option<String> + Sync,
+    ) {
         let changed: Vec<_> = outcome.files.iter().filter(|(_, result)| !result.applied.is_empty()).collect();
         let histories = db.map(&changed, |db, (path, result)| {
             let text = db.files().text(db, path, 0).source(db);
@@ -186,19 +282,13 @@ impl Ledgers {
             let mut applied: Vec<Application> = Vec::new();
             earlier.chain(&result.applied).for_each(|it| applied.extend((!applied.contains(it)).then(|| it.clone())));
             let text = result.edits.iter().fold(text.to_owned(), |text, (_, edits)| apply_edits(&text, edits));
-            Some((relative(home, path)?, History { text: fingerprint(text.as_bytes()), applied }))
+            Some((name(path)?, History { text: fingerprint(text.as_bytes()), applied }))
         });
         ledger.files.extend(histories.into_iter().flatten());
-        let is_input =
-            |file: &str| below(home, file).is_some_and(|path| inputs.paths.iter().any(|it| path.starts_with(it)));
-        ledger.skipped.retain(|file, _| !is_input(file));
         for (path, versions) in &outcome.skipped {
             let mut oldest: BTreeMap<String, String> = versions.iter().cloned().collect();
             oldest.extend(self.skipped.get(&**path).cloned().unwrap_or_default());
-            ledger.skipped.extend(relative(home, path).filter(|_| !oldest.is_empty()).map(|file| (file, oldest)));
+            ledger.skipped.extend(name(path).filter(|_| !oldest.is_empty()).map(|file| (file, oldest)));
         }
-        let after = (ledger != old).then(|| serde_json::to_vec(&ledger).ok())??;
-        let before = stored.map(|(_, bytes, _)| bytes.clone());
-        Some(Replacement { path: home.join(RECORD_FOLDER).join(LEDGER_FILE), before, after: Some(after) })
     }
 }

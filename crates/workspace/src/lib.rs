@@ -1,7 +1,7 @@
 //! The disk and the run: finds inputs and libraries, puts the steps in order, runs the passes on all threads, and
 //! writes the result safely. Knows nothing of the terminal.
 //!
-//! Everything is worked out in memory first. Only [`Home`] and [`write_copy`] change files.
+//! Everything is worked out in memory first. Only [`Home`] and [`Session::write_copy`] change files.
 
 pub mod author;
 mod cache;
@@ -10,6 +10,7 @@ mod check;
 mod convert;
 mod copy;
 mod database;
+mod deferral;
 mod draft;
 mod home;
 mod inputs;
@@ -34,7 +35,7 @@ mod watch;
 
 pub use crate::catalog::{Catalog, Install};
 pub use crate::convert::MAX_SIMULATION_SCRIPT;
-pub use crate::copy::write_copy;
+pub use crate::copy::Copied;
 pub use crate::database::{Database, Resolutions};
 pub use crate::home::{Home, undo};
 pub use crate::inputs::{Inputs, Project, Unit, UnitKind};

@@ -12,6 +12,7 @@ use crate::catalog::Install;
 use crate::database::Database;
 use crate::inputs::entries;
 use crate::outcome::Failure;
+use crate::soundness::merge_conflict;
 
 /// The most scripts on the way between two versions.
 pub const MAX_STEPS: usize = 1000;
@@ -53,7 +54,10 @@ pub(crate) fn load_script(db: &Database, path: &Arc<Path>, change: Option<(Symbo
     let errors = rule_set(db, script).errors.iter().take(SHOWN);
     let errors: Failure =
         errors.map(|it| Diagnostic::new(Code::BadScript, &it.message).at(place(db, path, it.range))).collect();
-    if errors.is_empty() { Ok(script) } else { Err(errors) }
+    if errors.is_empty() {
+        return Ok(script);
+    }
+    Err(merge_conflict(path, script.text(db).source(db)).map_or(errors, |error| vec![error]))
 }
 
 /// The file that the `script` of a `conversion` annotation names. Letter case counts only where it must.

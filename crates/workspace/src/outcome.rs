@@ -22,6 +22,8 @@ pub struct Outcome {
     /// Those of the run first, then those of each file.
     pub diagnostics: Vec<Diagnostic>,
     pub upgrades: Vec<Upgraded>,
+    /// If there is no upgrade: the newest version found of each library that is used, and its file.
+    pub newest: Vec<(String, Arc<Path>)>,
     /// How many models were read.
     pub model_files: usize,
     /// The files that could not be converted, each with the versions that it stays written for.

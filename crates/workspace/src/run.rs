@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use moconv_source::{Code, Db, Diagnostic, Severity, Stage};
+use moconv_source::{Code, Db, Diagnostic, PACKAGE_FILE, Severity, Stage};
 use rayon::prelude::*;
 
 use crate::database::Database;
 use crate::draft::Draft;
 use crate::inputs::{Inputs, Unit, UnitKind};
 use crate::ledger::Ledgers;
+use crate::library::Library;
 use crate::options::{Options, Task};
 use crate::outcome::{Failure, FileResult, Outcome, Upgraded};
 use crate::schedule::Schedule;
@@ -52,10 +53,14 @@ impl Run<'_> {
         let mut slots: Vec<Slot> =
             self.inputs.units.iter().zip(known).map(|(unit, it)| it.map_or_else(|| open(unit), Slot::Known)).collect();
         let (last, done) = (self.schedule.last_stage(), AtomicUsize::new(0));
+        let may_defer = self.options.keep_going && !self.options.force && last > 0;
+        if may_defer {
+            self.defer(db, &mut slots);
+        }
         // A file is planned as soon as it is read, while it is still in the processor's cache.
         for stage in 0..=last {
             self.for_open(db, &mut slots, &done, |db, unit, draft| {
-                if stage == 0 {
+                if stage == 0 && !may_defer {
                     (draft.result.diagnostics, draft.result.is_skipped) = examine(db, self.inputs, unit);
                 }
                 if stage < last { self.convert(db, stage, unit, draft) } else { self.check(db, unit, draft) }
@@ -75,6 +80,28 @@ impl Run<'_> {
         let (plain, raised): (Vec<_>, Vec<_>) =
             self.inputs.units.iter().zip(slots).map(|(unit, slot)| self.finish(db, unit, slot, &named)).unzip();
         Ok((self.outcome(raised, notes)?, plain))
+    }
+
+    /// Examines the files, and leaves out those whose conversion depends on one that is broken.
+    fn defer(&self, db: &Database, slots: &mut [Slot]) {
+        self.for_open(db, slots, &AtomicUsize::new(0), |db, unit, draft| {
+            (draft.result.diagnostics, draft.result.is_skipped) = examine(db, self.inputs, unit);
+        });
+        let is_fault = |it: &Diagnostic| it.severity == Severity::Error && it.code != Code::Deferred;
+        let is_broken: Vec<bool> =
+            slots.iter().map(Slot::result).map(|it| it.is_skipped && it.diagnostics.iter().any(is_fault)).collect();
+        let waiting = if is_broken.contains(&true) { self.waiting(db, &is_broken) } else { Vec::new() };
+        for (slot, range) in slots.iter_mut().zip(waiting) {
+            if let (Slot::Open(draft), Some(range)) = (slot, range) {
+                let error = Diagnostic::new(
+                    Code::Deferred,
+                    "a rule may concern this name, which leads through a file that cannot be read",
+                )
+                .help("this file is left as it is, and is converted together with that one");
+                draft.unplaced.push((0, range, error));
+                draft.result.is_skipped = true;
+            }
+        }
     }
 
     fn for_open(
@@ -107,6 +134,19 @@ impl Run<'_> {
         let skipped = slots.iter().map(Slot::result).filter(|result| result.is_skipped);
         let faults = self.inputs.unlisted.iter().chain(skipped.flat_map(|result| &result.diagnostics));
         let mut faults: Failure = faults.filter(|fault| fault.severity == Severity::Error).cloned().collect();
+        // Without its annotation, nothing says what the other files of a package are written for.
+        let is_top = |unit: &Unit| {
+            unit.path.ends_with(PACKAGE_FILE)
+                && self.inputs.projects.iter().any(|it| it.path == unit.path && it.host.is_none())
+        };
+        let mut units = self.inputs.units.iter().zip(slots).filter(|(_, slot)| !slot.result().diagnostics.is_empty());
+        if self.task == Task::Convert
+            && let Some((_, slot)) = units.find(|(unit, slot)| slot.result().is_skipped && is_top(unit))
+            && (self.options.keep_going && self.options.scripts.is_empty())
+        {
+            let help = "--keep-going cannot leave out the file that holds a package's `uses` annotation";
+            return Err(slot.result().diagnostics.iter().map(|it| it.clone().help(help)).collect());
+        }
         match faults.last_mut().filter(|_| !self.options.keep_going && self.task == Task::Convert) {
             Some(last) => last
                 .help
@@ -140,6 +180,16 @@ impl Run<'_> {
         let general =
             self.inputs.unlisted.iter().chain(&self.setting.notes).chain(&self.schedule.notes).cloned().chain(notes);
         let mut outcome = Outcome { diagnostics: general.collect(), ..Outcome::default() };
+        outcome.diagnostics.extend(self.ledgers.lost_skipped(self.inputs).filter(|_| self.task == Task::Convert));
+        let is_current = |library: &&Library| {
+            (0..self.inputs.projects.len())
+                .flat_map(|at| self.inputs.manifests(at))
+                .any(|it| it.used(library.name).is_some())
+        };
+        for library in self.setting.libraries.iter().filter(|_| self.setting.upgrades.is_empty()).filter(is_current) {
+            let version = library.target.as_ref().filter(|&target| Some(target) == library.installs[0].version());
+            outcome.newest.extend(version.map(|it| (format!("{} {it}", library.name), library.install().path.clone())));
+        }
         let spared = results.iter().filter(|result| result.is_spared).count();
         if spared > 0 {
             let message =

@@ -205,7 +205,10 @@ impl Worlds<'_> {
         {
             return Exempt { files: Arc::new(own.collect()), is_inverted: true };
         }
-        Exempt { files: Arc::new(ledgers.converted_by(db, script, upgrade.is_guarded).collect()), is_inverted: false }
+        Exempt {
+            files: Arc::new(ledgers.converted_by(db, script, upgrade.guard(script)).collect()),
+            is_inverted: false,
+        }
     }
 
     /// `exempt` has an entry for each project, or none.

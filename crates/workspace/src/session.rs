@@ -8,6 +8,7 @@ use moconv_source::{Code, Db, Diagnostic, EntryKind, Storage, apply_edits};
 use rustc_hash::FxHashSet;
 
 use crate::cache::Cache;
+use crate::copy::{Copied, Destination};
 use crate::database::Database;
 use crate::home::{Home, is_unfinished};
 use crate::inputs::{Inputs, canonical, enclosing_folders};
@@ -89,8 +90,7 @@ impl Session {
             let inside = known.iter().map(|it| &**it).filter(|it| it.starts_with(path));
             // Simulation scripts are read past the database.
             let is_script = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mos"));
-            let mut matters =
-                is_script && !if_differing && self.inputs.paths.iter().any(|input| path.starts_with(input));
+            let mut matters = is_script && !if_differing && self.inputs.covers(path);
             self.touched.extend(matters.then(|| path.clone()));
             let is_read = files.has_read(path);
             for (depth, path) in inside
@@ -239,7 +239,17 @@ impl Session {
     /// Converts the files in place. The options must have `in_converted_text`, which makes the run take the lock.
     pub fn write(&self, outcome: &Outcome, probe: Option<&Probe>) -> Result<(), Failure> {
         let mut files = self.replacements(outcome, |_| true)?;
-        let home = match self.locks.first() {
+        // One transaction must reach every ledger that lists a file as skipped.
+        let own = self.locks.first().and_then(|it| it.as_ref().ok());
+        let is_above = |home: &&Home| own.is_some_and(|own| own.folder().starts_with(home.folder()));
+        let skipping = self.locks.iter().filter(|lock| {
+            lock.as_ref()
+                .ok()
+                .filter(is_above)
+                .is_some_and(|home| self.ledgers.skipping(&self.inputs).any(|it| it == home.folder()))
+        });
+        let outermost = skipping.min_by_key(|lock| lock.as_ref().map(|home| home.folder().as_os_str().len()).ok());
+        let home = match outermost.or(self.locks.first()) {
             Some(Ok(home)) => home,
             _ if files.is_empty() => return Ok(()),
             Some(Err(failure)) => return Err(failure.clone()),
@@ -249,11 +259,14 @@ impl Session {
         if files.is_empty() { Ok(()) } else { home.commit(&files, probe) }
     }
 
-    /// The ledger that a copy of the input needs, so that no script is applied to it again.
-    pub fn ledger_for_copy(&self, outcome: &Outcome) -> Option<Vec<u8>> {
-        let first = self.inputs.paths.first()?;
-        let top = if self.inputs.paths.len() == 1 && first.is_dir() { first } else { first.parent()? };
-        self.ledgers.after(&self.db, top, &self.inputs, outcome)?.after
+    /// Makes `out` hold the converted inputs. With `only`, no other file has changed since the last call.
+    pub fn write_copy(&self, outcome: &Outcome, out: &Path, only: Option<&[PathBuf]>) -> Result<Copied, Failure> {
+        let is_whole = matches!(&self.inputs.paths[..], [only] if only.is_dir());
+        let copy =
+            Destination { inputs: &self.inputs.paths, is_whole, libraries: &self.options.library_paths, out, only };
+        // No script must be applied to the copy again.
+        let ledger = self.ledgers.of_copy(&self.db, outcome, |path| copy.name(path));
+        copy.write(ledger, |due| self.replacements(outcome, |path| due.contains(path)))
     }
 
     /// Ends the session without freeing its memory, which takes long and is of no use before the process exits.

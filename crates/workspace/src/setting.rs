@@ -29,6 +29,13 @@ pub(crate) struct Upgrade {
     pub(crate) is_guarded: bool,
 }
 
+impl Upgrade {
+    /// The version in `uses`, if it is that which makes a script due.
+    pub(crate) fn guard(&self, script: Script) -> Option<&Version> {
+        self.from.as_ref().filter(|_| self.is_guarded && !self.catching_up.contains(&script))
+    }
+}
+
 pub(crate) struct Setting {
     pub(crate) catalog: Catalog,
     /// Each after those that it uses.
@@ -87,12 +94,12 @@ impl Setting {
         if let Some((name, _)) =
             from.iter().chain(&to).find(|(name, _)| setting.missing.contains(name) && scripts.is_empty())
         {
-            return Err(vec![not_found(options, &[*name])]);
+            return Err(vec![setting.not_found(db, options, given, &[*name])]);
         }
         let lacking: Vec<Symbol> = setting.missing.iter().copied().filter(|name| direct.contains(name)).collect();
         let is_found = |name: &Symbol| setting.libraries.iter().any(|library| library.name == *name);
-        if task == Task::Convert && scripts.is_empty() && !lacking.is_empty() && !direct.iter().any(is_found) {
-            return Err(vec![not_found(options, &lacking)]);
+        if scripts.is_empty() && task == Task::Convert && !lacking.is_empty() && !direct.iter().any(is_found) {
+            return Err(vec![setting.not_found(db, options, given, &lacking)]);
         }
 
         let projects = (0..inputs.projects.len()).filter(|&at| !inputs.projects[at].classes.is_empty());
@@ -115,7 +122,13 @@ impl Setting {
                 Code::NotAtHand,
                 format!("{name} is not at hand, so names in it are neither converted nor checked"),
             );
-            setting.notes.push(note.help("give its folder with -L"));
+            // With no library at all, a check that passes says little.
+            let is_blind =
+                scripts.is_empty() && !direct.iter().any(|name| setting.libraries.iter().any(|it| it.name == *name));
+            setting.notes.push(match is_blind {
+                true => Diagnostic { help: setting.not_found(db, options, given, &[name]).help, ..note },
+                false => note.help("give its folder with -L"),
+            });
         }
         Ok(setting)
     }
@@ -291,14 +304,18 @@ impl Setting {
         }
         found
     }
-}
 
-pub(crate) fn not_found(options: &Options, names: &[Symbol]) -> Diagnostic {
-    let names: Vec<&str> = names.iter().map(|name| name.as_str()).collect();
-    let places =
-        options.library_paths.iter().chain(&options.default_places).map(|place| format!("\n  {}", place.display()));
-    Diagnostic::new(Code::NoLibrary, format!("cannot find the library {}", names.join(", nor ")))
-        .help(format!("looked in:{}", places.collect::<String>()))
-        .help(format!("download the version of {} that you want to convert to, and give its folder with -L", names[0]))
-        .help("the standard library is at https://github.com/modelica/ModelicaStandardLibrary/releases")
+    fn not_found(&self, db: &Database, options: &Options, given: &[PathBuf], names: &[Symbol]) -> Diagnostic {
+        let places =
+            options.library_paths.iter().chain(&options.default_places).map(|place| format!("\n  {}", place.display()));
+        let listed: Vec<&str> = names.iter().map(|name| name.as_str()).collect();
+        let error = Diagnostic::new(Code::NoLibrary, format!("cannot find the library {}", listed.join(", nor ")))
+            .help(format!("looked in:{}", places.collect::<String>()));
+        match self.catalog.near_miss(db, given, names[0]) {
+            Some(hint) => error.help(hint),
+            None => error
+                .help(format!("download the version of {} that you want, and give its folder with -L", names[0]))
+                .help("the standard library is at https://github.com/modelica/ModelicaStandardLibrary/releases"),
+        }
+    }
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use moconv_source::{Db, PACKAGE_FILE, Stamp};
+use moconv_source::{Db, Stamp};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -18,7 +18,7 @@ use crate::database::Database;
 use crate::inputs::{Unit, UnitKind};
 use crate::outcome::FileResult;
 use crate::run::Run;
-use crate::surface::{Surface, name_hash};
+use crate::surface::{Surface, name_hash, spread};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
@@ -176,7 +176,7 @@ impl Snapshot {
         if run.has_rules_for_inputs() {
             return nothing();
         }
-        Self::spread(run, &pairs, &mut is_shaken, &mut names);
+        spread(run.inputs, |at| pairs[at].1.map(|it| &it.surface), &mut is_shaken, &mut names);
         for ((unit, entry), is_shaken) in units.iter().zip(&mut entries).zip(is_shaken) {
             // A suggestion in a diagnostic may be any name at all.
             entry.take_if(|it| {
@@ -187,40 +187,6 @@ impl Snapshot {
             });
         }
         Reusable { entries, context }
-    }
-
-    /// Marks the files whose surface may mean something else now, and collects the names that lead to them.
-    fn spread(
-        run: &Run<'_>,
-        pairs: &[(&Unit, Option<&Arc<Entry>>)],
-        is_shaken: &mut [bool],
-        names: &mut FxHashSet<[u8; 4]>,
-    ) {
-        let (mut packages, mut is_spread): (FxHashSet<&OsStr>, _) = (FxHashSet::default(), vec![false; pairs.len()]);
-        let mut is_settled = false;
-        while !std::mem::replace(&mut is_settled, true) {
-            for (index, (unit, entry)) in pairs.iter().enumerate() {
-                let project = unit.project.map(|project| &run.inputs.projects[project]);
-                let is_enclosed = || {
-                    let within = project.iter().flat_map(|it| it.within.iter());
-                    unit.enclosing.iter().any(|(_, path)| packages.contains(path.as_os_str()))
-                        || within.into_iter().any(|it| names.contains(&name_hash(it.as_str())))
-                };
-                if is_spread[index]
-                    || !(is_shaken[index] || entry.is_some_and(|it| it.surface.exposed.meets(names)) || is_enclosed())
-                {
-                    continue;
-                }
-                (is_shaken[index], is_spread[index], is_settled) = (true, true, false);
-                let own = project
-                    .filter(|it| it.path == unit.path)
-                    .into_iter()
-                    .flat_map(|it| &it.classes)
-                    .map(|(name, _)| *name);
-                names.extend(own.chain([unit.stem()]).map(|name| name_hash(name.as_str())));
-                packages.extend(unit.path.ends_with(PACKAGE_FILE).then(|| unit.path.as_os_str()));
-            }
-        }
     }
 
     /// `results` has an entry for each unit.

@@ -1,5 +1,8 @@
 //! Whether a file can be converted at all.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use moconv_parser::{NamePath, TextRange};
 use moconv_source::{Code, Db, Diagnostic, LineIndex, Severity, parse};
 
@@ -53,15 +56,21 @@ fn faults(db: &Database, unit: &Unit) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let lines = LineIndex::new(source);
-    let starts_line = |at: &usize| *at == 0 || matches!(source.as_bytes()[at - 1], b'\n' | b'\r');
-    if let Some(at) = source.match_indices("<<<<<<<").map(|(at, _)| at).find(starts_line) {
-        let error = Diagnostic::new(Code::MergeConflict, "the file holds the markers of a merge conflict");
-        return vec![error.at(lines.place(unit.path.clone(), (at..at + 7).into())).help("resolve the conflict first")];
+    if let Some(error) = merge_conflict(&unit.path, source) {
+        return vec![error];
     }
     let diagnostic = |range: TextRange, message: &str| {
         Diagnostic::new(Code::Syntax, message).at(lines.place(unit.path.clone(), range))
     };
     errors.iter().take(SHOWN).map(|error| diagnostic(error.range, &error.message)).collect()
+}
+
+/// The cause of the syntax errors in a text, if it is this one.
+pub(crate) fn merge_conflict(path: &Arc<Path>, source: &str) -> Option<Diagnostic> {
+    let starts_line = |at: &usize| *at == 0 || matches!(source.as_bytes()[at - 1], b'\n' | b'\r');
+    let at = source.match_indices("<<<<<<<").map(|(at, _)| at).find(starts_line)?;
+    let error = Diagnostic::new(Code::MergeConflict, "the file holds the markers of a merge conflict");
+    Some(error.at(LineIndex::new(source).place(path.clone(), (at..at + 7).into())).help("resolve the conflict first"))
 }
 
 fn misplacement(db: &Database, inputs: &Inputs, unit: &Unit) -> Option<Diagnostic> {

@@ -1,14 +1,16 @@
 //! What other files can see of a file, and through which names it sees others.
 
+use std::ffi::OsStr;
 use std::hash::{Hash, Hasher};
 
 use moconv_parser::{Flags, Kind, Node, Symbol, Tree, sym};
 use moconv_resolve::{Db, mentions};
-use moconv_source::{ClassDef, Text, parse};
+use moconv_source::{ClassDef, PACKAGE_FILE, Text, parse};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::inputs::Inputs;
 use crate::outcome::FileResult;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,6 +79,37 @@ impl Surface {
         }
         let private = Names::of(reader.private.difference(&reader.exposed));
         Self { fingerprint: reader.hasher.finish(), exposed: Names::of(reader.exposed.iter()), private }
+    }
+}
+
+/// Marks the files whose surface may mean something else now, and collects the names that lead to them.
+pub(crate) fn spread<'a>(
+    inputs: &Inputs,
+    surface: impl Fn(usize) -> Option<&'a Surface>,
+    is_shaken: &mut [bool],
+    names: &mut FxHashSet<[u8; 4]>,
+) {
+    let (mut packages, mut is_spread): (FxHashSet<&OsStr>, _) = (FxHashSet::default(), vec![false; inputs.units.len()]);
+    let mut is_settled = false;
+    while !std::mem::replace(&mut is_settled, true) {
+        for (index, unit) in inputs.units.iter().enumerate() {
+            let project = unit.project.map(|project| &inputs.projects[project]);
+            let is_enclosed = || {
+                let within = project.iter().flat_map(|it| it.within.iter());
+                unit.enclosing.iter().any(|(_, path)| packages.contains(path.as_os_str()))
+                    || within.into_iter().any(|it| names.contains(&name_hash(it.as_str())))
+            };
+            if is_spread[index]
+                || !(is_shaken[index] || surface(index).is_some_and(|it| it.exposed.meets(names)) || is_enclosed())
+            {
+                continue;
+            }
+            (is_shaken[index], is_spread[index], is_settled) = (true, true, false);
+            let own =
+                project.filter(|it| it.path == unit.path).into_iter().flat_map(|it| &it.classes).map(|(name, _)| *name);
+            names.extend(own.chain([unit.stem()]).map(|name| name_hash(name.as_str())));
+            packages.extend(unit.path.ends_with(PACKAGE_FILE).then(|| unit.path.as_os_str()));
+        }
     }
 }
 

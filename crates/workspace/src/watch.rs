@@ -1,6 +1,7 @@
 //! Waits until something that a session has read changes.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
@@ -21,6 +22,10 @@ pub struct Watcher {
     watcher: RecommendedWatcher,
     events: Receiver<notify::Result<Event>>,
     watched: FxHashSet<PathBuf>,
+    /// The files that have been looked at for being symbolic links.
+    known: FxHashSet<Arc<Path>>,
+    /// Each link with the file that it leads to.
+    links: Vec<(Arc<Path>, PathBuf)>,
 }
 
 fn failure(error: &notify::Error) -> Failure {
@@ -39,7 +44,7 @@ impl Watcher {
             }
         };
         let watcher = notify::recommended_watcher(forward).map_err(|error| failure(&error))?;
-        Ok(Self { watcher, events, watched: FxHashSet::default() })
+        Ok(Self { watcher, events, watched: FxHashSet::default(), known: FxHashSet::default(), links: Vec::new() })
     }
 
     /// Watches the folder of everything that the session has read. Returns what lies in the newly watched folders,
@@ -47,7 +52,11 @@ impl Watcher {
     pub fn follow(&mut self, session: &Session) -> Result<Vec<PathBuf>, Failure> {
         let files = session.db().files();
         let (read, listed) = (files.read_files(), files.listed_folders());
-        let folders = listed.iter().map(|it| &**it).chain(read.iter().filter_map(|file| file.parent()));
+        let links = read.iter().filter(|&file| self.known.insert(file.clone()) && file.is_symlink());
+        self.links.extend(links.filter_map(|link| Some((link.clone(), files.storage().canonical(link).ok()?))));
+        let targets = self.links.iter().map(|(_, target)| target.as_path());
+        let folders =
+            listed.iter().map(|it| &**it).chain(read.iter().map(|it| &**it).chain(targets).filter_map(Path::parent));
         let mut new: FxHashSet<&Path> = FxHashSet::default();
         for folder in folders {
             if !self.watched.contains(folder) && folder.is_dir() {
@@ -82,6 +91,8 @@ impl Watcher {
                 break;
             }
         }
+        let links = self.links.iter().filter(|(_, target)| paths.contains(target));
+        paths.extend(links.map(|(link, _)| link.to_path_buf()).collect::<Vec<_>>());
         let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
         paths.retain(|path| !is_hidden(path));
         paths.sort();

@@ -44,13 +44,17 @@ fn mapped(rules: &RuleSet, name: &NamePath) -> NamePath {
 
 /// Requires the least shares that are promised, and returns the figures.
 fn measure(old: &str, new: &str, script: &str) -> String {
-    let options = Options { library_paths: vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()], ..Options::default() };
+    let options =
+        Options { library_paths: vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()], ..Options::default() };
     let (old, new) = (corpus(old), corpus(new));
-    let published = read_script(&std::fs::read_to_string(format!("{new}/Resources/Scripts/Conversion/{script}")).unwrap());
+    let published =
+        read_script(&std::fs::read_to_string(format!("{new}/Resources/Scripts/Conversion/{script}")).unwrap());
     let inferred = read_script(&author::infer_script(old.as_ref(), new.as_ref(), &options).unwrap().0);
-    let [old, new] = [old, new].map(|path| Opened::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options.clone() }).unwrap());
+    let [old, new] = [old, new]
+        .map(|path| Opened::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options.clone() }).unwrap());
 
-    let counts = |name: &NamePath| mapped(&published, name) != *name && has(&old, name) && has(&new, &mapped(&published, name));
+    let counts =
+        |name: &NamePath| mapped(&published, name) != *name && has(&old, name) && has(&new, &mapped(&published, name));
     let is_found = |name: &NamePath| mapped(&inferred, name) == mapped(&published, name);
     let subjects = |is_class: bool| {
         let rules = published.rules().filter(move |(rule, _)| matches!(rule.action, Action::Class(_)) == is_class);
@@ -64,11 +68,18 @@ fn measure(old: &str, new: &str, script: &str) -> String {
 
     let stated: Vec<NamePath> = inferred.rules().filter_map(|(rule, _)| subject(rule)).collect();
     // Where the published script leads to nothing, it cannot tell right from wrong.
-    let (judged, beyond): (Vec<_>, Vec<_>) = stated.iter().partition(|name| has(&new, &mapped(&published, name)) || is_found(name));
+    let (judged, beyond): (Vec<_>, Vec<_>) =
+        stated.iter().partition(|name| has(&new, &mapped(&published, name)) || is_found(name));
     if std::env::var_os("SHOW").is_some() {
-        for (n, _) in subjects(true).chain(subjects(false)).filter(|it| !is_found(&it.0)) { println!("MISS {n} -> {} ours {}", mapped(&published, &n), mapped(&inferred, &n)); }
-        for n in judged.iter().filter(|it| !is_found(it)) { println!("WRONG {n} -> {} ours {}", mapped(&published, n), mapped(&inferred, n)); }
-        for n in &beyond { println!("BEYOND {n} -> {} ours {}", mapped(&published, n), mapped(&inferred, n)); }
+        for (n, _) in subjects(true).chain(subjects(false)).filter(|it| !is_found(&it.0)) {
+            println!("MISS {n} -> {} ours {}", mapped(&published, &n), mapped(&inferred, &n));
+        }
+        for n in judged.iter().filter(|it| !is_found(it)) {
+            println!("WRONG {n} -> {} ours {}", mapped(&published, n), mapped(&inferred, n));
+        }
+        for n in &beyond {
+            println!("BEYOND {n} -> {} ours {}", mapped(&published, n), mapped(&inferred, n));
+        }
     }
     let shares: [(&str, usize, Share); 5] = [
         ("class moves, by rule", 90, subjects(true).map(|(name, _)| is_found(&name)).collect()),
@@ -78,7 +89,8 @@ fn measure(old: &str, new: &str, script: &str) -> String {
         ("stated rules that agree", 98, judged.into_iter().map(is_found).collect()),
     ];
     let lines = shares.iter().map(|(label, _, Share(hits, all))| format!("{label}: {hits} of {all}\n"));
-    let figures = format!("{}stated rules that the published script lacks: {}", lines.collect::<String>(), beyond.len());
+    let figures =
+        format!("{}stated rules that the published script lacks: {}", lines.collect::<String>(), beyond.len());
     assert!(shares.iter().all(|(_, percent, Share(hits, all))| 100 * hits >= percent * all && *all > 0), "{figures}");
     figures
 }
@@ -86,11 +98,17 @@ fn measure(old: &str, new: &str, script: &str) -> String {
 #[test]
 #[ignore = "needs the corpus"]
 fn generate_finds_the_script_of_the_standard_library() {
-    assert_snapshot!("standard", measure("msl-3.2.3/Modelica", "msl-4.1.0/Modelica", "ConvertModelica_from_3.2.3_to_4.0.0.mos"));
+    assert_snapshot!(
+        "standard",
+        measure("msl-3.2.3/Modelica", "msl-4.1.0/Modelica", "ConvertModelica_from_3.2.3_to_4.0.0.mos")
+    );
 }
 
 #[test]
 #[ignore = "needs the corpus"]
 fn generate_finds_the_script_of_buildings() {
-    assert_snapshot!("buildings", measure("buildings-8/Buildings", "buildings-9/Buildings", "ConvertBuildings_from_8_to_9.0.0.mos"));
+    assert_snapshot!(
+        "buildings",
+        measure("buildings-8/Buildings", "buildings-9/Buildings", "ConvertBuildings_from_8_to_9.0.0.mos")
+    );
 }

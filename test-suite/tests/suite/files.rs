@@ -123,7 +123,7 @@ fn out_writes_a_whole_copy_and_keeps_it_up_to_date() {
     sandbox.run("convert . -L ../new --out ../copy").exits(0).says("Wrote 3 files");
     assert_eq!(sandbox.tree(), before);
     fs::remove_file(sandbox.work.join("old.txt")).unwrap();
-    sandbox.run("convert . -L ../new --out ../copy").exits(0).says("Wrote 1 file");
+    sandbox.run("convert . -L ../new --out ../copy").exits(0).says("Wrote 0 files").says("Removed 1 file");
     sandbox.run("convert . -L ../new").exits(0);
     assert_eq!(tree(&sandbox.work.join("../copy")), sandbox.tree());
     sandbox
@@ -131,4 +131,25 @@ fn out_writes_a_whole_copy_and_keeps_it_up_to_date() {
         .run("convert . -L ../new --out ../theirs")
         .exits(2)
         .says("not made by moconv");
+}
+
+#[test]
+fn a_page_or_a_copy_never_takes_the_place_of_a_source() {
+    let sandbox = Sandbox::with_library();
+    let before = sandbox.write("M.mo", model("")).write("lib/L/package.mo", "package L end L;").tree();
+    sandbox.run("convert M.mo -L ../new --report M.mo").exits(2).says("not a Modelica file");
+    sandbox.run("convert M.mo -L ../new -L lib --out lib/L/copy").exits(2).says("never written");
+    sandbox.run("convert M.mo -L ../new --out copy --report missing/page.html").exits(2);
+    assert_eq!(sandbox.tree(), before);
+}
+
+#[test]
+fn a_library_path_that_is_nearly_right_gets_a_hint() {
+    let sandbox = Sandbox::with_library();
+    sandbox.write("M.mo", model("")).write("../MSL.zip", "PK");
+    sandbox.run("convert M.mo -L ../old").exits(0).says("Modelica 3.2.3 is the newest version found");
+    sandbox.run("convert M.mo -L ..").exits(2).says("give that folder with -L");
+    sandbox.run("convert M.mo -L ../MSL.zip").exits(2).says("unpack");
+    sandbox.run("convert M.mo -L ../new --from modelica=3.2.3").exits(2).says("letter case counts");
+    sandbox.run("check M.mo").exits(0).says("looked in:");
 }

@@ -21,9 +21,10 @@ fn nesting_is_limited() {
 }
 
 #[test]
-fn long_names_and_sums_are_no_problem() {
+fn sums_may_be_long_and_names_are_limited() {
     convert(&format!("Real x = 1{};", "+x".repeat(100_000))).exits(1).says("No place needs a person");
-    convert(&format!("Real x = y{};", ".y".repeat(20_000))).exits(1).says("cannot find `y`");
+    convert(&format!("Real x = y{};", ".y".repeat(150))).exits(1).says("cannot find `y`");
+    convert(&format!("Real x = y{};", ".y".repeat(20_000))).exits(2).says("nested more than");
     convert(&format!("Modelica.Blocks.Sine s(y{}=1);", ".y".repeat(20_000))).exits(2).says("nested more than");
 }
 

@@ -7,6 +7,7 @@ mod corpus;
 mod files;
 mod formats;
 mod incremental;
+mod ledger;
 mod limits;
 mod properties;
 mod sandbox;

@@ -9,7 +9,7 @@ use std::time::Instant;
 use moconv_source::Disk;
 use moconv_workspace::{Options, Probe, Session, Task};
 
-use crate::sandbox::{Sandbox, Tree, fixtures, model};
+use crate::sandbox::{Sandbox, Tree, fixtures};
 
 const CONVERT: &str = "convert . -L ../new";
 
@@ -193,23 +193,6 @@ fn a_record_that_is_damaged_or_from_the_future_is_refused() {
         .exits(2)
         .says("newer moconv");
     assert_eq!(sandbox.tree(), new);
-}
-
-#[test]
-fn a_script_is_not_applied_again_after_an_edit_of_the_file_or_of_the_script() {
-    let sandbox = Sandbox::with_library();
-    let run = || sandbox.run("convert M.mo --script ../new/convert.mos");
-    sandbox.write("M.mo", model("Modelica.Mechanics.Box box(density=2);"));
-    run().exits(0);
-    let converted = sandbox.read("M.mo");
-    sandbox.write(
-        "../new/convert.mos",
-        sandbox.read("../new/convert.mos") + "convertClass(\"Modelica.A\", \"Modelica.B\");",
-    );
-    run().exits(1).says("edited-since");
-    sandbox.write("M.mo", converted + "// more work\n");
-    run().exits(1).says("--force");
-    assert_eq!(sandbox.read("M.mo").matches("*1000").count(), 1);
 }
 
 #[test]

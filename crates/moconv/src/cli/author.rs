@@ -71,7 +71,7 @@ pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Fa
     }
     let (verb, script) = (if arguments.diff { "Would change" } else { "Changed" }, console.paths.show(&renamed.script));
     console.finish(
-        &console.report(&notes),
+        &console.report_on(&Vec::from_iter(renamed.files.iter().map(|file| file.path.clone())), &notes),
         Status::Done,
         &format!("{verb} {}; the rules are in {script}.", counted(renamed.files.len(), "file")),
     )

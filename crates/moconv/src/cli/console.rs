@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -15,10 +16,11 @@ use moconv_workspace::{Failure, Progress};
 
 use super::arguments::{Arguments, Format};
 use super::{Status, machine};
-use crate::report::{Diagnostic, Paths, Place, Report, Severity};
+use crate::report::{Diagnostic, File, Paths, Place, Report, Severity};
 
 /// How many warnings of one code are shown without `-v`.
 const WARNINGS_SHOWN: usize = 10;
+const FILES_SHOWN: usize = 10;
 /// A run that is shorter shows no progress.
 const PATIENCE: Duration = Duration::from_millis(500);
 
@@ -71,9 +73,12 @@ impl Console {
         }
     }
 
-    pub(super) fn detail(&self, line: &str) {
-        if self.is_verbose {
-            self.say(line);
+    /// Names the files of a report: a few, or with `-v` all.
+    pub(super) fn list(&self, verb: &str, report: &Report) {
+        let shown = if self.is_verbose { usize::MAX } else { FILES_SHOWN };
+        report.files.iter().take(shown).for_each(|file| self.say(&format!("{verb} {}", file.path)));
+        if report.files.len() > shown {
+            self.say(&format!("and {} more, which -v lists", report.files.len() - shown));
         }
     }
 
@@ -107,6 +112,17 @@ impl Console {
 
     pub(super) fn report(&self, diagnostics: &[moconv_source::Diagnostic]) -> Report {
         Report { diagnostics: self.paths.diagnostics(diagnostics), ..Report::default() }
+    }
+
+    /// For a command that changes whole files, and lists no change in them.
+    pub(super) fn report_on(&self, files: &[PathBuf], diagnostics: &[moconv_source::Diagnostic]) -> Report {
+        let file = |path: &PathBuf| File {
+            path: self.paths.show(path),
+            changes: Vec::new(),
+            original: Vec::new(),
+            converted: Vec::new(),
+        };
+        Report { files: files.iter().map(file).collect(), ..self.report(diagnostics) }
     }
 
     pub(super) fn failure(&self, failure: &Failure) -> Status {

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use moconv_source::{Code, Diagnostic, Disk, printable};
-use moconv_workspace::{Failure, Options, Outcome, Session, Task, cache_folder, write_copy};
+use moconv_source::{Code, Diagnostic, Disk, Storage, printable};
+use moconv_workspace::{Copied, Failure, Options, Outcome, Session, Task, cache_folder};
 
 use super::arguments::{Convert, Format};
 use super::console::Console;
-use super::summary::{Verb, summary};
+use super::summary::{Verb, counted, summary};
 use super::{Status, diff, html, interrupt, watch};
 use crate::report::Report;
 
@@ -26,6 +26,10 @@ pub(super) fn run(arguments: &Convert, task: Task, console: &Console) -> Result<
     }
     if arguments.diff && console.format != Format::Text {
         return usage("--diff and --format would both print to standard output; the JSON of --check has every change");
+    }
+    let is_source = |it: &std::ffi::OsStr| ["mo", "mos", "moe", "order"].iter().any(|end| it.eq_ignore_ascii_case(end));
+    if models.report.as_ref().and_then(|path| path.extension()).is_some_and(is_source) {
+        return usage("--report takes the name of the page to write, such as review.html, and not a Modelica file");
     }
     let options = Options {
         paths: models.inputs.clone(),
@@ -69,16 +73,9 @@ impl Job<'_> {
         only: Option<&[PathBuf]>,
     ) -> Result<Status, Failure> {
         let (arguments, console) = (self.arguments, self.console);
-        let is_copied = |path: &std::path::Path| {
-            arguments.out.is_some() && only.is_none_or(|only| only.iter().any(|it| it == path))
-        };
         let needs_all = arguments.diff || arguments.models.report.is_some();
-        let replacements = session.replacements(outcome, |path| needs_all || is_copied(path))?;
-        let copied = arguments
-            .out
-            .as_ref()
-            .map(|out| write_copy(&session.inputs().paths, &replacements, session.ledger_for_copy(outcome), out, only));
-        let mut report = Report::new(outcome, if needs_all { replacements } else { Vec::new() }, &console.paths);
+        let replacements = session.replacements(outcome, |_| needs_all)?;
+        let mut report = Report::new(outcome, replacements, &console.paths);
         for file in report.files.iter().filter(|file| arguments.diff && !diff::is_text(file)) {
             let error = Diagnostic::new(
                 Code::NotConverted,
@@ -89,21 +86,38 @@ impl Job<'_> {
                 .extend(console.paths.diagnostics(&[error.help("convert in place, or save the file as UTF-8 first")]));
         }
         let mut text = summary(&report, self.verb(), console.is_verbose);
-        if let Some((out, count)) = arguments.out.as_ref().zip(copied.transpose()?) {
-            text += &format!("\nWrote {} in {}.", super::summary::counted(count, "file"), out.display());
+        for (library, path) in outcome.newest.iter().filter(|_| self.task == Task::Convert) {
+            let path = console.paths.show(path);
+            text += &format!("\n{library} is the newest version found, in {path}. Give a newer one with -L.");
         }
         // The page comes first, as a run that fails must have changed no model.
+        let earlier_page = arguments.models.report.as_ref().map(|path| (path, std::fs::read(path).ok()));
         if let Some(path) = &arguments.models.report {
             let page = html::page(&report, self.verb())
                 .map_err(|error| vec![Diagnostic::new(Code::WriteFailed, error.to_string())])?;
             super::write_file(path, page.as_bytes())?;
         }
-        if self.verb() == Verb::Converted {
-            let remove_page =
-                |_: &Failure| arguments.models.report.iter().for_each(|path| drop(std::fs::remove_file(path)));
-            session.write(outcome, Some(&interrupt::probe())).inspect_err(remove_page)?;
+        let restore_page = |_: &Failure| match &earlier_page {
+            Some((path, Some(page))) => drop(std::fs::write(path, page)),
+            Some((path, None)) => drop(std::fs::remove_file(path)),
+            None => {}
+        };
+        if let Some(out) = &arguments.out {
+            let Copied { written, removed } = session.write_copy(outcome, out, only).inspect_err(restore_page)?;
+            text += &format!("\nWrote {} in {}.", counted(written, "file"), out.display());
+            text.extend(
+                (removed > 0).then(|| format!(" Removed {} there that the input lacks.", counted(removed, "file"))),
+            );
+        } else if self.verb() == Verb::Converted {
+            session.write(outcome, Some(&interrupt::probe())).inspect_err(restore_page)?;
         }
         if arguments.diff {
+            // To git, the content of a link is where it leads.
+            for (file, (path, _)) in
+                report.files.iter_mut().zip(&outcome.files).filter(|(_, (path, _))| path.is_symlink())
+            {
+                file.path = console.paths.show(&Disk.canonical(path).unwrap_or_else(|_| path.to_path_buf()));
+            }
             console.result(&diff::patch(&report.files));
         } else if arguments.check && console.format == Format::Text {
             console.result(report.files.iter().map(|file| printable(&file.path) + "\n").collect::<String>().as_bytes());

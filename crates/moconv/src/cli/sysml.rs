@@ -28,6 +28,6 @@ pub(super) fn run(command: &Sysml, console: &Console) -> Result<Status, Failure>
         interfaces.unwrap_or_default(),
         written.join(" and ")
     );
-    let report = console.report(&done.diagnostics);
+    let report = console.report_on(&done.written, &done.diagnostics);
     console.finish_in_full(&report, Status::of(&report), &summary)
 }

@@ -53,9 +53,7 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
             paths.retain(|path| !own.iter().any(|own| path.starts_with(own)));
             changed = session.touch(&paths, false);
             // A copy holds resources too, which nothing else reads.
-            let is_copied = |path: &PathBuf| {
-                job.arguments.out.is_some() && session.inputs().paths.iter().any(|it| path.starts_with(it))
-            };
+            let is_copied = |path: &PathBuf| job.arguments.out.is_some() && session.inputs().covers(path);
             paths.retain(|path| is_copied(path) && !changed.contains(path));
             changed.extend(paths);
         }

@@ -278,7 +278,10 @@ fn dotted(p: &mut Parser<'_>, after_ident: impl Fn(&mut Parser<'_>) -> Parsed) -
     let flags = p.prefix(T::Dot, Flags::GLOBAL);
     let first = ident(p)?;
     after_ident(p)?;
+    let mut count = 1;
     while p.at(T::Dot) && p.ahead(1).is_name() {
+        count += 1;
+        p.limit_identifiers(count)?;
         p.skip(1);
         ident(p)?;
         after_ident(p)?;
