@@ -1,11 +1,14 @@
 //! Adds a rename to a script, so that the script still leads from the released version to the present one.
 
-use moconv_lexer::significant_tokens;
+use moconv_lexer::{TokenKind, significant_tokens, tokenize};
 use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_rules::{Action, Rule, RuleSet, read_script};
 use moconv_source::{Edit, apply_edits};
 
 use crate::print::calls;
+
+/// The full name of the class that a class or a component of the library stands for.
+pub type TypeOf<'a> = dyn Fn(&NamePath) -> Option<NamePath> + 'a;
 
 /// In the names that the library has now.
 #[derive(Clone, Debug)]
@@ -35,9 +38,15 @@ impl Rename {
     }
 
     /// A rule whose result is what it was, after this rename.
-    fn retarget(&self, rules: &RuleSet, rule: &Rule) -> Rule {
+    fn retarget(&self, rules: &RuleSet, rule: &Rule, type_of: &TypeOf<'_>) -> Rule {
         let mut rule = rule.clone();
-        let is_concerned = |classes: &[NamePath]| classes.contains(&rules.forward(&rule.class));
+        let class = rules.forward(&rule.class);
+        // Which identifier of a new name is the renamed element.
+        let position = |path: &NamePath, classes: &[NamePath], old: Symbol| {
+            (0..path.len()).find(|&at| {
+                path[at] == old && type_of(&class.join(&path[..at])).is_some_and(|it| classes.contains(&it))
+            })
+        };
         match (self, &mut rule.action) {
             (Self::Class { old, new }, Action::Class(target) | Action::ClassIf { target, .. }) => {
                 *target = target.strip_prefix(&old[..]).map_or(target.clone(), |rest| new.join(rest));
@@ -45,23 +54,23 @@ impl Rename {
             (Self::Class { old, new }, Action::Modifiers(lists)) => {
                 lists.new.iter_mut().for_each(|it| it.template = replace_name(&it.template, old, new));
             }
-            (Self::Element { classes, old, new }, Action::Class(target))
-                if target.leaf() == *old && classes.iter().any(|it| **it == *target.parent()) =>
-            {
-                *target = NamePath::from(target.parent()).child(*new);
+            (Self::Element { classes, old, new }, Action::Class(target)) => {
+                let at = (1..target.len()).find(|&at| target[at] == *old && classes.contains(&target[..at].into()));
+                *target =
+                    at.map_or(target.clone(), |at| NamePath::from(&target[..at]).child(*new).join(&target[at + 1..]));
             }
-            (Self::Element { classes, old, new }, Action::Element { new: target, .. })
-                if target.names.head() == *old && is_concerned(classes) =>
-            {
-                target.names = NamePath::from(*new).join(&target.names[1..]);
+            (Self::Element { classes, old, new }, Action::Element { new: target, .. }) => {
+                if let Some(at) = position(&target.names, classes, *old) {
+                    target.names = NamePath::from(&target.names[..at]).child(*new).join(&target.names[at + 1..]);
+                }
             }
-            (Self::Element { classes, old, new }, Action::Modifiers(lists)) if is_concerned(classes) => {
-                for modifier in lists.new.iter_mut().filter(|it| it.name.head() == *old) {
-                    let name = significant_tokens(&modifier.template).find(|token| token.kind.is_name());
-                    modifier.template = apply_edits(
-                        &modifier.template,
-                        &Vec::from_iter(name.map(|it| Edit::new(it.range, new.as_str()))),
-                    );
+            (Self::Element { classes, old, new }, Action::Modifiers(lists)) => {
+                for modifier in &mut lists.new {
+                    let mut names = significant_tokens(&modifier.template).filter(|token| token.kind.is_name());
+                    let name = position(&modifier.name, classes, *old).and_then(|at| names.nth(at));
+                    let edit = name.map(|it| Edit::new(it.range, new.as_str()));
+                    drop(names);
+                    modifier.template = apply_edits(&modifier.template, edit.as_slice());
                 }
             }
             _ => {}
@@ -85,10 +94,10 @@ fn replace_name(code: &str, old: &NamePath, new: &NamePath) -> String {
 }
 
 /// The script with the rename in it. Calls that it does not concern stay as they are written.
-pub fn compose(script: &str, rename: &Rename) -> String {
+pub fn compose(script: &str, rename: &Rename, type_of: &TypeOf<'_>) -> String {
     let before = read_script(script);
     let mut listed: Vec<(Rule, Option<TextRange>)> =
-        before.rules().map(|(rule, call)| (rename.retarget(&before, rule), Some(call))).collect();
+        before.rules().map(|(rule, call)| (rename.retarget(&before, rule, type_of), Some(call))).collect();
     for rule in rename.rules() {
         // The released version may have had the class under its present name too, before a merge.
         let mut classes = before.backward(&rule.class);
@@ -131,9 +140,12 @@ pub fn compose(script: &str, rename: &Rename) -> String {
                 .strip_prefix(';')
                 .unwrap_or(&script[call.end as usize..]);
             let rest = if rules.is_empty() { rest.strip_prefix(line_end).unwrap_or(rest) } else { rest };
+            let comments = tokenize(&script[call]).filter(|it| it.kind.is_trivia() && it.kind != TokenKind::Whitespace);
+            let comments: String =
+                comments.map(|it| format!("{}{line_end}", script[call][it.range].trim_end())).collect();
             edits.push(Edit::new(
                 (call.start as usize..script.len() - rest.len()).into(),
-                calls(&rules).join("\n").replace('\n', line_end),
+                comments + &calls(&rules).join("\n").replace('\n', line_end),
             ));
         }
     }
@@ -160,7 +172,9 @@ mod tests {
     }
 
     fn script(renames: &[Rename]) -> String {
-        renames.iter().fold("// kept\n".to_owned(), |script, rename| compose(&script, rename))
+        renames
+            .iter()
+            .fold("// kept\n".to_owned(), |script, rename| compose(&script, rename, &|path| Some(path.clone())))
     }
 
     #[test]

@@ -12,7 +12,7 @@ use moconv_resolve::{
 use moconv_source::{ClassDef, class_tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::inventory::{ClassInfo, Declaration, Described, Features, MemberInfo, MemberKind};
+use crate::inventory::{ClassInfo, Declaration, Described, Features, MemberInfo, MemberKind, Value};
 
 /// By the convention of Modelica libraries, packages with these names hold nothing to build on.
 const ILLUSTRATIONS: &[&str] = &["Examples", "Example", "Validation", "UsersGuide", "Tests", "Test"];
@@ -37,12 +37,16 @@ pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Described> {
     walk(asker, class, &mut uses);
     let has = |name: &str| root.annotations().any(|entry| entry.name().as_str() == name);
     let names = root.children_of(Kind::Extends).chain([root]).filter_map(|holder| holder.child(Kind::Name));
+    let (mut protected, members): (Vec<_>, _) =
+        reader.members().into_iter().partition(|it| it.flags.contains(Flags::PROTECTED));
+    protected.retain(|member| member.kind == MemberKind::Component);
     let info = ClassInfo {
         path: class.path(db),
         file: text.path(db).clone(),
         range: tree.range(root.child(Kind::Ident)?.id()),
         restriction: class.outline(db).restriction,
         is_protected: root.is(Flags::PROTECTED),
+        is_partial: root.is(Flags::PARTIAL),
         is_illustration: ILLUSTRATIONS.contains(&root.name().as_str())
             || has("experiment")
             || has("DocumentationClass"),
@@ -51,7 +55,8 @@ pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Described> {
         recommended: reader.recommended(),
         is_alias: root.is(Flags::SHORT) && root.child(Kind::Name).is_some() && root.child(Kind::Arguments).is_none(),
         is_complete: ancestry(db, class).is_complete,
-        members: reader.members(),
+        members,
+        protected,
         code: reader.code(),
         prose: reader.prose(),
         uses: uses.found,
@@ -107,12 +112,7 @@ impl<'db> Reader<'db> {
             layers.iter().enumerate().filter(|(_, it)| matches!(it.class.definition(db), Definition::Source(..)))
         {
             let owner = Arc::new(layer.class.path(db));
-            for element in layer
-                .outline
-                .elements
-                .values()
-                .filter(|element| seen.insert(element.name) && !element.flags.contains(Flags::PROTECTED))
-            {
+            for element in layer.outline.elements.values().filter(|element| seen.insert(element.name)) {
                 let kind = match element.kind {
                     ElementKind::Class => MemberKind::Class,
                     ElementKind::Component(_) => MemberKind::Component,
@@ -151,8 +151,8 @@ impl<'db> Reader<'db> {
         members
     }
 
-    /// The prefixes of the outermost modifier or declaration that gives an element a value, and that value if it is a literal.
-    fn setting(&self, classes: impl Iterator<Item = Class<'db>>, name: Symbol) -> Option<(Flags, Option<Box<str>>)> {
+    /// The prefixes of the outermost modifier or declaration that gives an element a value, and that value.
+    fn setting(&self, classes: impl Iterator<Item = Class<'db>>, name: Symbol) -> Option<(Flags, Option<Value>)> {
         let db = self.asker.db;
         let (class, definition, holder) =
             classes.filter_map(|class| Some((class, class.node(db)?))).find_map(|(class, (definition, root))| {
@@ -161,14 +161,14 @@ impl<'db> Reader<'db> {
                     .flat_map(Node::children)
                     .find(|it| it.kind() == Kind::Declaration && it.name() == name);
                 let modified = || {
-                    [root]
-                        .into_iter()
-                        .chain(root.children_of(Kind::Extends))
-                        .find_map(|it| Modified::within(definition, it, &[name]))
+                    [root].into_iter().chain(root.children_of(Kind::Extends)).find_map(|it| {
+                        Modified::within(definition, it, &[name]).filter(|it| it.modifier.value().is_some())
+                    })
                 };
                 Some((class, definition, declared.or_else(|| Some(modified()?.modifier))?))
             })?;
-        Some((holder.flags(), holder.value().and_then(|value| self.literal(class, definition, value))))
+        let value = |value| self.literal(class, definition, value).map_or(Value::Expression, Value::Literal);
+        Some((holder.flags(), holder.value().map(value)))
     }
 
     fn literal(&self, class: Class<'db>, definition: ClassDef<'db>, value: Node<'db>) -> Option<Box<str>> {
@@ -178,14 +178,14 @@ impl<'db> Reader<'db> {
             let owner = member.owner.filter(|_| member.target == Target::Value)?;
             return Some(owner.path(db).child(value.path().leaf()).to_string().into());
         }
-        let is_plain = |node: Node<'_>| {
-            matches!(
-                node.kind(),
-                Kind::Number | Kind::String | Kind::True | Kind::False | Kind::Operator(TokenKind::Minus)
-            )
+        let is_leaf = |node: Node<'_>| {
+            let is_mark = matches!(node.kind(), Kind::Operator(TokenKind::Minus));
+            is_mark || matches!(node.kind(), Kind::Number | Kind::Inert | Kind::String | Kind::True | Kind::False)
         };
-        let is_literal = is_plain(value)
-            || (value.children().count() == 2 && value.children().all(is_plain) && value.kind() != Kind::Array);
+        // A number with its sign has two children, and a difference three.
+        let is_literal = value.subtree().all(|it| {
+            is_leaf(it) || it.kind() == Kind::Array || (it.children().count() == 2 && it.children().all(is_leaf))
+        });
         let range = is_literal.then(|| class_tree(db, definition))??.range(value.id());
         Some(compact(&definition.text(db).source(db)[range]).into())
     }
@@ -258,7 +258,9 @@ impl<'db> Reader<'db> {
                         description: self.description(node) + &self.description(clause),
                         is_connector: class
                             .is_some_and(|class| class.outline(db).restriction == Restriction::Connector),
-                        is_conditional: node.child(Kind::Condition).is_some(),
+                        condition: node
+                            .child(Kind::Condition)
+                            .map(|it| it.subtree().filter(|it| it.kind() == Kind::Name).map(Node::name).collect()),
                         dimensions: subscripts.flat_map(Node::children).count(),
                         contexts: contexts(node.name()),
                     },

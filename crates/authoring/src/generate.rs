@@ -1,6 +1,6 @@
 //! Infers a conversion script from two versions of a library.
 
-use moconv_parser::{NamePath, Restriction};
+use moconv_parser::{Flags, NamePath, Restriction};
 use moconv_rules::{Action, Rule};
 use rayon::prelude::*;
 
@@ -36,7 +36,7 @@ pub(crate) fn element_rule(old: &ClassInfo, new: &ClassInfo, member: &MemberInfo
     };
     // Literals and the constants of a package are named like classes.
     let rule = if member.kind == MemberKind::Literal
-        || (old.restriction == Restriction::Package && *member.owner == old.path)
+        || (old.restriction == Restriction::Package && *member.owner == old.path && member.kind != MemberKind::Class)
     {
         Rule { class: old.path.child(member.name), action: Action::Class(new.path.child(name)) }
     } else {
@@ -54,6 +54,39 @@ fn is_wholly_gone(old: &Inventory, fates: &Fates, class: &ClassInfo) -> bool {
         && old.children(class).all(|child| child.is_protected || is_wholly_gone(old, fates, child))
 }
 
+/// The new name of a replaceable class that has stayed in its place. Modifiers name it, so it counts as an element.
+fn class_parameter(fates: &Fates, member: &MemberInfo) -> Option<Successor> {
+    let fate = (member.kind == MemberKind::Class && member.flags.contains(Flags::REPLACEABLE))
+        .then(|| fates.of(&member.owner.child(member.name)))??;
+    match fate {
+        Fate::Moved(new) if *new.parent() == *fates.forward(&member.owner) => Some(Successor::Certain(new.leaf())),
+        _ => None,
+    }
+}
+
+/// The rule for a constant, if just one package has gained one of its name, type and description.
+pub(crate) fn moved_constant(
+    old: &Inventory,
+    new: &Inventory,
+    package: &ClassInfo,
+    constant: &MemberInfo,
+) -> Option<Rule> {
+    let is_own = |class: &ClassInfo, it: &MemberInfo| {
+        class.restriction == Restriction::Package
+            && it.flags.contains(Flags::CONSTANT)
+            && *it.owner == class.path
+            && !class.is_illustration
+    };
+    let was = old.declaration(constant).filter(|_| is_own(package, constant))?;
+    let is_twin = |class: &&ClassInfo| {
+        let is = class.member(constant.name).filter(|it| is_own(class, it)).and_then(|it| new.declaration(it));
+        is.is_some_and(|is| is.description == was.description && is.type_name.leaf() == was.type_name.leaf())
+            && old.class(&class.path).is_none_or(|before| before.member(constant.name).is_none())
+    };
+    let [home] = new.own_classes().filter(is_twin).collect::<Vec<_>>()[..] else { return None };
+    Some(Rule { class: package.path.child(constant.name), action: Action::Class(home.path.child(constant.name)) })
+}
+
 pub fn generate(old: &Inventory, new: &Inventory) -> String {
     let fates = match_classes(old, new);
     let classes: Vec<&ClassInfo> = old.own_classes().filter(|class| !class.is_protected).collect();
@@ -62,21 +95,30 @@ pub fn generate(old: &Inventory, new: &Inventory) -> String {
         // One message covers a package; but it would also cover what has moved out of it.
         let is_covered = old.class(class.path.parent()).is_some_and(|parent| is_wholly_gone(old, &fates, parent));
         let is_emptied = matches!(fates.of(&class.path), Some(Fate::Gone)) && !is_wholly_gone(old, &fates, class);
+        let member = old.class(class.path.parent()).and_then(|parent| parent.member(class.path.leaf()));
+        let is_element = member.is_some_and(|member| class_parameter(&fates, member).is_some());
         inferred.extend(
-            fates.of(&class.path).filter(|_| !is_covered && !is_emptied).and_then(|fate| class_rule(&class.path, fate)),
+            fates
+                .of(&class.path)
+                .filter(|_| !is_covered && !is_emptied && !is_element)
+                .and_then(|fate| class_rule(&class.path, fate)),
         );
     }
     let matcher = ElementMatcher { old, new, fates: &fates };
     inferred.par_extend(classes.par_iter().flat_map_iter(|class| {
         let successor = new.reach(&fates.forward(&class.path)).filter(|_| !class.is_illustration);
-        let rules = |new| {
-            matcher
-                .successors(class, new)
-                .iter()
-                .map(|(member, it)| element_rule(class, new, member, it))
-                .collect::<Vec<_>>()
+        let rules = |new: &ClassInfo| {
+            let parameters = class.members.iter().filter_map(|it| Some((it, class_parameter(&fates, it)?)));
+            let successors = matcher.successors(class, new).into_iter().chain(parameters);
+            let rule = |(member, successor)| match moved_constant(old, matcher.new, class, member) {
+                Some(rule) if successor == Successor::None => (rule, None),
+                _ => element_rule(class, new, member, &successor),
+            };
+            successors.map(rule).collect::<Vec<_>>()
         };
-        successor.map(rules).unwrap_or_default()
+        let moved =
+            || class.members.iter().filter_map(|it| Some((moved_constant(old, new, class, it)?, None))).collect();
+        successor.map_or_else(moved, rules)
     }));
     script(&inferred)
 }

@@ -17,6 +17,7 @@ pub struct ClassInfo {
     pub(crate) range: TextRange,
     pub(crate) restriction: Restriction,
     pub(crate) is_protected: bool,
+    pub(crate) is_partial: bool,
     /// An example, a test or documentation, on which no model is meant to build.
     pub(crate) is_illustration: bool,
     pub(crate) description: String,
@@ -29,6 +30,8 @@ pub struct ClassInfo {
     pub(crate) is_complete: bool,
     /// The public ones, own and inherited.
     pub(crate) members: Vec<MemberInfo>,
+    /// The protected components, which only a derived class can name.
+    pub(crate) protected: Vec<MemberInfo>,
     pub(crate) code: Features,
     pub(crate) prose: Features,
     /// The classes that its code names, each with a hash of the place.
@@ -49,8 +52,21 @@ pub(crate) struct MemberInfo {
     pub(crate) flags: Flags,
     /// The class that declares it.
     pub(crate) owner: Arc<NamePath>,
-    /// Its default in this class, if that is a literal.
-    pub(crate) default: Option<Box<str>>,
+    /// Its value in this class, if it is a parameter or an input.
+    pub(crate) default: Option<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Value {
+    /// Without spaces; a literal of an enumeration by its full name.
+    Literal(Box<str>),
+    Expression,
+}
+
+impl MemberInfo {
+    pub(crate) fn literal(&self) -> Option<&str> {
+        if let Some(Value::Literal(text)) = &self.default { Some(text) } else { None }
+    }
 }
 
 /// How a component or literal is declared and used in the class that declares it.
@@ -59,7 +75,8 @@ pub(crate) struct Declaration {
     pub(crate) type_name: NamePath,
     pub(crate) description: String,
     pub(crate) is_connector: bool,
-    pub(crate) is_conditional: bool,
+    /// If it is conditional, the first identifier of each name in the condition.
+    pub(crate) condition: Option<Vec<Symbol>>,
     pub(crate) dimensions: usize,
     pub(crate) contexts: Features,
 }
@@ -113,7 +130,9 @@ impl Inventory {
     /// Whether a full name may lead to something: only what is surely missing is not.
     pub(crate) fn may_have(&self, path: &[Symbol]) -> bool {
         let is_member = |(&name, parent): (&Symbol, &[Symbol])| self.reach(parent).is_some_and(|it| it.may_have(name));
-        !self.heads.contains(&path[0]) || self.class(path).is_some() || path.split_last().is_some_and(is_member)
+        !self.heads.contains(&path[0])
+            || self.class(path).is_some_and(|it| !it.is_protected)
+            || path.split_last().is_some_and(is_member)
     }
 
     pub(crate) fn declaration(&self, member: &MemberInfo) -> Option<&Declaration> {
@@ -129,6 +148,10 @@ impl Inventory {
 impl ClassInfo {
     pub(crate) fn member(&self, name: Symbol) -> Option<&MemberInfo> {
         self.members.iter().find(|member| member.name == name)
+    }
+
+    pub(crate) fn hides(&self, name: Symbol) -> bool {
+        self.protected.iter().any(|member| member.name == name)
     }
 
     pub(crate) fn may_have(&self, name: Symbol) -> bool {

@@ -12,7 +12,7 @@ mod print;
 mod relocate;
 mod verify;
 
-pub use crate::compose::{Rename, compose};
+pub use crate::compose::{Rename, TypeOf, compose};
 pub use crate::describe::describe;
 pub use crate::generate::generate;
 pub use crate::inventory::{ClassInfo, Described, Inventory};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use moconv_parser::{NamePath, TextRange, parse_script};
+use moconv_parser::{Flags, Kind, NamePath, TextRange, parse_script};
 use moconv_resolve::{Asker, Lookup};
-use moconv_rules::{Action, Manifest, ModifierRule, Rule, RuleSet, known_steps, route};
+use moconv_rules::{Action, Manifest, ModifierRule, Rule, RuleSet, Source, Step, known_steps, route};
 use moconv_source::Code;
 
 pub struct Remark {
@@ -36,6 +36,9 @@ pub fn lint_script(rules: &RuleSet, text: Option<&str>) -> Vec<Remark> {
                 nonstandard(tree.range(call.id()), &format!("`{}`", call.name())).help("remove it; it does nothing"),
             );
         }
+        for array in tree.root().subtree().filter(|node| node.kind() == Kind::Array && node.first_child().is_none()) {
+            remarks.push(nonstandard(tree.range(array.id()), "the empty array `{}`").help("write fill(\"\", 0)"));
+        }
     }
     let mut seen: rustc_hash::FxHashSet<&Arc<Rule>> = rustc_hash::FxHashSet::default();
     for (rule, call) in rules.rules() {
@@ -53,6 +56,12 @@ pub fn lint_script(rules: &RuleSet, text: Option<&str>) -> Vec<Remark> {
             let message = format!("two rules for `{}` contradict each other", rule.class);
             remarks.push(Remark { other: rules.origin(other), ..Remark::new(Code::RuleConflict, call, message) });
         }
+        let is_idle = match &rule.action {
+            Action::Class(target) => *target == rule.class && *rules.forward(target.parent()) == *target.parent(),
+            Action::Element { old, new } => old == new,
+            _ => false,
+        };
+        remarks.extend(is_idle.then(|| Remark::new(Code::IdleRule, call, "the new name is the old one")));
         for remark in form(rule, call) {
             // A vectorised call has the same fault for each class.
             if !remarks.iter().rev().take_while(|it| it.range == call).any(|it| it.message == remark.message) {
@@ -73,8 +82,14 @@ fn nonstandard(call: TextRange, what: &str) -> Remark {
 
 fn form(rule: &Rule, call: TextRange) -> Vec<Remark> {
     match &rule.action {
-        Action::Unsupported { .. } => {
-            vec![Remark::new(Code::UnsupportedRule, call, "the rule has a form without a known meaning")]
+        Action::Unsupported { call: text, .. } => {
+            let help = match text.starts_with("convertModifiers") {
+                true => {
+                    "an old modifier is `name` or `name=default`; a new one is `name=value`, with `%name%` for an old value"
+                }
+                false => "classes and elements are dotted names",
+            };
+            vec![Remark::new(Code::UnsupportedRule, call, "the rule has a form without a known meaning").help(help)]
         }
         Action::Element { new, .. } if new.names.is_empty() => {
             vec![
@@ -92,6 +107,8 @@ fn form(rule: &Rule, call: TextRange) -> Vec<Remark> {
 }
 
 fn modifier_form(rule: &Rule, lists: &ModifierRule, call: TextRange) -> Vec<Remark> {
+    let mut remarks = Vec::from_iter(lists.to_equations.then(|| nonstandard(call, "the new modifier \"equation\"")));
+    let is_old = |name: &&NamePath| lists.old.iter().any(|old| old.name == **name);
     if lists.was_valueless {
         let remark = Remark::new(
             Code::ValuelessModifier,
@@ -99,12 +116,30 @@ fn modifier_form(rule: &Rule, lists: &ModifierRule, call: TextRange) -> Vec<Rema
             "a new modifier has no value, so other tools drop the user's value",
         );
         let renames = lists.new.iter().filter_map(|new| {
-            Some(format!("convertElement(\"{}\", \"{}\", \"{}\");", rule.class, new.renames.as_ref()?, new.name))
+            Some(format!(
+                "convertElement(\"{}\", \"{}\", \"{}\");",
+                rule.class,
+                new.renames.as_ref().filter(is_old)?,
+                new.name
+            ))
         });
-        return vec![remark.help(format!("to rename, write:\n{}", renames.collect::<Vec<_>>().join("\n")))];
+        remarks.push(remark.help(format!("to rename, write:\n{}", renames.collect::<Vec<_>>().join("\n"))));
     }
-    let mut remarks = Vec::from_iter(lists.to_equations.then(|| nonstandard(call, "the new modifier \"equation\"")));
-    for new in &lists.new {
+    if let [old, ..] = &lists.old[..]
+        && let [new, ..] = &lists.new[..]
+        && lists.new.iter().all(|new| new.placeholders.is_empty())
+    {
+        let remark = Remark::new(
+            Code::DroppedValue,
+            call,
+            format!("the value of `{}` is dropped, and a fixed one takes its place", old.name),
+        );
+        remarks.push(remark.help(format!("to pass it on, write \"{}=%{}%\"", new.name, old.name)));
+    }
+    for (at, new) in lists.new.iter().enumerate() {
+        if lists.new[..at].iter().any(|other| other.name == new.name && !other.template.contains('(')) {
+            remarks.push(Remark::new(Code::RuleConflict, call, format!("the rule sets `{}` twice", new.name)));
+        }
         if new
             .template
             .trim_start()
@@ -120,7 +155,11 @@ fn modifier_form(rule: &Rule, lists: &ModifierRule, call: TextRange) -> Vec<Rema
                     call,
                     format!("`%{name}%` is not among the old modifiers"),
                 )),
-                Some(old) if old.default.is_none() && lists.old.len() + lists.connections.len() > 1 => {
+                Some(old)
+                    if old.default.is_none()
+                        && !lists.was_valueless
+                        && lists.old.len() + lists.connections.len() > 1 =>
+                {
                     let remark = Remark::new(
                         Code::BadPlaceholder,
                         call,
@@ -153,6 +192,10 @@ pub fn lint_annotation(manifest: &Manifest) -> Vec<Remark> {
                 ..Remark::new(Code::BadAnnotation, step.range, format!("version {} is listed twice", step.from))
             });
         }
+        if step.from >= *current {
+            let message = format!("version {} is not older than the package's own, {current}", step.from);
+            remarks.push(Remark::new(Code::BadAnnotation, step.range, message));
+        }
         if steps[..index].iter().any(|other| other.range == step.range) {
             continue;
         }
@@ -163,20 +206,32 @@ pub fn lint_annotation(manifest: &Manifest) -> Vec<Remark> {
                 format!("this step ends at {}, and none leads from there to {current}", step.to),
             ));
         }
-        if step.is_inferred {
+        // A script that says by its name that it goes all the way is no link of a chain.
+        let conversion = manifest.conversions.iter().find(|it| it.range == step.range && it.to.is_none());
+        let is_direct = matches!(&step.source, Some(Source::Script(name)) if name.contains(&format!("to_{}", current.as_str().split('.').next().unwrap_or_default())));
+        let is_next = |other: &&Step| {
+            other.source.is_some()
+                && other.from < *current
+                && other.source != step.source
+                && conversion.is_some_and(|it| it.from.iter().all(|from| *from < other.from))
+        };
+        let next = steps.iter().filter(is_next).map(|other| &other.from).min().filter(|_| !is_direct);
+        if let Some(end) = step.is_inferred.then_some(&step.to).or(next) {
             let remark = Remark::new(
                 Code::OmittedTo,
                 step.range,
-                format!("without `to`, other tools take this step to end at {current}, and skip the later scripts"),
+                format!(
+                    "without `to`, this step ends at {current} by the specification, and the later scripts are skipped"
+                ),
             );
-            remarks.push(remark.help(format!("add to=\"{}\"", step.to)));
+            remarks.push(remark.help(format!("add to=\"{end}\"")));
         }
     }
     remarks
 }
 
 /// The rules whose target does not exist. `later` are the scripts from this one's end to the version at hand.
-pub fn lint_targets(asker: Asker<'_>, rules: &RuleSet, later: &[&RuleSet]) -> Vec<Remark> {
+pub fn lint_targets(asker: Asker<'_>, manifest: &Manifest, rules: &RuleSet, later: &[&RuleSet]) -> Vec<Remark> {
     // Follows a new class and one of its elements through the later scripts; `None` if one of them drops either.
     let follow = |class: NamePath, element: Option<NamePath>| {
         later.iter().try_fold((class, element), |(class, element), rules| {
@@ -193,8 +248,10 @@ pub fn lint_targets(asker: Asker<'_>, rules: &RuleSet, later: &[&RuleSet]) -> Ve
     };
     let mut remarks = Vec::new();
     for (rule, call) in rules.rules() {
+        let has_cases = rules.of_class(&rule.class).iter().any(|it| matches!(it.action, Action::ClassIf { .. }));
         let targets = match &rule.action {
             Action::Class(target) | Action::ClassIf { target, .. } => vec![(target.clone(), None)],
+            _ if has_cases => Vec::new(),
             Action::Element { new, .. } if !new.names.is_empty() => {
                 vec![(rules.forward(&rule.class), Some(new.names.clone()))]
             }
@@ -206,8 +263,23 @@ pub fn lint_targets(asker: Asker<'_>, rules: &RuleSet, later: &[&RuleSet]) -> Ve
         for (class, element) in targets.into_iter().filter_map(|(class, element)| follow(class, element)) {
             let path = class.join(&element.unwrap_or_default());
             let resolved = asker.global(&path);
-            // A library that is not at hand may well have it.
-            if resolved.end == Lookup::Absent && !resolved.steps.is_empty() {
+            let is_hidden = resolved.class().found().is_some_and(|it| it.outline(asker.db).is(Flags::PROTECTED));
+            let is_used = manifest.uses.iter().any(|it| it.library == path.head());
+            if resolved.steps.is_empty() && !is_used && path.head() != rule.class.head() {
+                let message = format!("the rule leads into `{}`, which is neither at hand nor in `uses`", path.head());
+                remarks.extend(
+                    remarks
+                        .iter()
+                        .all(|it: &Remark| it.message != message)
+                        .then(|| Remark::new(Code::UnknownLibrary, call, message)),
+                );
+            } else if is_hidden && path == class {
+                remarks.push(Remark::new(
+                    Code::MissingTarget,
+                    call,
+                    format!("the rule for `{}` needs `{path}`, which is protected", rule.class),
+                ));
+            } else if resolved.end == Lookup::Absent && !resolved.steps.is_empty() {
                 let missing = NamePath::from(&path[..=resolved.steps.len()]);
                 remarks.push(Remark::new(
                     Code::MissingTarget,

@@ -1,5 +1,7 @@
 //! Finds what each class of the old version has become.
 
+mod revise;
+
 use moconv_parser::{Flags, NamePath, Restriction, Symbol};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -50,11 +52,13 @@ struct Matcher<'a> {
     replacements: FxHashMap<&'a NamePath, FxHashMap<&'a NamePath, usize>>,
     /// The new classes that the last round found to be what an old one of that name is now.
     continued: FxHashSet<NamePath>,
+    /// Each old and new package between which the last round found a class to have moved, with those classes.
+    migrations: FxHashMap<(NamePath, NamePath), Vec<Symbol>>,
     fates: Fates,
 }
 
 pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
-    let (index, by_name, by_description, replacements, continued) = Default::default();
+    let (index, by_name, by_description, replacements, continued, migrations) = Default::default();
     let mut matcher = Matcher {
         old,
         new,
@@ -63,6 +67,7 @@ pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
         by_description,
         replacements,
         continued,
+        migrations,
         fates: Fates(FxHashMap::default()),
     };
     for class in new.classes.iter().filter(|class| !class.is_protected) {
@@ -77,6 +82,11 @@ pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
     // What the first round matches shows the second how the library's own code has followed each move.
     for _ in 0..2 {
         matcher.count_replacements();
+        for (old, fate) in &matcher.fates.0 {
+            if let Fate::Moved(new) = fate {
+                matcher.migrations.entry((old.parent().into(), new.parent().into())).or_default().push(old.leaf());
+            }
+        }
         let followers = matcher
             .fates
             .0
@@ -90,6 +100,7 @@ pub(crate) fn match_classes(old: &Inventory, new: &Inventory) -> Fates {
             matcher.fates.0.extend(fates);
         }
     }
+    matcher.settle_contests();
     matcher.follow_pointers();
     matcher.follow_children();
     matcher.fates
@@ -159,13 +170,13 @@ impl<'a> Matcher<'a> {
         {
             return Fate::Follows(implied);
         }
+        let mut ranked = self.ranked(class, &implied);
         // A class inside a model is a part of that model, and goes nowhere else.
         if self.old.class(class.path.parent()).is_some_and(|parent| parent.restriction != Restriction::Package)
             && class.is_alias
         {
-            return if there.is_some() { Fate::Follows(implied) } else { Fate::Gone };
+            ranked.retain(|(_, other)| there.is_none() && other.path.parent() == implied.parent());
         }
-        let ranked = self.ranked(class, &implied);
         let (score, lead) = (
             ranked.first().map_or(0.0, |it| it.0),
             ranked.first().map_or(0.0, |it| it.0 - ranked.get(1).map_or(0.0, |it| it.0)),
@@ -185,6 +196,9 @@ impl<'a> Matcher<'a> {
             Some(_) => Fate::Follows(implied),
             None if score < CERTAIN.0 => {
                 Fate::Perhaps(best.path.clone(), format!("they are only {:.0}% alike", similarity(class, best) * 100.0))
+            }
+            None if class.is_illustration && self.old.class(&best.path).is_some() => {
+                Fate::Perhaps(best.path.clone(), "that class was there before".to_owned())
             }
             None if lead < CERTAIN.1 => {
                 Fate::Perhaps(best.path.clone(), format!("{} fits about as well", ranked[1].1.path))
@@ -251,84 +265,18 @@ impl<'a> Matcher<'a> {
                 && other.path.parent() == implied.parent()
                 && name.len() > 5
                 && strsim::damerau_levenshtein(name, new_name) <= 1 + name.len() / 16;
-            let bonus = if is_respelled { 0.25 } else { 0.0 } + 0.45 * votes(other) + 0.2 * nearness
-                - if was_there { 0.2 } else { 0.0 }
-                - if is_outside { 0.05 } else { 0.0 };
+            let fellows = self.migrations.get(&(class.path.parent().into(), other.path.parent().into()));
+            let is_with_siblings = !was_there
+                && name == new_name
+                && fellows.is_some_and(|all| all.iter().any(|&it| it != class.path.leaf()));
+            let bonus =
+                if is_respelled || is_with_siblings { 0.25 } else { 0.0 } + 0.45 * votes(other) + 0.2 * nearness
+                    - if was_there { 0.2 } else { 0.0 }
+                    - if is_outside { 0.05 } else { 0.0 };
             (0.85 * similarity(class, other) + bonus, other)
         };
         let mut ranked: Vec<(f64, &ClassInfo)> = candidates.into_iter().map(score).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked
-    }
-
-    /// A package goes where most of its classes have gone, if that package is new. Its rule then covers theirs.
-    fn follow_children(&mut self) {
-        let packages: Vec<&ClassInfo> =
-            self.old.own_classes().filter(|it| it.restriction == Restriction::Package).collect();
-        for package in packages.into_iter().rev() {
-            if !matches!(self.fates.of(&package.path), Some(Fate::Gone | Fate::Perhaps(..))) {
-                continue;
-            }
-            let children = self.old.children(package).filter(|child| !child.is_protected);
-            let moves: Vec<(&ClassInfo, NamePath)> = children
-                .clone()
-                .filter_map(|child| match self.fates.of(&child.path)? {
-                    Fate::Moved(new) => Some((child, new.clone())),
-                    _ => None,
-                })
-                .collect();
-            let arrivals = |home: &[Symbol]| moves.iter().filter(|(_, new)| new.parent() == home).count();
-            let home =
-                moves.iter().filter_map(|(_, new)| self.new.class(new.parent())).max_by_key(|it| arrivals(&it.path));
-            let Some(home) = home.filter(|home| {
-                let most = children.clone().count().max(self.new.children(home).count());
-                self.old.class(&home.path).is_none()
-                    && !self.continued.contains(&home.path)
-                    && 2 * arrivals(&home.path) > most
-            }) else {
-                continue;
-            };
-            self.fates.0.insert(package.path.clone(), Fate::Moved(home.path.clone()));
-            for (child, new) in moves.into_iter().filter(|(child, new)| home.path.child(child.path.leaf()) == *new) {
-                self.fates.0.insert(child.path.clone(), Fate::Follows(new));
-            }
-        }
-    }
-
-    /// A class that says what to use instead, or that was only another name for its base, goes where that goes.
-    fn follow_pointers(&mut self) {
-        let is_in_package = |class: &&ClassInfo| {
-            self.old.class(class.path.parent()).is_some_and(|it| it.restriction == Restriction::Package)
-        };
-        for class in self.old.own_classes().filter(is_in_package) {
-            let Some(fate @ (Fate::Gone | Fate::Perhaps(..) | Fate::Moved(_))) = self.fates.of(&class.path) else {
-                continue;
-            };
-            let successor = |old: &NamePath| {
-                self.new
-                    .class(&self.fates.forward(old))
-                    .filter(|new| is_compatible(class, new) && (new.members.is_empty() || !class.members.is_empty()))
-            };
-            // Icons are bases too, but bring no element.
-            let brings_all =
-                |base: &&NamePath| self.old.class(base).is_some_and(|it| it.members.len() == class.members.len());
-            let base = class.bases.iter().find(brings_all).filter(|_| class.is_alias || !class.members.is_empty());
-            let recommended = match &class.recommended[..] {
-                [only] => successor(only),
-                _ => None,
-            };
-            let new = match (fate, recommended, base.and_then(successor)) {
-                // A copy that is kept for compatibility converts more models than the recommended class does.
-                (Fate::Moved(target), Some(new), _) if target.head() != new.path.head() => continue,
-                (_, Some(new), _) => Fate::Moved(new.path.clone()),
-                (Fate::Moved(_), _, _) => continue,
-                (_, _, Some(new)) if class.is_alias || class.code.len() < 12 => Fate::Moved(new.path.clone()),
-                (Fate::Gone, _, Some(new)) => {
-                    Fate::Perhaps(new.path.clone(), "it extended that class, and added no element".to_owned())
-                }
-                _ => continue,
-            };
-            self.fates.0.insert(class.path.clone(), new);
-        }
     }
 }

@@ -1,6 +1,8 @@
 //! Runs the tools for library authors on packages and scripts as they are stored.
 
+mod classify;
 mod layout;
+mod preview;
 mod rename;
 
 use std::path::{Path, PathBuf};
@@ -80,7 +82,12 @@ pub fn lint(path: &Path, options: &Options) -> Result<Vec<Diagnostic>, Failure> 
             {
                 let later: Vec<&RuleSet> =
                     way.iter().filter_map(|step| Some(rule_set(db, script_of(step.source.as_ref()?)))).collect();
-                remarks.extend(lint_targets(Asker::new(db, opened.root(db)), rule_set(db, script), &later));
+                remarks.extend(lint_targets(
+                    Asker::new(db, opened.root(db)),
+                    &install.manifest,
+                    rule_set(db, script),
+                    &later,
+                ));
             }
             found.extend(placed(db, text.path(db), remarks));
         }
@@ -209,7 +216,26 @@ pub fn verify(old: &Path, new: &Path, script: Option<&PathBuf>, options: &Option
             ..Diagnostic::new(gap.code, gap.message).help(gap.help)
         }
     });
-    Ok(versions.notes().into_iter().chain(diagnostics).collect())
+    let diagnostics: Vec<Diagnostic> = diagnostics.collect();
+    // What `lint` finds counts here if it makes the script convert wrongly, and has not been said yet.
+    let asker = Asker::new(db, versions.new.root(db));
+    let mut remarks = lint_script(rules, None);
+    remarks.extend(lint_targets(asker, versions.new.manifest(), rules, &[]));
+    remarks.retain(|it| {
+        matches!(
+            it.code,
+            Code::RuleConflict
+                | Code::ValuelessModifier
+                | Code::DroppedValue
+                | Code::BadPlaceholder
+                | Code::UnknownLibrary
+        )
+    });
+    let mut faults = placed(db, script.text(db).path(db), remarks);
+    faults.retain(|fault| {
+        !diagnostics.iter().any(|it| it.code == fault.code && it.rules.first() == fault.place.as_ref())
+    });
+    Ok([versions.notes(), diagnostics, faults].concat())
 }
 
 /// The inferred script, and notes.

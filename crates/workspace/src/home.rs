@@ -6,11 +6,14 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use moconv_source::{Code, Diagnostic, Disk, Storage};
+use rustc_hash::FxHashMap;
 
 use crate::ledger::LEDGER_FILE;
 use crate::outcome::Failure;
 use crate::record::{Action, Header, RECORD_FOLDER, below, fingerprint};
-use crate::transaction::{PENDING, Probe, Replacement, Transaction, UNDO, UNFINISHED, WriteError, read_if_there};
+use crate::transaction::{
+    PENDING, Probe, Replacement, Transaction, UNDO, UNFINISHED, WriteError, mode_of, read_if_there,
+};
 
 const LOCK: &str = "lock";
 const IGNORE: &str = ".gitignore";
@@ -97,7 +100,14 @@ impl Home {
 
     /// Makes all replacements or none, and keeps the originals for [`undo`].
     pub fn commit(&self, files: &[Replacement], probe: Option<&Probe>) -> Result<(), Failure> {
-        self.transact(Action::Convert, files, &[], probe)
+        // A file that moves keeps its permissions.
+        let removed = files.iter().filter(|file| file.after.is_none());
+        let modes: FxHashMap<_, _> =
+            removed.map(|file| ((file.path.file_name(), file.before.as_ref()), mode_of(&file.path))).collect();
+        let mode = |file: &Replacement| {
+            *modes.get(&(file.path.file_name(), file.after.as_ref().filter(|_| file.before.is_none())))?
+        };
+        self.transact(Action::Convert, files, &Vec::from_iter(files.iter().map(mode)), probe)
     }
 
     fn transact(

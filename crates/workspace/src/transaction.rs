@@ -83,12 +83,12 @@ fn remove_if_there(path: &Path) -> io::Result<()> {
 }
 
 #[cfg(unix)]
-fn mode_of(path: &Path) -> Option<u32> {
+pub(crate) fn mode_of(path: &Path) -> Option<u32> {
     Some(std::os::unix::fs::MetadataExt::mode(&path.metadata().ok()?) & 0o7777)
 }
 
 #[cfg(not(unix))]
-fn mode_of(_: &Path) -> Option<u32> {
+pub(crate) fn mode_of(_: &Path) -> Option<u32> {
     None
 }
 

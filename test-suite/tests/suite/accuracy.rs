@@ -53,14 +53,17 @@ fn measure(old: &str, new: &str, script: &str) -> String {
     let [old, new] = [old, new]
         .map(|path| Opened::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options.clone() }).unwrap());
 
+    let classes =
+        old.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>()).concat();
     let counts =
         |name: &NamePath| mapped(&published, name) != *name && has(&old, name) && has(&new, &mapped(&published, name));
     let is_found = |name: &NamePath| mapped(&inferred, name) == mapped(&published, name);
     let subjects = |is_class: bool| {
         let rules = published.rules().filter(move |(rule, _)| matches!(rule.action, Action::Class(_)) == is_class);
+        // A rule on a constant record repeats that on its type, and so does one on a class that is only inherited.
+        let rules = rules.filter(|(rule, _)| matches!(rule.action, Action::Class(_)) || classes.contains(&rule.class));
         rules.filter_map(|(rule, call)| Some((subject(rule).filter(counts)?, call.start)))
     };
-    let classes = old.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>());
     // A call for many classes is found if most of it is.
     let mut calls = BTreeMap::<_, Vec<bool>>::new();
     subjects(false).for_each(|(name, call)| calls.entry(call).or_default().push(is_found(&name)));
@@ -83,7 +86,7 @@ fn measure(old: &str, new: &str, script: &str) -> String {
     }
     let shares: [(&str, usize, Share); 5] = [
         ("class moves, by rule", 90, subjects(true).map(|(name, _)| is_found(&name)).collect()),
-        ("class moves, by name", 90, classes.concat().iter().filter(|name| counts(name)).map(is_found).collect()),
+        ("class moves, by name", 90, classes.iter().filter(|name| counts(name)).map(is_found).collect()),
         ("element renames, by call", 75, calls.into_values().map(is_mostly_found).collect()),
         ("element renames, by name", 75, subjects(false).map(|(name, _)| is_found(&name)).collect()),
         ("stated rules that agree", 98, judged.into_iter().map(is_found).collect()),

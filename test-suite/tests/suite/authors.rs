@@ -1,11 +1,8 @@
-//! The tools for library authors.
+//! `moconv script`: lint, verify and generate.
 
 use insta::assert_snapshot;
 use moconv_rules::{Action, read_script};
-use proptest::prelude::*;
-use proptest::sample::Index;
 
-use crate::properties::seeded;
 use crate::sandbox::{Ran, Sandbox, corpus, fixtures};
 
 const VERSIONS: &str = "--old ../old/Modelica.mo --new ../new/Modelica.mo";
@@ -35,6 +32,7 @@ convertModifiers("L.B", {"p", "q=1"}, {"x=%p%*%q%"});
 convertModifiers("L.C", {"p"}, {"x"});
 convertElement("L.A", "u[1]", "u");
 convertElement("L.A", "R", "transpose(R)");
+convertModifiers("L.D", {"p"}, {"x=1"}); convertModifiers("L.E", {"p"}, {}); convertClass("L.F", "L.F");
 convertClass("L.D" "L.E");"#;
     assert_snapshot!(
         "lint_script",
@@ -101,110 +99,91 @@ fn generate_infers_the_script_of_the_example() {
     );
 }
 
-/// A library with classes in folders, in files and inside files, and a model that uses all of it.
-fn library() -> Sandbox {
-    let files = [
+/// What `script COMMAND` makes of two versions of a package `L`, given by their members.
+fn compare(command: &str, old: &str, new: &str, script: &str) -> Ran {
+    let sandbox = Sandbox::new();
+    sandbox.write("old/L.mo", format!("package L {old} end L;")).write("new/L.mo", format!("package L {new} end L;"));
+    sandbox.write("s.mos", script).run(&format!("script {command} --old old/L.mo --new new/L.mo"))
+}
+
+#[test]
+fn verify_finds_each_way_in_which_a_model_would_break_or_change() {
+    let (k, g) = ("model A parameter Real k=1; end A;", "model A parameter Real g=1; end A;");
+    let ports = "connector C Real v; end C; connector D Real w; end D;";
+    let (port, retyped) = (format!("{ports} model A C p; end A;"), format!("{ports} model A D p; end A;"));
+    let switched = format!("{ports} model A parameter Boolean on=false; C p if on; end A;");
+    let cases = [
+        (k, g, r#"convertModifiers("L.A", {"k"}, {"g=1"})"#, "drops the value of `k`"),
+        (k, g, r#"convertModifiers("L.A", {"k"}, {"g"})"#, "valueless-modifier"),
+        (k, "model A parameter Real g=2; end A;", r#"convertModifiers("L.A", {"k"}, {"g=%k%"})"#, "from 1 to 2"),
+        (k, k, r#"convertModifiers("L.A", fill("", 0), {"k=3"})"#, "a rule sets it to 3"),
+        (k, "model A parameter Real k; end A;", "", "now there is none"),
         (
-            "L/package.mo",
-            "within;\npackage L\n  constant Real g = 9.81;\n  type Mode = enumeration(off, on);\n  annotation(version=\"2\", conversion(from(version=\"1\", script=\"modelica://L/1_to_2.mos\")));\nend L;\n",
+            "model A parameter Real v[2]={1,2}; end A;",
+            "model A parameter Real v[2]={1,3}; end A;",
+            "",
+            "{1,2} to {1,3}",
         ),
-        ("L/1_to_2.mos", ""),
-        ("L/package.order", "g\nMode\nParts\nTools\nDemo\n"),
+        (k, "model A final parameter Real k=1; end A;", "", "has become final"),
+        (k, "partial model A parameter Real k=1; end A;", "", "has become partial"),
+        (k, "protected model A parameter Real k=1; end A;", "", "`L.A` is protected now"),
+        (k, k, r#"convertClassIf("L.A", "k", "1", "L.Nothing")"#, "`L.Nothing`, which does not exist"),
+        (k, "", r#"convertClass("L.A", "LL.A")"#, "unknown-library"),
+        (k, "record R Real a; end R; model A R r; end A;", r#"convertElement("L.A", "k", "r.b")"#, "needs `r.b`"),
         (
-            "L/Parts/package.mo",
-            "within L;\npackage Parts\n  import L.Tools.twice;\n  connector Pin\n    Real v;\n  end Pin;\nend Parts;\n",
+            "model A Real x; end A;",
+            "model A end A;",
+            r#"convertModifiers("L.A", {"x"}, fill("", 0))"#,
+            "`x` of `L.A` is gone",
         ),
-        ("L/Parts/package.order", "Pin\nBase\nPump\n"),
+        ("function f input Real a, b; end f;", "function f input Real b, a; end f;", "", "another position"),
+        ("function f input Real a; end f;", "function f input Real a, b; end f;", "", "new input `b`"),
         (
-            "L/Parts/Base.mo",
-            "within L.Parts;\npartial model Base\n  parameter Real k = twice(x=g);\n  Pin pin;\nend Base;\n",
+            "package P constant Real c=1; model A end A; end P;",
+            "model A end A;",
+            r#"convertClass("L.P.A", "L.A")"#,
+            "gone with its package",
         ),
+        (&port, &retyped, "", "which has no `v`"),
+        (&port, &switched, "", "on=true"),
         (
-            "L/Parts/Pump.mo",
-            "within L.Parts;\n// Kept.\nmodel Pump\n  extends Base(k=2);\n  parameter Mode mode = Mode.on;\nequation\n  pin.v = k;\nend Pump;\n",
-        ),
-        (
-            "L/Tools.mo",
-            "within L;\npackage Tools\n  function twice\n    input Real x;\n    output Real y = 2*x;\n  end twice;\nend Tools;\n",
-        ),
-        (
-            "L/Demo.mo",
-            "within L;\nmodel Demo\n  Parts.Pump pump(k=1);\n  Real v = pump.pin.v;\n  annotation(Documentation(info=\"modelica://L.Parts.Pump\"));\nend Demo;\n",
-        ),
-        (
-            "User.mo",
-            "model User\n  import L.Parts.*;\n  extends Base(k=L.g);\n  Pump p(k=L.Tools.twice(x=1), mode=L.Mode.off);\n  L.Demo demo(pump.k=3);\n  Pin own;\n  Real r = p.pin.v + pin.v + own.v;\n  annotation(uses(L(version=\"1\")));\nend User;\n",
+            "model A end A; model B end B;",
+            "model A parameter Boolean hot=false; end A;",
+            r#"convertClass("L.B", "L.A")"#,
+            "hot=true",
         ),
     ];
-    let sandbox = Sandbox::new();
-    files.iter().for_each(|(path, text)| _ = sandbox.write(path, text));
-    sandbox
-}
-
-#[test]
-fn rename_moves_files_and_mends_names_and_undo_takes_it_back() {
-    let sandbox = library();
-    let before = sandbox.tree();
-    assert_snapshot!("rename", sandbox.run("rename L L.Parts.Base L.Tools.Core --diff").exits(0).text());
-    sandbox.run("rename L Parts Components").exits(0);
-    assert!(
-        sandbox.read("L/Components/Pump.mo").starts_with("within L.Components;")
-            && !sandbox.work.join("L/Parts").exists()
-    );
-    sandbox.run("undo L").exits(0);
-    assert_eq!(sandbox.tree(), before);
-    assert!(!sandbox.work.join("L/Components").exists());
-}
-
-#[test]
-fn rename_writes_a_rule_for_each_derived_class() {
-    let sandbox = library();
-    sandbox.run("rename L L.Parts.Base.k gain").exits(0);
-    assert_snapshot!(sandbox.read("L/1_to_2.mos"), @r#"
-    convertElement({"L.Parts.Base",
-                    "L.Parts.Pump"},
-                   "k", "gain");
-    "#);
-}
-
-#[test]
-fn rename_refuses_what_it_cannot_do() {
-    let sandbox = library();
-    let before = sandbox.tree();
-    sandbox.run("rename L L.Parts.Base Pump").exits(2).says("the name is taken");
-    sandbox.run("rename L L.Parts.Base.k mode").exits(2).says("`L.Parts.Pump.mode` already");
-    sandbox.run("rename L L.Parts.Pump.k gain").exits(2).says("declared in `L.Parts.Base`");
-    sandbox.run("rename L L.Nothing X").exits(2).says("there is no `L.Nothing`");
-    sandbox.run("rename L L.Parts L.Parts.Pin.X").exits(2).says("not a class of the library that can hold");
-    assert_eq!(sandbox.tree(), before);
-}
-
-proptest! {
-    #![proptest_config(seeded(16))]
-
-    #[test]
-    fn after_random_renames_the_library_checks_and_old_models_convert(steps in proptest::collection::vec(any::<(Index, Index, bool)>(), 1..7)) {
-        let sandbox = library();
-        let mut packages = ["L", "L.Parts", "L.Tools"].map(str::to_owned);
-        let classes = ["L.Parts", "L.Tools", "L.Mode", "L.Demo", "L.Parts.Pin", "L.Parts.Base", "L.Parts.Pump", "L.Tools.twice"];
-        let elements = ["L.g", "L.Mode.off", "L.Parts.Pin.v", "L.Parts.Base.k", "L.Parts.Base.pin", "L.Tools.twice.x", "L.Demo.pump"];
-        let mut names: Vec<String> = classes.iter().chain(&elements).map(|name| (*name).to_owned()).collect();
-        for (number, (what, place, moves)) in steps.into_iter().enumerate() {
-            let at = what.index(names.len());
-            let (old, place) = (names[at].clone(), place.get(&packages).clone());
-            // A package stays where it is, as a folder cannot go into a file.
-            let parent = if moves && (2..classes.len()).contains(&at) { &place } else { old.rsplit_once('.').unwrap().0 };
-            let new = format!("{parent}.n{number}");
-            sandbox.run(&format!("rename L {old} {new}")).exits(0);
-            for name in names.iter_mut().chain(&mut packages).filter(|name| format!("{name}.").starts_with(&format!("{old}."))) {
-                *name = name.replacen(&old, &new, 1);
-            }
-        }
-        prop_assert!(!sandbox.run("check L").exits(0).stderr.contains("warning"));
-        sandbox.run("script lint L").exits(0);
-        sandbox.run("convert User.mo -L L").exits(0);
-        sandbox.run("check User.mo -L L").exits(0);
+    for (old, new, script, finding) in cases {
+        compare("verify --script s.mos", old, new, script).exits(1).says(finding);
     }
+}
+
+#[test]
+fn verify_accepts_rules_that_are_right_in_less_usual_ways() {
+    let mode =
+        |literal: &str| format!("type E = enumeration({literal}, b); model A parameter E e = E.{literal}; end A;");
+    compare("verify --script s.mos", &mode("a"), &mode("c"), r#"convertElement("L.E", "a", "c")"#).exits(0);
+    let both = r#"convertClassIf("L.A", "on", {"true", "false"}, {"L.B", "L.C"})"#;
+    compare("verify --script s.mos", "model A parameter Boolean on; end A;", "model B end B; model C end C;", both)
+        .exits(0);
+}
+
+#[test]
+fn generate_follows_a_class_parameter_and_a_constant() {
+    let library = |name: &str, first: &str, second: &str| {
+        format!(
+            "package M end M; package P {first} end P; package Q {second} end Q; model A replaceable package {name} = M \"The fluid\"; end A; model B extends A; end B;"
+        )
+    };
+    let g = "constant Real g = 9.81 \"Gravity\";";
+    let script = compare("generate", &library("Medium", g, ""), &library("Fluid", "", g), "").exits(0).text();
+    let rules = Vec::from_iter(read_script(&script).rules().map(|(rule, _)| rule.to_string()));
+    let expected = [
+        r#"convertClass("L.P.g", "L.Q.g")"#,
+        r#"convertElement("L.A", "Medium", "Fluid")"#,
+        r#"convertElement("L.B", "Medium", "Fluid")"#,
+    ];
+    assert_eq!(rules, expected);
 }
 
 #[test]

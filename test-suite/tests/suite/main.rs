@@ -10,6 +10,7 @@ mod incremental;
 mod ledger;
 mod limits;
 mod properties;
+mod rename;
 mod sandbox;
 mod sysml;
 mod transaction;

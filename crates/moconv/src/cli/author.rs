@@ -69,7 +69,10 @@ pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Fa
     } else {
         Home::open(&renamed.home)?.commit(&renamed.files, Some(&interrupt::probe()))?;
     }
-    let (verb, script) = (if arguments.diff { "Would change" } else { "Changed" }, console.paths.show(&renamed.script));
+    let (verb, script) = (
+        if arguments.diff { "Would change" } else { "Changed" },
+        Vec::from_iter(renamed.scripts.iter().map(|it| console.paths.show(it))).join(" and "),
+    );
     console.finish(
         &console.report_on(&Vec::from_iter(renamed.files.iter().map(|file| file.path.clone())), &notes),
         Status::Done,

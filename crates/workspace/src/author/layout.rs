@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use moconv_lexer::{TokenKind, significant_tokens};
 use moconv_parser::{FileTree, Flags, Kind, NamePath, Symbol, TextRange, parse_file};
 use moconv_resolve::{Asker, Class};
-use moconv_source::{Db, Edit, Encoding, Entry, EntryKind, Storage, apply_edits};
+use moconv_source::{Db, Edit, Encoding, EntryKind, Storage, apply_edits};
 
 use super::rename::refusal;
 use crate::opened::Opened;
@@ -46,6 +45,13 @@ fn line_end(text: &str) -> &'static str {
 fn find<'f>(file: &'f FileTree, inside: &[Symbol]) -> Option<&'f moconv_parser::Tree> {
     let index = inside.iter().try_fold(None, |parent, &name| file.find(parent, name, 0).map(Some))??;
     Some(&file.classes[index as usize].tree)
+}
+
+/// Whether a path is a file, or has one somewhere in it.
+fn holds_a_file(storage: &dyn Storage, path: &Path) -> bool {
+    storage
+        .list(path)
+        .map_or(true, |entries| entries.iter().any(|it| it.is_link || holds_a_file(storage, &path.join(&it.name))))
 }
 
 fn margin(text: &str, at: u32) -> &str {
@@ -86,7 +92,11 @@ impl<'a> Layout<'a> {
 
     fn stored(&self, path: &[Symbol]) -> Option<Stored> {
         let db = &self.opened.db;
-        let class: Class<'_> = Asker::new(db, self.opened.root(db)).global(path).class().found()?;
+        let class: Class<'_> = Asker::new(db, self.opened.root(db))
+            .global(path)
+            .class()
+            .found()
+            .filter(|class| *class.path(db) == *path)?;
         let (definition, _) = class.node(db)?;
         let (file, folder) =
             (definition.text(db).path(db).to_path_buf(), class.folder(db).map(|it| it.path(db).to_path_buf()));
@@ -95,11 +105,21 @@ impl<'a> Layout<'a> {
 
     /// The class's own text has its new name already.
     pub(super) fn relocate(&mut self, old: &NamePath, new: &NamePath) -> Result<(), Failure> {
-        let (Some(source), Some(from), Some(to)) =
-            (self.stored(old), self.stored(old.parent()), self.stored(new.parent()))
-        else {
-            return Ok(());
-        };
+        let (Some(from), Some(to)) = (self.stored(old.parent()), self.stored(new.parent())) else { return Ok(()) };
+        let (is_move, name) = (old.parent() != new.parent(), new.leaf().as_str());
+        self.stored(old).map_or(Ok(()), |source| self.move_class(&source, &to, old, new))?;
+        self.reorder(
+            from.folder.as_deref(),
+            |line| {
+                if line == old.leaf().as_str() { (!is_move).then(|| name.to_owned()) } else { Some(line.to_owned()) }
+            },
+            None,
+        );
+        self.reorder(to.folder.as_deref().filter(|_| is_move), |line| Some(line.to_owned()), Some(name));
+        Ok(())
+    }
+
+    fn move_class(&mut self, source: &Stored, to: &Stored, old: &NamePath, new: &NamePath) -> Result<(), Failure> {
         let (is_move, has_own_file) = (old.parent() != new.parent(), source.inside.len() == 1);
         let name = new.leaf().as_str();
         if to.folder.is_some()
@@ -112,24 +132,36 @@ impl<'a> Layout<'a> {
             (None, Some(_)) => {
                 return Err(refusal(format!("`{old}` is a folder, and `{}` is not", NamePath::from(new.parent()))));
             }
-            (Some(folder), Some(own)) => self.move_files(own, &folder.join(name), old, new)?,
+            (Some(folder), Some(own)) => {
+                self.relink(old, new);
+                self.move_files(own, &folder.join(name), old, new)?;
+            }
             (Some(folder), None) if has_own_file => {
                 self.move_files(&source.file, &folder.join(format!("{name}.mo")), old, new)?
             }
             _ if is_move => self
-                .move_text(&source, &to, new)
+                .move_text(source, to, new)
                 .ok_or_else(|| refusal(format!("`{old}` is protected or replaceable, and cannot leave its class")))?,
             _ => {}
         }
-        self.reorder(
-            from.folder.as_deref(),
-            |line| {
-                if line == old.leaf().as_str() { (!is_move).then(|| name.to_owned()) } else { Some(line.to_owned()) }
-            },
-            None,
-        );
-        self.reorder(to.folder.as_deref().filter(|_| is_move), |line| Some(line.to_owned()), Some(name));
         Ok(())
+    }
+
+    /// Updates the links that reach a file by its path through a folder that moves.
+    fn relink(&mut self, old: &[Symbol], new: &[Symbol]) {
+        let link = |path: &[Symbol], classes: usize| {
+            let folders: String = path[classes..].iter().map(|name| format!("{name}/")).collect();
+            format!("://{}/{folders}", NamePath::from(&path[..classes]))
+        };
+        let shared = old.iter().zip(new).take_while(|(a, b)| a == b).count();
+        for unit in self.opened.models() {
+            let text = self.text(&unit.path).unwrap_or_default();
+            let linked =
+                (1..old.len()).fold(text.clone(), |text, at| text.replace(&link(old, at), &link(new, at.min(shared))));
+            if linked != text {
+                self.set(&unit.path, Some(linked));
+            }
+        }
     }
 
     fn reorder(&mut self, folder: Option<&Path>, change: impl Fn(&str) -> Option<String>, added: Option<&str>) {
@@ -156,7 +188,17 @@ impl<'a> Layout<'a> {
         let unreadable = |error: io::Error| refusal(format!("cannot read `{}`: {error}", from.display()));
         let siblings = to.parent().and_then(|folder| storage.list(folder).ok()).unwrap_or_default();
         // On Windows and macOS, names that differ only in letter case are one file.
-        if siblings.iter().any(|entry| to.file_name().is_some_and(|name| entry.name.eq_ignore_ascii_case(name))) {
+        if from.as_os_str().eq_ignore_ascii_case(to) {
+            return Err(refusal(
+                "file names that differ only in letter case are one on Windows and macOS; go by way of a third name"
+                    .to_owned(),
+            ));
+        }
+        let is_rival = |name: &std::ffi::OsStr| {
+            to.file_name().is_some_and(|it| it.eq_ignore_ascii_case(name))
+                && holds_a_file(&*storage, &to.with_file_name(name))
+        };
+        if siblings.iter().any(|entry| is_rival(&entry.name)) {
             return Err(refusal(format!(
                 "the name is taken: there is a `{}` already, perhaps in another letter case",
                 to.display()
@@ -297,49 +339,4 @@ fn reindented(class: &str, old: &str, new: &str) -> String {
         None => class[token.range].to_owned(),
     };
     moconv_lexer::tokenize(class).map(part).collect()
-}
-
-/// The files as they will be after some replacements.
-pub(super) struct Preview {
-    stored: Arc<dyn Storage>,
-    replaced: BTreeMap<PathBuf, Option<Vec<u8>>>,
-}
-
-impl Preview {
-    pub(super) fn new(stored: Arc<dyn Storage>, files: &[Replacement]) -> Self {
-        Self { stored, replaced: files.iter().map(|file| (file.path.clone(), file.after.clone())).collect() }
-    }
-}
-
-impl Storage for Preview {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.replaced
-            .get(path)
-            .map_or_else(|| self.stored.read(path), |bytes| bytes.clone().ok_or(io::ErrorKind::NotFound.into()))
-    }
-
-    fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
-        let mut entries = self.stored.list(path).unwrap_or_default();
-        entries.retain(|entry| !self.replaced.contains_key(&path.join(&entry.name)));
-        for (file, _) in self.replaced.iter().filter(|(_, bytes)| bytes.is_some()) {
-            let mut names = file.strip_prefix(path).into_iter().flatten();
-            let entry = names.next().map(|name| Entry {
-                name: name.to_owned(),
-                kind: if names.next().is_some() { EntryKind::Folder } else { EntryKind::File },
-                is_link: false,
-            });
-            entries.extend(entry);
-        }
-        entries.sort_by(|a, b| a.name.cmp(&b.name));
-        entries.dedup_by(|a, b| a.name == b.name);
-        Ok(entries)
-    }
-
-    fn kind(&self, path: &Path) -> io::Result<EntryKind> {
-        self.stored.kind(path)
-    }
-
-    fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
-        self.stored.canonical(path)
-    }
 }

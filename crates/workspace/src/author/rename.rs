@@ -6,7 +6,7 @@ use std::sync::Arc;
 use moconv_authoring::{Rename, compose, qualify_for_move};
 use moconv_parser::{Kind, NamePath};
 use moconv_plan::{plan, plan_results};
-use moconv_resolve::{Asker, Class, Lookup, Root, Target, World, ancestry};
+use moconv_resolve::{Asker, Class, Root, World};
 use moconv_rewrite::rewrite;
 use moconv_rules::{Script, Source, known_steps};
 use moconv_shims::{Db as _, Edition};
@@ -14,7 +14,9 @@ use moconv_source::{
     Code, Db, Diagnostic, Edit, Encoding, LineIndex, Operation, PACKAGE_FILE, Severity, Spot, Text, parse,
 };
 
+use super::classify::classify;
 use super::layout::Layout;
+use super::preview::Preview;
 use crate::database::Database;
 use crate::inputs::{Unit, UnitKind};
 use crate::library::{load_script, script_path};
@@ -29,7 +31,7 @@ pub struct Renamed {
     /// The folder that holds all the files.
     pub home: PathBuf,
     pub files: Vec<Replacement>,
-    pub script: PathBuf,
+    pub scripts: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -67,64 +69,24 @@ pub fn rename(
     if !faults.is_empty() {
         return Err(faults);
     }
-    if let Rename::Class { old, new } = &rename {
-        layout.relocate(old, new)?;
+    match &rename {
+        Rename::Class { old, new } => layout.relocate(old, new)?,
+        Rename::Element { classes, old, new } => {
+            classes.iter().try_for_each(|class| layout.relocate(&class.child(*old), &class.child(*new)))?;
+        }
     }
-    let (script, mut diagnostics) = script_for(&opened, script)?;
-    let recorded = compose(&layout.text(&script).unwrap_or_default(), &rename);
-    layout.set(&script, Some(recorded));
+    let (scripts, mut diagnostics) = scripts_for(&opened, script)?;
+    let (db, asker) = (&opened.db, Asker::new(&opened.db, opened.root(&opened.db)));
+    let type_of =
+        |path: &NamePath| Some(asker.global(path).last().and_then(|it| asker.view_of(it)).found()?.class.path(db));
+    for script in &scripts {
+        layout.set(script, Some(compose(&layout.text(script).unwrap_or_default(), &rename, &type_of)));
+    }
     let files = layout.replacements()?;
     diagnostics.extend(check_result(&opened, &files, options)?);
     let top = opened.top().path.parent().unwrap_or(Path::new(""));
-    let home = top.ancestors().find(|folder| script.starts_with(folder)).unwrap_or(top).to_owned();
-    Ok(Renamed { home, files, script, diagnostics })
-}
-
-fn classify(opened: &Opened, old: &NamePath, new: &NamePath) -> Result<Rename, Failure> {
-    let db = &opened.db;
-    let asker = Asker::new(db, opened.root(db));
-    let member = asker.global(old).last().found().ok_or_else(|| refusal(format!("there is no `{old}`")))?;
-    let Some(owner) = member.owner.map(|owner| owner.path(db)) else {
-        return Err(refusal(format!("`{old}` is the library itself, whose name no script can change")));
-    };
-    if *owner != *old.parent() {
-        return Err(refusal(format!("`{old}` is declared in `{owner}`; rename it there")));
-    }
-    if asker.global(new.parent()).class().found().is_none_or(|class| *class.path(db) != *new.parent())
-        || new.starts_with(old) && new != old
-    {
-        return Err(refusal(format!(
-            "`{}` is not a class of the library that can hold `{old}`",
-            NamePath::from(new.parent())
-        )));
-    }
-    // All that inherit from the new owner get the name too.
-    let heirs = opened.map_models(|db, _, classes| {
-        let inherits =
-            |class: &Class<'_>| ancestry(db, *class).layers.iter().any(|layer| *layer.class.path(db) == *new.parent());
-        let has = |class: Class<'_>, name| {
-            matches!(Asker::new(db, class.root(db)).member(class.view(), name), Lookup::Found(_))
-        };
-        classes.into_iter().filter(inherits).map(|class| (class.path(db), has(class, new.leaf()))).collect::<Vec<_>>()
-    });
-    let heirs: Vec<(NamePath, bool)> = heirs.into_iter().flatten().collect();
-    if let Some((heir, _)) = heirs.iter().find(|(_, is_taken)| *is_taken) {
-        return Err(refusal(format!("the name is taken: there is a `{}` already", heir.child(new.leaf()))));
-    }
-    match member.target {
-        Target::Component(..) if old.parent() != new.parent() => {
-            Err(refusal(format!("`{old}` is a component, which can be renamed but not moved")))
-        }
-        Target::Component(..) => Ok(Rename::Element {
-            classes: heirs.into_iter().map(|(path, _)| path).collect(),
-            old: old.leaf(),
-            new: new.leaf(),
-        }),
-        Target::Value if old.parent() != new.parent() => {
-            Err(refusal(format!("`{old}` is a literal, which can be renamed but not moved")))
-        }
-        Target::Class(_) | Target::Value => Ok(Rename::Class { old: old.clone(), new: new.clone() }),
-    }
+    let home = top.ancestors().find(|folder| scripts.iter().all(|it| it.starts_with(folder))).unwrap_or(top).to_owned();
+    Ok(Renamed { home, files, scripts, diagnostics })
 }
 
 /// A world in which the inputs see the library as an old version, whose next step is the rename.
@@ -173,16 +135,24 @@ fn edit_file(
     for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
         let (plan, tree) = (plan(db, class).cloned().unwrap_or_default(), &syntax.tree);
         let mut operations: Vec<Operation> = plan.changes.into_iter().flat_map(|change| change.operations).collect();
-        if let Rename::Class { old, new } = rename {
+        let path = class.path(db);
+        let own = match rename {
+            Rename::Class { old, new } => Some((old.clone(), new.clone())),
+            Rename::Element { classes, old, new } => {
+                classes.iter().find(|it| ***it == *path.parent()).map(|it| (it.child(*old), it.child(*new)))
+            }
+        };
+        if let Some((old, new)) = &own {
             let more = own_operations(db, class, tree, old, new, &operations);
-            operations.extend(more);
+            operations.extend(more.into_iter().filter(|it| !operations.contains(it)).collect::<Vec<_>>());
         }
         edits.extend(rewrite(tree, text.source(db), &operations));
         // The name of a class in a file of its own changes together with the file's.
-        for finding in plan.findings.into_iter().filter(|it| {
-            it.code.severity() == Severity::Error
-                && !matches!(rename, Rename::Class { old, .. } if class.path(db) == *old)
-        }) {
+        for finding in plan
+            .findings
+            .into_iter()
+            .filter(|it| it.code.severity() == Severity::Error && own.as_ref().is_none_or(|(old, _)| path != *old))
+        {
             let place = LineIndex::new(text.source(db)).place(unit.path.clone(), finding.spot.range(tree));
             faults.push(Diagnostic::new(Code::CannotRename, finding.message).at(place));
         }
@@ -232,8 +202,8 @@ fn own_operations(
     operations
 }
 
-/// The script that gets the rules: the given one, else the one that ends at the present version, else a new one.
-fn script_for(opened: &Opened, given: Option<&Path>) -> Result<(PathBuf, Vec<Diagnostic>), Failure> {
+/// The scripts that get the rules: the given one, else those that end at the present version, else a new one.
+fn scripts_for(opened: &Opened, given: Option<&Path>) -> Result<(Vec<PathBuf>, Vec<Diagnostic>), Failure> {
     let (db, install) = (&opened.db, opened.install());
     let steps = known_steps(&[&install.manifest]);
     let last = steps.iter().filter(|step| Some(&step.to) == install.version()).max_by_key(|step| &step.from);
@@ -263,10 +233,16 @@ fn script_for(opened: &Opened, given: Option<&Path>) -> Result<(PathBuf, Vec<Dia
             )
         }
     };
-    if db.files().storage().kind(&path).is_ok() {
+    let mut paths = vec![path];
+    for step in steps.iter().filter(|step| Some(&step.to) == install.version() && given.is_none() && note.is_none()) {
+        let other =
+            if let Some(Source::Script(name)) = &step.source { script_path(db, &install, name) } else { continue };
+        paths.extend((!paths.contains(&other) && db.files().storage().kind(&other).is_ok()).then_some(other));
+    }
+    for path in paths.iter().filter(|path| db.files().storage().kind(path).is_ok()) {
         load_script(db, &path.as_path().into(), None)?;
     }
-    Ok((path, note.into_iter().collect()))
+    Ok((paths, note.into_iter().collect()))
 }
 
 /// Fails if the library would have more names that do not resolve than it has now.
@@ -277,7 +253,7 @@ fn check_result(opened: &Opened, files: &[Replacement], options: &Options) -> Re
         let outcome = Session::new(storage, options.clone(), Task::Check, false).run()?;
         Ok(outcome.diagnostics.into_iter().filter(|it| it.severity == Severity::Error).collect())
     };
-    let after = errors(Arc::new(super::layout::Preview::new(opened.storage(), files)))?;
+    let after = errors(Arc::new(Preview::new(opened.storage(), files)))?;
     let before = if after.is_empty() { Vec::new() } else { errors(opened.storage())? };
     if after.len() <= before.len() {
         return Ok(Vec::new());
