@@ -101,7 +101,7 @@ impl<'db> Class<'db> {
         }
         let parent = match Asker::for_bases(db, root).global(&package.within).class() {
             Lookup::Found(parent) => parent,
-            _ => Self::apart(db, root, Definition::Opaque),
+            _ => Self::apart(db, root, Definition::Opaque).presented_as(db, package.within.clone()),
         };
         Self::new(db, root, Definition::Source(class, 0), Some(parent.scope()), None, 0)
     }

@@ -12,6 +12,8 @@ pub(crate) enum Content {
     Equation,
     Connection,
     Algorithm,
+    /// A base class that is a model or a block.
+    ModelAsBase,
 }
 
 /// The stereotype for each restriction, and its keyword.
@@ -37,10 +39,11 @@ pub(crate) fn names_of(restriction: Restriction) -> (&'static str, &'static str)
 
 /// The message, if a class may not hold a member. `member` names or quotes it.
 pub(crate) fn violation(restriction: Restriction, class: &str, content: Content, member: &str) -> Option<String> {
-    use Content::{Algorithm, Connection, Constant, Equation, Part, Port, Value};
+    use Content::{Algorithm, Connection, Constant, Equation, ModelAsBase, Part, Port, Value};
     let is_allowed = match restriction {
         Restriction::Class | Restriction::Model | Restriction::Block => true,
-        Restriction::Record | Restriction::Connector => matches!(content, Value | Constant | Port),
+        Restriction::Record => matches!(content, Value | Constant),
+        Restriction::Connector => matches!(content, Value | Constant | Port),
         Restriction::Function => matches!(content, Value | Constant | Algorithm),
         Restriction::Package => content == Constant,
         Restriction::Type | Restriction::Operator => false,
@@ -53,6 +56,7 @@ pub(crate) fn violation(restriction: Restriction, class: &str, content: Content,
         Equation => "the equation",
         Connection => "the connection",
         Algorithm => "the algorithm",
+        ModelAsBase => "as its base the model or block",
     };
     (!is_allowed).then(|| {
         let (keyword, member) = (names_of(restriction).1, member.lines().next().unwrap_or_default());

@@ -1,6 +1,8 @@
 //! Builds Modelica files from the elements of a SysML model.
 
 mod archive;
+mod arrange;
+mod behaviour;
 mod class;
 mod document;
 mod index;
@@ -9,7 +11,7 @@ mod renames;
 
 use std::path::{Path, PathBuf};
 
-use moconv_parser::{Restriction, parse_file};
+use moconv_parser::{Flags, Restriction, parse_file};
 use moconv_source::{Diagnostic, LineIndex};
 use rayon::prelude::*;
 
@@ -24,6 +26,8 @@ pub struct Imported {
     pub files: Vec<(PathBuf, String)>,
     pub diagnostics: Vec<Diagnostic>,
     pub classes: usize,
+    /// If an export has been edited so that its code may name what is gone: the top-level classes that it lacks.
+    pub outside: Option<Vec<String>>,
 }
 
 /// Reads a `.uml`, `.xmi` or `.mdzip` file. Nothing that it refers to is opened. An error is the reason why not.
@@ -32,7 +36,12 @@ pub fn import(bytes: Vec<u8>) -> Result<Imported, String> {
     let document = Document::parse(&texts)?;
     let index = Index::new(&document)?;
     let mut imported = Imported { diagnostics: index.left_out(), ..Imported::default() };
-    for root in index.roots() {
+    let roots = index.roots();
+    if (index.has_renames || index.has_removals) && roots.iter().all(|root| index.owner(*root).is_none()) {
+        imported.outside = Some(index.outside_heads());
+    }
+    index.twins().map_or(Ok(()), |twin| Err(format!("two elements are called `{twin}`; rename one")))?;
+    for root in roots {
         imported.absorb(files_of(&index, root, Path::new(""), true)?);
     }
     if imported.files.is_empty() {
@@ -86,17 +95,24 @@ fn files_of<'d>(index: &Index<'d>, class: Node<'d>, folder: &Path, is_root: bool
         .collect();
     let own = folder.join(&stem);
     let path = if is_folder { own.join(moconv_source::PACKAGE_FILE) } else { folder.join(format!("{stem}.mo")) };
-    if let Some(error) = parse_file(&text).errors.first() {
+    let file = parse_file(&text);
+    if let Some(error) = file.errors.first() {
+        let damaged = file.classes.iter().rfind(|it| it.parent.is_some() && it.tree.root().is(Flags::DAMAGED));
+        let inner = damaged.map(|it| format!("`{}` in ", it.name)).unwrap_or_default();
         let excerpt = LineIndex::new(&text).place(path.into(), error.range).excerpt;
         return Err(format!(
-            "`{}` holds text that is not Modelica: {}, in `{}`",
+            "{inner}`{}` holds text that is not Modelica: {}, in `{}`",
             index.path(class),
             error.message,
             excerpt.trim()
         ));
     }
-    let mut imported =
-        Imported { files: vec![(path, text)], diagnostics: printer.diagnostics, classes: printer.classes };
+    let mut imported = Imported {
+        files: vec![(path, text)],
+        diagnostics: printer.diagnostics,
+        classes: printer.classes,
+        outside: None,
+    };
     if is_folder {
         imported.files.push((own.join("package.order"), package_order(index, class)));
     }

@@ -12,6 +12,11 @@ pub(crate) struct Id(u64);
 impl Id {
     pub(crate) const MODEL: Self = Self(0);
 
+    /// `None` for an id that another tool has made.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        u64::from_str_radix(text.strip_prefix('_').filter(|digits| digits.len() == 16)?, 16).ok().map(Self)
+    }
+
     pub(crate) fn of_class(path: &[Symbol]) -> Self {
         path.iter().fold(Self::MODEL, |id, name| id.part(name.as_str()))
     }

@@ -6,6 +6,11 @@ use crate::uml::{Application, Element};
 /// XML cannot hold most control characters, so each is stored as this private character plus its number.
 pub(crate) const CONTROL_BASE: u32 = 0x10_ff00;
 
+/// The character that is stored as [`CONTROL_BASE`] plus a number. U+FFFE and U+FFFF follow the control characters.
+pub(crate) fn unstored(number: u32) -> Option<char> {
+    char::from_u32(if number < 32 { number } else { 0xfffe + number % 2 })
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     /// Eclipse UML2, in a `.uml` file.
@@ -165,6 +170,7 @@ impl Writer {
                 '\n' | '\t' if !is_attribute => self.text.push(c),
                 '\r' | '\n' | '\t' => self.text.push_str(&format!("&#{};", u32::from(c))),
                 '\0'..' ' => self.text.extend(char::from_u32(CONTROL_BASE + u32::from(c))),
+                '\u{fffe}' | '\u{ffff}' => self.text.extend(char::from_u32(CONTROL_BASE + 32 + u32::from(c) % 2)),
                 c => self.text.push(c),
             }
         }

@@ -1,18 +1,20 @@
 //! Reads and writes the files of a translation to or from SysML.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_resolve::Asker;
-use moconv_source::{Code, Diagnostic, Disk};
+use moconv_source::{Code, Diagnostic, Disk, PACKAGE_FILE, Severity};
 pub use moconv_sysml::Dialect;
 use moconv_sysml::{MAX_MODEL_SIZE, Model, export_class, profile};
 use rayon::prelude::*;
 
 use crate::opened::Opened;
-use crate::options::Options;
+use crate::options::{Options, Task};
 use crate::outcome::Failure;
+use crate::session::Session;
 
 /// What was translated.
 pub struct Translated {
@@ -29,9 +31,11 @@ fn unwritable(path: &Path, error: &std::io::Error) -> Failure {
 
 /// Writes the one path of `options` as XMI to `output`, and the profile beside it.
 pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Translated, Failure> {
-    if output.extension().is_some_and(|it| it.eq_ignore_ascii_case("mo")) {
+    if let Some(end) =
+        output.extension().filter(|it| ["mo", "mos", "mdzip"].iter().any(|end| it.eq_ignore_ascii_case(end)))
+    {
         return Err(vec![
-            Diagnostic::new(Code::Usage, format!("`{}` would not be a Modelica file", output.display()))
+            Diagnostic::new(Code::Usage, format!("the export is plain XMI, which a .{} file is not", end.display()))
                 .help("give -o a .uml or .xmi file"),
         ]);
     }
@@ -53,13 +57,43 @@ pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Trans
         written.inspect_err(|_| drop(fs::remove_file(&partial))).map_err(|error| unwritable(path, &error))?;
     }
     let (classes, library_classes) = model.counts;
-    let diagnostics = [opened.notes(), &model.violations].concat();
+    let mut diagnostics = [opened.notes(), &strays(&opened), &model.violations].concat();
+    for note in diagnostics.iter_mut().filter(|it| it.code == Code::NotAtHand) {
+        note.message =
+            note.message.replace("names in it are neither converted nor checked", "its classes appear by name only");
+    }
     Ok(Translated {
         classes,
         library_classes,
         written: files.into_iter().rev().map(|(path, _)| path).collect(),
         diagnostics,
     })
+}
+
+/// A warning for each folder whose classes say that they belong to the package, though it has no `package.mo`.
+fn strays(opened: &Opened) -> Vec<Diagnostic> {
+    let strays = opened.inputs.projects.iter().filter(|it| it.host.is_some() && it.within.head() == opened.name());
+    let folders: BTreeSet<&Path> =
+        strays.filter_map(|it| it.path.ancestors().nth(1 + usize::from(it.path.ends_with(PACKAGE_FILE)))).collect();
+    let warning =
+        |folder: &Path| format!("the classes in `{}` are left out: the folder is no package", folder.display());
+    folders.into_iter().map(|folder| Diagnostic::new(Code::NoCounterpart, warning(folder))).collect()
+}
+
+/// The names in imported code that lead nowhere, but for those of libraries.
+fn stale_names(tops: &[PathBuf], outside: &[String]) -> Vec<Diagnostic> {
+    let options = Options { paths: tops.to_vec(), ..Options::default() };
+    let outcome = Session::new(Arc::new(Disk), options, Task::Check, false).run().unwrap_or_default();
+    let is_stale = |it: &Diagnostic| {
+        it.code == Code::UnresolvedName && !outside.iter().any(|name| it.message == format!("cannot find `{name}`"))
+    };
+    let help = vec!["what it named may have been removed or renamed on the SysML side".to_owned()];
+    outcome
+        .diagnostics
+        .into_iter()
+        .filter(is_stale)
+        .map(|it| Diagnostic { severity: Severity::Warning, help: help.clone(), ..it })
+        .collect()
 }
 
 /// Writes the Modelica of a SysML file into `folder`. Nothing is overwritten.
@@ -92,5 +126,11 @@ pub fn import(input: &Path, folder: &Path) -> Result<Translated, Failure> {
     let take_back =
         |_: &Failure| tops.iter().for_each(|top| drop(fs::remove_dir_all(top).or_else(|_| fs::remove_file(top))));
     imported.files.par_iter().try_for_each(write).inspect_err(take_back)?;
-    Ok(Translated { classes: imported.classes, library_classes: 0, written: tops, diagnostics: imported.diagnostics })
+    let stale = imported.outside.map(|outside| stale_names(&tops, &outside)).unwrap_or_default();
+    Ok(Translated {
+        classes: imported.classes,
+        library_classes: 0,
+        written: tops,
+        diagnostics: [imported.diagnostics, stale].concat(),
+    })
 }

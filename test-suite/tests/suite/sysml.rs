@@ -97,6 +97,67 @@ fn edits_on_the_sysml_side_arrive() {
     assert_snapshot!("edited", imported(sandbox.write("Swing.uml", xmi.join("\n")), "Swing.uml"));
 }
 
+/// The Modelica that comes back when `edit` changes the export of a package `P`, with what the import says.
+fn after_edit(text: &str, edit: impl Fn(&str) -> String) -> (Vec<String>, String) {
+    let sandbox = Sandbox::new();
+    sandbox.write("P.mo", text).run("sysml export P.mo -o P.uml").exits(0);
+    let ran = sandbox.write("P.uml", edit(&sandbox.read("P.uml"))).run("sysml import P.uml -o back").exits(0);
+    (tokens(sandbox.read("back/P/package.mo").as_bytes()), ran.stderr)
+}
+
+#[test]
+fn a_new_name_reaches_every_kind_of_use() {
+    let text = "package P
+      constant Real gravity = 9.81;
+      type Mode = enumeration(idle, busy);
+      record Data Real slope; end Data;
+      function scaled input Real gain; output Real y = gain; end scaled;
+      model Load parameter Real ohms = scaled(gain=P.gravity); parameter Data d = Data(slope=gravity); end Load;
+      model Net replaceable Load first; Mode mode = Mode.busy; end Net;
+      model Top extends Net(redeclare Load first(ohms=7)); end Top;
+    end P;";
+    for name in ["gravity", "busy", "Mode", "slope", "gain", "scaled", "ohms", "Load", "first"] {
+        let (back, said) = after_edit(text, |xmi| xmi.replace(&format!(" name=\"{name}\""), " name=\"renamed\""));
+        assert_eq!(back, tokens(text.replace(name, "renamed").as_bytes()), "{name}: {said}");
+    }
+}
+
+#[test]
+fn code_that_was_written_after_a_rename_is_left_alone() {
+    let text = "package P model M Real a; Real b; equation a = 1; b = 2*a; end M; end P;";
+    let edit = |xmi: &str| {
+        xmi.replace(" name=\"a\"", " name=\"c\"").replace(" name=\"b\"", " name=\"a\"").replace("b = 2*a;", "a = 3*c;")
+    };
+    assert_eq!(
+        after_edit(text, edit).0,
+        tokens(b"package P model M Real c; Real a; equation c = 1; a = 3*c; end M; end P;")
+    );
+}
+
+#[test]
+fn a_use_of_what_was_removed_is_reported() {
+    let remove = |xmi: &str| {
+        Vec::from_iter(xmi.lines().filter(|line| !line.contains(&format!("\"{}\"", id(xmi, "a", 0))))).join("\n")
+    };
+    let said = after_edit("package P model M Real a; Real b = a + Other.c; Other.T t; end M; end P;", remove).1;
+    assert!(said.contains("cannot find `a`") && !said.contains("cannot find `Other`"), "{said}");
+}
+
+#[test]
+fn odd_names_characters_and_prefixes_survive() {
+    let text = "package P model '\\\"/..' \"\u{fffe} €\" end '\\\"/..'; end P;";
+    let other_prefix = |xmi: &str| xmi.replace("xmi:", "x:").replace("xmlns:xmi", "xmlns:x");
+    assert_eq!(after_edit(text, other_prefix).0, tokens(text.as_bytes()));
+}
+
+#[test]
+fn a_class_keeps_its_place_in_a_package_that_is_not_at_hand() {
+    let sandbox = Sandbox::new();
+    sandbox.write("W.mo", "within A.B; model W end W;").run("sysml export W.mo -o W.uml").exits(0);
+    sandbox.run("sysml import W.uml -o back").exits(0);
+    assert!(sandbox.read("back/W.mo").starts_with("within A.B;"));
+}
+
 #[test]
 fn plain_blocks_become_models_and_the_rest_is_listed() {
     let sandbox = Sandbox::new();
@@ -156,12 +217,13 @@ fn bad_input_writes_nothing() {
     let mut oversized = archive("a.mdxml", 1, b"x");
     let directory = oversized.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap();
     oversized[directory + 24..directory + 28].copy_from_slice(&(2_u32 << 30).to_le_bytes());
-    let inputs: [(Vec<u8>, &str); 10] = [
+    let inputs: [(Vec<u8>, &str); 11] = [
+        (xmi.replace(" name=\"anchor\"", " name=\"mass\"").into(), "two elements are called `Swing.Oscillator.mass`"),
         (xmi[..xmi.find("</uml:Model>").unwrap()].into(), "truncated"),
         (xmi[..xmi.len() / 2].into(), "not sound XML"),
         (
             xmi.replace(&format!(r#"type="{}""#, id(&xmi, "Mass", 0)), r#"type="gone""#).into(),
-            "`mass` refers to the id `gone`",
+            "`Swing.Oscillator.mass` refers to the id `gone`",
         ),
         (xmi.replace("name=\"Swing\"", "name=\"../Swing\"").into(), "out of the output folder"),
         (xmi.replacen("?>", "?><!DOCTYPE x [<!ENTITY e SYSTEM \"Swing.mo\">]>", 1).into(), "entities are not expanded"),

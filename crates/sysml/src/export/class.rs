@@ -294,7 +294,9 @@ impl<'db> Exporter<'db> {
         let key = holder.child(Kind::Name).map(Node::path).unwrap_or_default();
         let id = self.unique(self.out.element.id.part(&format!("extends {key}")));
         let mut element = Element::new("generalization", "Generalization", id).applying("ModelicaExtends");
-        self.refer(&mut element, "general", holder);
+        if let Some(base) = self.refer(&mut element, "general", holder).filter(|it| is_model(self.asker.db, *it)) {
+            self.check(Content::ModelAsBase, holder, &base.path(self.asker.db).to_string());
+        }
         self.modification(&mut element, holder);
         element
     }
@@ -317,6 +319,10 @@ impl<'db> Exporter<'db> {
         self.comments(&mut element, clause);
         self.out.packaged.push(element);
     }
+}
+
+pub(super) fn is_model(db: &dyn Db, class: Class<'_>) -> bool {
+    matches!(class.outline(db).restriction, Restriction::Model | Restriction::Block)
 }
 
 pub(super) fn comment(owner: Id, id: Id, body: String) -> Element {

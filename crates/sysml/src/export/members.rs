@@ -4,7 +4,7 @@ use moconv_lexer::{TokenKind, compact, significant_tokens, unquote};
 use moconv_parser::{Flags, Kind, Node, Restriction, TextRange, sym};
 use moconv_resolve::{Class, Definition, Target, ancestry};
 
-use super::class::{Exporter, comment, prefixes, type_prefixes};
+use super::class::{Exporter, comment, is_model, prefixes, type_prefixes};
 use crate::code::entry_value;
 use crate::constraints::Content;
 use crate::profile::EXTERNAL_TAGS;
@@ -123,7 +123,7 @@ impl<'db> Exporter<'db> {
             }
             let checked = if clause.is(Flags::CONSTANT) {
                 Content::Constant
-            } else if is_parameter {
+            } else if is_parameter && !class.is_some_and(|it| is_model(self.asker.db, it)) {
                 Content::Value
             } else {
                 kind

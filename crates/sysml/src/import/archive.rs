@@ -2,6 +2,8 @@
 
 use std::io::{Cursor, Read};
 
+use encoding_rs::{Encoding, UTF_8};
+
 /// The most XML that is read, also from an archive.
 pub const MAX_MODEL_SIZE: u64 = 512 << 20;
 const MAX_ENTRIES: usize = 10_000;
@@ -9,9 +11,17 @@ const MAX_ENTRIES: usize = 10_000;
 const MODEL_ENTRIES: &[&str] =
     &["com.nomagic.magicdraw.uml_model.model", "com.nomagic.magicdraw.uml_model.shared_model"];
 
+/// In the encoding that the XML declares, if that is a legacy one.
+fn decoded(bytes: Vec<u8>) -> Result<String, String> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(100)]);
+    let label = start.split_once("encoding=").and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
+    match label.and_then(|label| Encoding::for_label(label.as_bytes())).filter(|it| it.output_encoding() != UTF_8) {
+        Some(encoding) => Ok(encoding.decode(&bytes).0.into_owned()),
+        None => moconv_source::decode(bytes, |_| true).map(|(text, _)| text).map_err(|error| error.to_string()),
+    }
+}
+
 pub(super) fn model_texts(bytes: Vec<u8>) -> Result<Vec<String>, String> {
-    let decoded =
-        |bytes| moconv_source::decode(bytes, |_| true).map(|(text, _)| text).map_err(|error| error.to_string());
     if !bytes.starts_with(b"PK") {
         return Ok(vec![decoded(bytes)?]);
     }

@@ -1,11 +1,12 @@
 //! Prints one classifier as a Modelica class.
 
-use moconv_lexer::{quote, unquote};
+use moconv_lexer::{TokenKind, quote, tokenize, unquote};
 use moconv_parser::{Restriction, parse_value};
 use moconv_source::{Code, Diagnostic};
 
 use super::document::Node;
 use super::index::Index;
+use super::renames::{Form, Site};
 use crate::code::{entry_value, with_entry, with_margin};
 use crate::constraints::{Content, names_of, violation};
 use crate::profile::{EXTERNAL_TAGS, SIMULATION_TAGS};
@@ -32,9 +33,16 @@ impl<'a, 'd> Printer<'a, 'd> {
         let (index, name) = (self.index, self.index.name(class));
         let restriction = index.restriction(class).unwrap_or(Restriction::Class);
         self.classes += 1;
+        let stated = class.get("isAbstract").filter(|&it| it == "true" || index.tag(class, "order").is_some());
+        let is_partial = stated.map_or_else(|| index.flag(class, "isPartial"), |it| it == "true");
+        for base in class.children_named("generalization").filter_map(|base| index.follow(base, "general")) {
+            if matches!(index.restriction(base), Some(Restriction::Model | Restriction::Block)) {
+                self.check(class, restriction, Content::ModelAsBase, &index.path(base));
+            }
+        }
         let words = [
             (index.flag(class, "isModelicaEncapsulated"), "encapsulated "),
-            (index.flag(class, "isPartial") || class.get("isAbstract") == Some("true"), "partial "),
+            (is_partial, "partial "),
             (index.flag(class, "isExpandable"), "expandable "),
             (index.tag(class, "purity") == Some("pure"), "pure "),
             (index.tag(class, "purity") == Some("impure"), "impure "),
@@ -134,7 +142,11 @@ impl<'a, 'd> Printer<'a, 'd> {
             .then(|| if matches!(element.get("direction"), Some("out" | "return")) { "output" } else { "input" });
         // An export states both, so a direction that says otherwise is the later word.
         let stated = direction.filter(|_| self.index.tag(element, "exportedName").is_some());
-        let causality = stated.or(chosen("causality", &["input", "output"])).or(direction);
+        let flow = self.index.tag(element, "direction").filter(|_| self.index.is(element, "FlowPort"));
+        let flow = flow
+            .and_then(|it| [("in", "input"), ("out", "output")].into_iter().find(|(word, _)| *word == it))
+            .map(|it| it.1);
+        let causality = stated.or(chosen("causality", &["input", "output"])).or(direction).or(flow);
         let words = [
             chosen("flowFlag", &["flow", "stream"]),
             chosen("variability", &["discrete", "parameter", "constant"]),
@@ -173,9 +185,17 @@ impl<'a, 'd> Printer<'a, 'd> {
         Some(format!(".{name}"))
     }
 
-    /// An expression of `class`, at a margin.
-    pub(super) fn expression(&self, code: &str, class: Node<'d>, margin: &str) -> String {
-        with_margin(&self.index.follow_renames(code.trim(), class, super::renames::Form::Expression), "", margin)
+    /// The place of the code in the tags of an element of `class`.
+    pub(super) fn site(&self, element: Node<'d>, class: Node<'d>) -> Site<'d> {
+        Site { class, is_new: self.index.tag(element, "typeName").is_none() }
+    }
+
+    /// An expression at a margin.
+    pub(super) fn expression(&self, code: &str, site: Site<'d>, margin: &str) -> String {
+        let ends_in_comment =
+            code.contains("//") && tokenize(code.trim()).last().is_some_and(|it| it.kind == TokenKind::LineComment);
+        let text = with_margin(&self.index.follow_renames(code.trim(), site, Form::Expression), "", margin);
+        if ends_in_comment { format!("{text}\n{margin}{INDENT}") } else { text }
     }
 
     pub(super) fn sizes(&self, element: Node<'d>, class: Node<'d>, margin: &str) -> Vec<String> {
@@ -185,12 +205,14 @@ impl<'a, 'd> Printer<'a, 'd> {
             .map(|size| {
                 self.expression(
                     size.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(size),
-                    class,
+                    self.site(element, class),
                     margin,
                 )
             })
             .collect();
-        match element.children_named("upperValue").find_map(|upper| upper.get("value")).filter(|_| sizes.is_empty()) {
+        // An export states no multiplicity, so one beside its tag is the later word.
+        let is_open = sizes.is_empty() || (sizes.len() == 1 && self.index.tag(element, "exportedName").is_some());
+        match element.children_named("upperValue").find_map(|upper| upper.get("value")).filter(|_| is_open) {
             Some("*" | "-1") => vec![":".to_owned()],
             Some(upper) if upper.parse().is_ok_and(|count: u32| count > 1) => vec![upper.to_owned()],
             _ => sizes,
@@ -206,10 +228,11 @@ impl<'a, 'd> Printer<'a, 'd> {
         margin: &str,
     ) -> String {
         let (index, inner) = (self.index, format!("{margin}{INDENT}"));
-        let form = super::renames::Form::Modifier(index.follow(element, property));
+        let form = Form::Modifier(index.follow(element, property));
         let modifiers = index.tags(element, "modification").map(str::trim).filter(|modifier| !modifier.is_empty());
-        let list: Vec<String> =
-            modifiers.map(|modifier| with_margin(&index.follow_renames(modifier, class, form), "", &inner)).collect();
+        let list: Vec<String> = modifiers
+            .map(|modifier| with_margin(&index.follow_renames(modifier, self.site(element, class), form), "", &inner))
+            .collect();
         if list.is_empty() && !index.flag(element, "hasEmptyModification") {
             String::new()
         } else {
@@ -246,9 +269,8 @@ impl<'a, 'd> Printer<'a, 'd> {
     }
 
     fn description(&self, element: Node<'d>, margin: &str) -> String {
-        let comments = element
-            .children_named("ownedComment")
-            .filter(|it| !self.index.is(*it, "ModelicaAnnotation") && !self.is_import(*it));
+        let comments =
+            self.index.notes(element).filter(|it| !self.index.is(*it, "ModelicaAnnotation") && !self.is_import(*it));
         let literal = |comment: Node<'d>| {
             let body = comment.values("body").next().unwrap_or_default();
             let says_body = |spelling: &&str| {
@@ -318,7 +340,11 @@ impl<'a, 'd> Printer<'a, 'd> {
             .unwrap_or(owner);
         format!(
             "annotation({})",
-            with_margin(&index.follow_renames(&entries, class, super::renames::Form::Modifier(None)), "", margin)
+            with_margin(
+                &index.follow_renames(&entries, Site { class, is_new: false }, Form::Modifier(None)),
+                "",
+                margin
+            )
         )
     }
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use crate::xmi::CONTROL_BASE;
+use crate::xmi::{CONTROL_BASE, unstored};
 
 const MAX_DEPTH: usize = 250;
 
@@ -19,11 +19,15 @@ struct Data<'t> {
     children: Vec<u32>,
 }
 
-/// Node 0 holds the top element of each text.
-pub(super) struct Document<'t>(Vec<Data<'t>>);
+pub(super) struct Document<'t> {
+    /// Node 0 holds the top element of each text.
+    nodes: Vec<Data<'t>>,
+    /// What the text calls the namespace of XMI; in the nodes it is always `xmi`.
+    xmi_prefix: Option<&'t str>,
+}
 
 #[derive(Clone, Copy)]
-pub(super) struct Node<'d> {
+pub(crate) struct Node<'d> {
     document: &'d Document<'d>,
     pub(super) index: u32,
 }
@@ -32,18 +36,18 @@ pub(super) struct Node<'d> {
 fn value(raw: &str) -> Result<Cow<'_, str>, String> {
     let unescape =
         |raw| quick_xml::escape::unescape(raw).map_err(|error| format!("{error}; entities are not expanded"));
-    let is_control = |c: char| (CONTROL_BASE..CONTROL_BASE + 32).contains(&u32::from(c));
+    let is_control = |c: char| (CONTROL_BASE..CONTROL_BASE + 34).contains(&u32::from(c));
     if !raw.contains('\r') && (raw.is_ascii() || !raw.contains(is_control)) {
         return unescape(raw);
     }
     let plain = raw.replace("\r\n", "\n").replace('\r', "\n");
-    let restored = |c: char| if is_control(c) { char::from_u32(u32::from(c) - CONTROL_BASE).unwrap_or(c) } else { c };
+    let restored = |c: char| if is_control(c) { unstored(u32::from(c) - CONTROL_BASE).unwrap_or(c) } else { c };
     Ok(quick_xml::escape::unescape(&plain).map_err(|error| error.to_string())?.chars().map(restored).collect())
 }
 
 impl<'t> Document<'t> {
     pub(super) fn parse(texts: &'t [String]) -> Result<Self, String> {
-        let mut document = Self(vec![Data::default()]);
+        let mut document = Self { nodes: vec![Data::default()], xmi_prefix: None };
         for text in texts {
             let mut reader = Reader::from_str(text);
             document.read(text, &mut reader).map_err(|reason| {
@@ -79,18 +83,20 @@ impl<'t> Document<'t> {
                     open.pop_if(|index| *index != 0);
                     continue;
                 }
-                Event::Text(_) | Event::GeneralRef(_) if self.0[current as usize].children.is_empty() => value(raw)?,
+                Event::Text(_) | Event::GeneralRef(_) if self.nodes[current as usize].children.is_empty() => {
+                    value(raw)?
+                }
                 Event::CData(_) => raw.trim_start_matches("<![CDATA[").strip_suffix("]]>").unwrap_or_default().into(),
                 Event::DocType(_) => {
                     return Err("it has a DOCTYPE, which XMI does not use; entities are not expanded".to_owned());
                 }
                 Event::Eof if open.len() > 1 => {
-                    return Err(format!("it is truncated: `{}` is not closed", self.0[current as usize].name));
+                    return Err(format!("it is truncated: `{}` is not closed", self.nodes[current as usize].name));
                 }
                 Event::Eof => return Ok(()),
                 _ => continue,
             };
-            let text = &mut self.0[current as usize].text;
+            let text = &mut self.nodes[current as usize].text;
             if text.is_empty() { *text = piece } else { text.to_mut().push_str(&piece) }
         }
     }
@@ -105,22 +111,33 @@ impl<'t> Document<'t> {
             let utf8 = |bytes| std::str::from_utf8(bytes).map_err(|error| error.to_string());
             attributes.push((utf8(attribute.key.0)?, value(utf8(raw)?)?));
         }
-        let index = self.0.len() as u32;
-        self.0[parent as usize].children.push(index);
-        self.0.push(Data { name, attributes, parent, ..Data::default() });
+        let is_xmi = |uri: &str| uri.contains("omg.org/XMI") || uri.contains("omg.org/spec/XMI");
+        let declared = attributes.iter().find_map(|(key, uri)| key.strip_prefix("xmlns:").filter(|_| is_xmi(uri)));
+        self.xmi_prefix = declared.or(self.xmi_prefix);
+        for (key, _) in attributes.iter_mut().filter(|_| self.xmi_prefix != Some("xmi")) {
+            let local =
+                key.split_once(':').filter(|(prefix, _)| Some(*prefix) == self.xmi_prefix).map(|(_, local)| local);
+            *key = ["xmi:id", "xmi:idref", "xmi:type"]
+                .into_iter()
+                .find(|it| it.strip_prefix("xmi:") == local)
+                .unwrap_or(key);
+        }
+        let index = self.nodes.len() as u32;
+        self.nodes[parent as usize].children.push(index);
+        self.nodes.push(Data { name, attributes, parent, ..Data::default() });
         Ok(index)
     }
 }
 
 impl<'d> Document<'d> {
     pub(super) fn nodes(&'d self) -> impl Iterator<Item = Node<'d>> {
-        (1..self.0.len() as u32).map(|index| Node { document: self, index })
+        (1..self.nodes.len() as u32).map(|index| Node { document: self, index })
     }
 }
 
 impl<'d> Node<'d> {
     fn data(self) -> &'d Data<'d> {
-        &self.document.0[self.index as usize]
+        &self.document.nodes[self.index as usize]
     }
 
     /// Without its prefix.

@@ -1,53 +1,48 @@
-//! The model's elements by id, their stereotypes, and what each is in Modelica.
+//! The model's elements by id, with their stereotypes and relations.
+
+mod meaning;
 
 use moconv_parser::Restriction;
-use moconv_source::{Code, Diagnostic};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::meaning::no_counterpart;
 use super::document::{Document, Node};
 use crate::code::identifier;
-use crate::constraints::KINDS;
-use crate::export::PREDEFINED;
 use crate::profile::FORMAT;
 
 /// The properties whose values are ids, where the import follows them.
 const REFERENCES: &[&str] = &["type", "general", "role", "partWithPort", "client", "supplier", "propertyPath", "model"];
 const CLASSIFIERS: &[&str] = &["packagedElement", "nestedClassifier", "ownedBehavior"];
-/// What says nothing that the imported elements do not say.
-const REDUNDANT: &[&str] = &["Association", "Dependency", "Extension", "Profile", "OpaqueBehavior"];
 
-/// The ids of the predefined types in the library of FEMTO-ST's profile.
-const FEMTO_TYPES: &[(&str, &str)] = &[
-    ("_BwlE8O2IEeOP6pHABlJMzA", "Real"),
-    ("_lsXvsPBuEeOMGadjETbILw", "Integer"),
-    ("_tcr04PBvEeOMGadjETbILw", "Boolean"),
-    ("_buAXMPBwEeOMGadjETbILw", "String"),
-    ("_B86iQPBxEeOMGadjETbILw", "ExternalObject"),
-];
-
-pub(super) struct Index<'d> {
+pub(crate) struct Index<'d> {
     models: Vec<Node<'d>>,
     by_id: FxHashMap<&'d str, Node<'d>>,
     /// These three by the index of the element that they are about.
     applications: FxHashMap<u32, Vec<Node<'d>>>,
     dependencies: FxHashMap<u32, Vec<Node<'d>>>,
     simulations: FxHashMap<u32, Node<'d>>,
+    /// The comments that another element owns, by the element that they are attached to.
+    notes: FxHashMap<u32, Vec<Node<'d>>>,
     port_types: FxHashSet<u32>,
     /// Whether a model is a package around its classes, which it is unless it has just one, or they are Modelica's.
     is_wrapped: bool,
     pub(super) has_renames: bool,
+    /// Whether a member that was exported is gone.
+    pub(super) has_removals: bool,
 }
 
 impl<'d> Index<'d> {
     pub(super) fn new(document: &'d Document<'d>) -> Result<Self, String> {
-        let (models, by_id, applications, dependencies, simulations, port_types) = Default::default();
+        let (models, by_id, applications, dependencies, simulations, notes, port_types) = Default::default();
         let mut index = Self {
             models,
             by_id,
             applications,
             dependencies,
             simulations,
+            notes,
             port_types,
+            has_removals: false,
             is_wrapped: false,
             has_renames: false,
         };
@@ -115,14 +110,17 @@ impl<'d> Index<'d> {
             .flat_map(|property| node.values(property))
             .flat_map(str::split_whitespace);
         if let Some(id) = ids.find(|id| !is_foreign && !id.contains('#') && !self.by_id.contains_key(id)) {
-            let named = std::iter::successors(Some(node), |it| it.parent())
-                .find_map(|it| it.attribute("name"))
-                .unwrap_or(node.tag_name());
+            let named = std::iter::successors(Some(node), |it| it.parent()).find(|it| it.attribute("name").is_some());
+            let named = named
+                .map_or_else(|| format!("{} {}", node.tag_name(), node.id().unwrap_or_default()), |it| self.path(it));
             return Err(format!("`{named}` refers to the id `{id}`, which no element has"));
         }
         let name = node.attribute("name").filter(|_| {
             CLASSIFIERS.contains(&node.tag_name()) || node.parent().is_none_or(|it| it.tag_name() == "XMI")
         });
+        // A quoted name inside a class stays in that class's text.
+        let is_inside = node.tag_name() == "nestedClassifier";
+        let name = name.filter(|name| !(is_inside && name.starts_with('\'') && identifier(name) == *name));
         match name.map(|name| name.trim_matches('\'')).filter(|name| {
             name.starts_with(['/', '\\']) && name.len() > 1 || name.split(['/', '\\']).any(|part| part == "..")
         }) {
@@ -137,13 +135,40 @@ impl<'d> Index<'d> {
                 .follow(node, "client")
                 .into_iter()
                 .for_each(|client| self.dependencies.entry(client.index).or_default().push(node)),
-            "Port" => self.port_types.extend(self.follow(node, "type").map(|it| it.index)),
+            "Port" => {
+                let lineage = self.follow(node, "type").into_iter().flat_map(|it| self.lineage(it));
+                let plain: Vec<u32> = lineage
+                    .take_while(|it| !self.has_profile(*it) && !self.is_predefined(*it))
+                    .map(|it| it.index)
+                    .collect();
+                self.port_types.extend(plain);
+            }
+            _ if node.tag_name() == "ownedComment" => {
+                self.subject(node)
+                    .into_iter()
+                    .for_each(|subject| self.notes.entry(subject.index).or_default().push(node));
+            }
             name if name.eq_ignore_ascii_case("ModelicaSimulation") => {
                 self.simulations.extend(self.follow(node, "model").map(|it| (it.index, node)))
             }
             _ => {}
         }
-        self.has_renames |= self.tag(node, "exportedName").is_some_and(|old| old != self.name(node));
+        self.has_renames |=
+            self.tag(node, "exportedName").is_some_and(|old| old != self.name(node)) || self.is_displaced(node);
+        let mut members = self.tag(node, "order").into_iter().flat_map(str::split_whitespace);
+        self.has_removals |= members.any(|id| id.starts_with('_') && !self.by_id.contains_key(id));
+    }
+
+    /// The element that a comment is attached to, if that is not its owner.
+    fn subject(&self, comment: Node<'d>) -> Option<Node<'d>> {
+        let subject = self.follow(comment, "annotatedElement").filter(|_| !self.has_profile(comment));
+        subject.filter(|it| comment.parent().is_some_and(|owner| owner.index != it.index))
+    }
+
+    /// The comments that are about an element.
+    pub(super) fn notes(&self, element: Node<'d>) -> impl Iterator<Item = Node<'d>> {
+        let own = element.children_named("ownedComment").filter(|it| self.subject(*it).is_none());
+        own.chain(self.notes.get(&element.index).into_iter().flatten().copied())
     }
 
     pub(super) fn element(&self, id: &str) -> Option<Node<'d>> {
@@ -191,150 +216,4 @@ impl<'d> Index<'d> {
     pub(super) fn simulation(&self, class: Node<'d>) -> Option<Node<'d>> {
         self.simulations.get(&class.index).copied()
     }
-
-    /// What kind of Modelica class an element is, if any.
-    pub(super) fn restriction(&self, element: Node<'d>) -> Option<Restriction> {
-        if let Some((restriction, _, _)) = KINDS.iter().find(|(_, stereotype, _)| self.is(element, stereotype)) {
-            return Some(*restriction);
-        }
-        let is_port_type = self.port_types.contains(&element.index)
-            || self.is(element, "InterfaceBlock")
-            || self.is(element, "FlowSpecification");
-        let is_other = |it: Node<'d>| {
-            it.tag_name().to_lowercase().ends_with("requirement")
-                || matches!(
-                    &it.tag_name().to_lowercase()[..],
-                    "modelicasimulation" | "view" | "viewpoint" | "stakeholder"
-                )
-        };
-        match element.metaclass() {
-            _ if self.applied(element).any(is_other) => None,
-            "Package" | "Model" => self.nested(element).next().map(|_| Restriction::Package),
-            "Enumeration" => Some(Restriction::Type),
-            "Class" | "Interface" | "DataType" | "PrimitiveType" if is_port_type => Some(Restriction::Connector),
-            "DataType" | "PrimitiveType" if element.children_named("ownedAttribute").next().is_some() => {
-                Some(Restriction::Record)
-            }
-            "DataType" | "PrimitiveType" => Some(Restriction::Type),
-            "Class" | "Component" => Some(Restriction::Model),
-            "FunctionBehavior" => Some(Restriction::Function),
-            _ => None,
-        }
-    }
-
-    fn classifiers(&self, owner: Node<'d>) -> impl Iterator<Item = Node<'d>> + use<'d> {
-        owner.children().filter(|child| CLASSIFIERS.contains(&child.tag_name()))
-    }
-
-    /// The classes in a class that are to be written.
-    pub(super) fn nested(&self, owner: Node<'d>) -> Box<dyn Iterator<Item = Node<'d>> + '_> {
-        Box::new(
-            self.classifiers(owner)
-                .filter(|child| !self.flag(*child, "fromLibrary") && self.restriction(*child).is_some()),
-        )
-    }
-
-    /// The classes that are to be written and lie in no other such class.
-    pub(super) fn roots(&self) -> Vec<Node<'d>> {
-        if self.is_wrapped {
-            return self.models.iter().copied().filter(|model| self.restriction(*model).is_some()).collect();
-        }
-        let (mut roots, mut open) = (Vec::new(), self.models.clone());
-        while let Some(owner) = open.pop() {
-            roots.extend(self.nested(owner));
-            open.extend(self.classifiers(owner).filter(|child| self.flag(*child, "fromLibrary")));
-        }
-        roots
-    }
-
-    /// The element whose name comes before an element's own in its full name.
-    pub(super) fn owner(&self, element: Node<'d>) -> Option<Node<'d>> {
-        element.parent().filter(|parent| {
-            parent.tag_name() != "XMI" && (self.is_wrapped || !self.models.iter().any(|it| it.index == parent.index))
-        })
-    }
-
-    pub(super) fn name(&self, element: Node<'d>) -> String {
-        let number = || {
-            element.parent().map_or(0, |parent| parent.children().take_while(|it| it.index != element.index).count())
-                + 1
-        };
-        element.get("name").map_or_else(|| format!("unnamed{}", number()), identifier)
-    }
-
-    pub(super) fn path(&self, element: Node<'d>) -> String {
-        self.owner(element).map(|owner| self.path(owner) + ".").unwrap_or_default() + &self.name(element)
-    }
-
-    /// The full name as the export spells it in a `typePath`, without quotes around names that are not Modelica's.
-    pub(super) fn stored_path(&self, element: Node<'d>) -> String {
-        self.owner(element).map(|owner| self.stored_path(owner) + ".").unwrap_or_default()
-            + element.get("name").unwrap_or_default()
-    }
-
-    /// The Modelica name of a type that is predefined, in a library that is not at hand, or in another file.
-    pub(super) fn outside_name(&self, node: Node<'d>, property: &'static str) -> Option<String> {
-        let predefined = |name: &str| {
-            let name = name.strip_prefix("Modelica").unwrap_or(name);
-            match &name.to_lowercase()[..] {
-                "real" | "number" | "double" | "float" | "edouble" => Some("Real".to_owned()),
-                "integer" | "int" | "unlimitednatural" | "eint" => Some("Integer".to_owned()),
-                "boolean" | "eboolean" => Some("Boolean".to_owned()),
-                "string" | "estring" => Some("String".to_owned()),
-                "stateselect" | "assertionlevel" | "clock" | "externalobject" => Some(name.to_owned()),
-                _ => None,
-            }
-        };
-        if let Some(target) = self.follow(node, property) {
-            let (name, owner) = (target.get("name")?, target.parent()?);
-            let is_primitive = owner.get("name") == Some(PREDEFINED)
-                || (matches!(target.metaclass(), "PrimitiveType" | "DataType")
-                    && !self.has_profile(target)
-                    && target.children().next().is_none());
-            let is_placeholder = self.flag(target, "fromLibrary")
-                && owner.metaclass() == "Package"
-                && !self.flag(owner, "fromLibrary")
-                && self.owner(target).is_some();
-            return is_primitive.then(|| predefined(name)).flatten().or(is_placeholder.then(|| name.to_owned()));
-        }
-        let reference = node.children_named(property).next()?;
-        let referent = reference.children().flat_map(Node::children).find_map(|it| it.attribute("referentPath"));
-        let fragment = reference.attribute("href")?.rsplit('#').next()?;
-        let femto = FEMTO_TYPES.iter().find(|(id, _)| *id == fragment).map(|(_, name)| (*name).to_owned());
-        let last =
-            referent.map_or_else(|| fragment.rsplit(['_', '.', '/', '-']).next(), |path| path.rsplit("::").next());
-        femto
-            .or_else(|| predefined(last?))
-            .or_else(|| Some(referent?.split("::").map(identifier).collect::<Vec<_>>().join(".")))
-    }
-
-    /// A warning for each element that Modelica has nothing for.
-    pub(super) fn left_out(&self) -> Vec<Diagnostic> {
-        let (mut found, mut open) = (Vec::new(), self.models.clone());
-        while let Some(owner) = open.pop() {
-            for child in owner.children().filter(|it| {
-                CLASSIFIERS.contains(&it.tag_name()) || matches!(it.tag_name(), "ownedOperation" | "ownedReception")
-            }) {
-                open.push(child);
-                let is_plain_behavior = child.metaclass() == "OpaqueBehavior" && !self.has_profile(child);
-                let is_covered = (REDUNDANT.contains(&child.metaclass())
-                    && !is_plain_behavior
-                    && (child.metaclass() != "Dependency" || self.has_profile(child)))
-                    || matches!(child.metaclass(), "Package" | "Model");
-                if self.restriction(child).is_none() && !is_covered && !self.has_profile(child) {
-                    let kind = self.applied(child).next().map_or(child.metaclass(), Node::tag_name);
-                    found.push(no_counterpart(
-                        &format!("the {kind} `{}`", self.path(child)),
-                        "Modelica has nothing like it",
-                    ));
-                }
-            }
-        }
-        found.sort_by(|a, b| a.message.cmp(&b.message));
-        found
-    }
-}
-
-pub(super) fn no_counterpart(what: &str, reason: &str) -> Diagnostic {
-    Diagnostic::new(Code::NoCounterpart, format!("{what} is left out: {reason}"))
 }

@@ -1,50 +1,22 @@
-//! Prints the members of a long class: in the recorded order if there is one, with new members where they belong.
+//! Prints the members of a long class.
 
-use moconv_parser::{Kind, Restriction, parse_file, parse_value};
-use rustc_hash::FxHashMap;
+use moconv_parser::{Restriction, parse_value};
+use moconv_source::{Code, Diagnostic};
 
+use super::arrange::{Item, Section, arrange, print};
 use super::class::{INDENT, Printer, entries_of, subscripts};
 use super::document::Node;
 use super::index::no_counterpart;
-use super::renames::Form;
+use super::renames::{Form, Site};
 use crate::code::{identifier, with_entry, with_margin};
 use crate::constraints::Content;
 use crate::profile::EXTERNAL_TAGS;
 
 /// The type that a port without one is given.
 const UNTYPED_PORT: &str = "UntypedPort";
-
-/// The part of a class that something must stand in, in the usual order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Section {
-    /// Anywhere among the elements.
-    Import,
-    Public,
-    Protected,
-    InitialEquation,
-    Equation,
-    /// It brings its own keyword, and ends the section before it.
-    Own,
-    /// Anywhere.
-    Annotation,
-}
-
-struct Item<'d> {
-    id: Option<&'d str>,
-    section: Section,
-    /// For a component, its prefixes and type, which the next one may share.
-    head: String,
-    text: String,
-    /// Whether it must be the last in its clause.
-    is_constrained: bool,
-}
-
-enum Line<'d> {
-    Member(Item<'d>),
-    Keyword(Section),
-    /// The next component continues the clause of the last.
-    Comma,
-}
+/// The connectors that ports of these types are given.
+const SIGNALS: [(&str, &str); 4] =
+    [("Real", "RealSignal"), ("Integer", "IntegerSignal"), ("Boolean", "BooleanSignal"), ("String", "StringSignal")];
 
 impl<'d> Printer<'_, 'd> {
     pub(super) fn composition(&mut self, class: Node<'d>, restriction: Restriction, margin: &str) -> String {
@@ -57,6 +29,13 @@ impl<'d> Printer<'_, 'd> {
                 0,
                 plain(Section::Public, format!("{inner}connector {UNTYPED_PORT}\n{inner}end {UNTYPED_PORT};")),
             );
+        }
+        let ports = || class.children().filter(|it| it.metaclass() == "Port" && !self.index.has_profile(*it));
+        for (base, signal) in SIGNALS
+            .into_iter()
+            .filter(|(base, _)| ports().any(|it| self.index.outside_name(it, "type").as_deref() == Some(base)))
+        {
+            items.insert(0, plain(Section::Public, format!("{inner}connector {signal} = {base};")));
         }
         if self.index.simulation(class).is_some() && self.annotation_entries(class).is_none() {
             items.push(plain(
@@ -91,7 +70,12 @@ impl<'d> Printer<'_, 'd> {
                 (Section::Annotation, self.annotation(entries_of(member), class, inner) + ";")
             }
             "ownedComment" if self.is_import(member) => {
-                (Section::Import, with_margin(member.get("body")?.trim().trim_end_matches(';'), "", inner) + ";")
+                let code = member.get("body")?.trim().trim_end_matches(';');
+                (
+                    Section::Import,
+                    with_margin(&index.follow_renames(code, Site { class, is_new: false }, Form::Import), "", inner)
+                        + ";",
+                )
             }
             "generalization" if !index.flag(member, "isClassExtends") => {
                 let Some(name) = self.type_name(member, "general", class) else {
@@ -129,9 +113,7 @@ impl<'d> Printer<'_, 'd> {
             "body" if restriction == Restriction::Function => {
                 (Section::Own, format!("algorithm\n{inner}{}", self.statements(class, class, Form::Statements, inner)?))
             }
-            "packagedElement" | "nestedClassifier" | "ownedBehavior"
-                if !index.flag(member, "fromLibrary") && index.restriction(member).is_some() =>
-            {
+            "packagedElement" | "nestedClassifier" | "ownedBehavior" if index.is_written(member) => {
                 self.apart.iter().all(|apart| apart.index != member.index).then_some(())?;
                 (element, self.class(member, inner) + ";")
             }
@@ -167,22 +149,30 @@ impl<'d> Printer<'_, 'd> {
         })
     }
 
-    fn leave_out<T>(&mut self, class: Node<'d>, member: Node<'d>, reason: &str) -> Option<T> {
-        let name = member.get("name").map(|name| format!(" `{}`", name.trim())).unwrap_or_default();
+    pub(super) fn leave_out<T>(&mut self, class: Node<'d>, member: Node<'d>, reason: &str) -> Option<T> {
+        let body =
+            || member.children_named("specification").find_map(|it| it.get("body").or(it.get("value")))?.lines().next();
+        let name = member
+            .get("name")
+            .or_else(body)
+            .or(member.id())
+            .map(|name| format!(" `{}`", name.trim()))
+            .unwrap_or_default();
         self.diagnostics
             .push(no_counterpart(&format!("the {}{name} of `{}`", member.metaclass(), self.index.path(class)), reason));
         None
     }
 
-    fn kind_of(&self, property: Node<'d>) -> Content {
+    pub(super) fn kind_of(&self, property: Node<'d>) -> Content {
         let restriction = self.index.follow(property, "type").and_then(|it| self.index.restriction(it));
         match restriction {
+            Some(Restriction::Model | Restriction::Block) if property.metaclass() != "Port" => Content::Part,
             _ if self.index.is(property, "ModelicaValueProperty") || property.tag_name() == "ownedParameter" => {
                 Content::Value
             }
             _ if property.metaclass() == "Port" => Content::Port,
             Some(Restriction::Connector) => Content::Port,
-            Some(Restriction::Model | Restriction::Block | Restriction::Class) => Content::Part,
+            Some(Restriction::Class) => Content::Part,
             _ if self.index.is(property, "ModelicaPart") => Content::Part,
             _ => Content::Value,
         }
@@ -197,12 +187,16 @@ impl<'d> Printer<'_, 'd> {
         margin: &str,
     ) -> Option<Item<'d>> {
         let (index, name, kind) = (self.index, self.index.name(member), self.kind_of(member));
-        let is_reference = member.get("association").is_some() && member.get("aggregation") != Some("composite");
+        let is_reference =
+            member.get("aggregation").map_or(member.get("association").is_some(), |it| it != "composite");
         if kind == Content::Part && is_reference && !index.has_profile(member) {
             return self.leave_out(class, member, "it refers to a block that it does not own");
         }
         let has_type = member.get("type").is_some() || member.children_named("type").next().is_some();
         let type_name = match self.type_name(member, "type", class) {
+            Some(name) if member.metaclass() == "Port" && !index.has_profile(member) => {
+                SIGNALS.iter().find(|(base, _)| *base == name).map_or(name, |(_, signal)| (*signal).to_owned())
+            }
             Some(type_name) => type_name,
             None if has_type => {
                 return self.leave_out(class, member, "its type is in another file, or is no Modelica class");
@@ -210,22 +204,26 @@ impl<'d> Printer<'_, 'd> {
             None if kind == Content::Part => return self.leave_out(class, member, "it has no type"),
             None => (if kind == Content::Port { UNTYPED_PORT } else { "Real" }).to_owned(),
         };
-        let is_constant = index.tag(member, "variability") == Some("constant");
-        self.check(class, restriction, if is_constant { Content::Constant } else { kind }, &name);
         let mut sizes = self.sizes(member, class, margin);
         let on_type = index.tag(member, "typeDimensions").and_then(|count| count.parse().ok()).unwrap_or(0);
         let type_sizes = sizes.split_off(sizes.len().saturating_sub(on_type));
-        let default = self.default_value(member, &type_name);
+        let value = self.value(class, member, &type_name, &sizes, margin);
         // Without the profile, a value with a default is one that the user of the block may set.
-        let variability = if default.is_some()
+        let is_set = value.is_some()
             && !index.has_profile(member)
             && member.tag_name() == "ownedAttribute"
-            && kind == Content::Value
-        {
-            "parameter "
-        } else {
+            && kind == Content::Value;
+        let is_fixed = restriction == Restriction::Package || member.get("isReadOnly") == Some("true");
+        let variability = if !is_set {
             ""
+        } else if is_fixed {
+            "constant "
+        } else {
+            "parameter "
         };
+        let is_constant = index.tag(member, "variability") == Some("constant") || (is_set && is_fixed);
+        self.check(class, restriction, if is_constant { Content::Constant } else { kind }, &name);
+        self.note_losses(class, member);
         let head = format!(
             "{}{variability}{}{type_name}{}",
             self.prefixes(member),
@@ -234,13 +232,10 @@ impl<'d> Printer<'_, 'd> {
         );
 
         let mut text = format!("{name}{}{}", subscripts(&sizes), self.modification(member, "type", class, margin));
-        let stated =
-            || index.tag(member, "declarationEquation").map(|it| it.strip_prefix('=').unwrap_or(it).to_owned());
         let sign = if index.flag(member, "isAssignment") { ":=" } else { "=" };
-        text.extend(default.or_else(stated).map(|value| format!(" {sign} {}", self.expression(&value, class, margin))));
-        text.extend(
-            index.tag(member, "conditionalExpression").map(|it| format!(" if {}", self.expression(it, class, margin))),
-        );
+        text.extend(value.map(|value| format!(" {sign} {value}")));
+        let condition = index.tag(member, "conditionalExpression");
+        text.extend(condition.map(|it| format!(" if {}", self.expression(it, self.site(member, class), margin))));
         let constraint = self.constraint(member, class, margin);
         Some(Item {
             id: member.id(),
@@ -249,6 +244,80 @@ impl<'d> Printer<'_, 'd> {
             text: text + &self.comments(member, margin) + &constraint,
             is_constrained: !constraint.is_empty(),
         })
+    }
+
+    /// The binding of a component. UML's default is a later word than the tag.
+    fn value(
+        &mut self,
+        class: Node<'d>,
+        member: Node<'d>,
+        type_name: &str,
+        sizes: &[String],
+        margin: &str,
+    ) -> Option<String> {
+        let default = self.default_value(member, type_name);
+        let site = Site { is_new: default.is_some() || self.site(member, class).is_new, class };
+        let stated =
+            || self.index.tag(member, "declarationEquation").map(|it| it.strip_prefix('=').unwrap_or(it).to_owned());
+        let code = default.or_else(stated)?;
+        if code.trim() != "break" && !parse_value(&code).errors.is_empty() {
+            let what = format!("the value `{}` of `{}`", code.trim(), self.index.path(member));
+            self.diagnostics.push(no_counterpart(&what, "it is no Modelica expression"));
+            return None;
+        }
+        let value = self.expression(&code, site, margin);
+        let is_scalar = !self.index.has_profile(member)
+            && (value.parse::<f64>().is_ok() || ["true", "false"].contains(&&value[..]));
+        Some(match sizes {
+            [size] if is_scalar && size != ":" => format!("fill({value}, {size})"),
+            _ => value,
+        })
+    }
+
+    /// Says what a property has that its declaration cannot show.
+    fn note_losses(&mut self, class: Node<'d>, member: Node<'d>) {
+        let (index, bound) =
+            (self.index, |name| member.children_named(name).next().map(|it| it.get("value").unwrap_or("0")));
+        let is_range = bound("lowerValue")
+            .zip(bound("upperValue"))
+            .is_some_and(|(lower, upper)| lower != upper && !["*", "-1"].contains(&upper));
+        let is_word = |tag, words: &[&str]| {
+            index.tag(member, tag).is_none_or(|it| words.iter().any(|word| word.eq_ignore_ascii_case(it)))
+        };
+        let losses = [
+            (is_range && !index.has_profile(member), "lower bound", "an array has one size"),
+            (
+                member.get("isConjugated") == Some("true") || index.flag(member, "isConjugated"),
+                "conjugation",
+                "a connector has none",
+            ),
+            (
+                index.is(member, "FlowProperty") && index.tag(member, "direction").is_some_and(|it| it != "inout"),
+                "direction",
+                "both ends share one connector",
+            ),
+            (
+                !is_word("variability", &["discrete", "parameter", "constant", "continuous", "none"]),
+                "variability",
+                "Modelica has no such one",
+            ),
+        ];
+        for (_, what, reason) in losses.into_iter().filter(|(is_lost, _, _)| *is_lost) {
+            self.diagnostics.push(no_counterpart(&format!("the {what} of `{}`", index.path(member)), reason));
+        }
+        let typed =
+            index.follow(member, "type").filter(|it| member.metaclass() == "Port" && !index.flag(*it, "fromLibrary"));
+        if let Some(typed) =
+            typed.filter(|it| matches!(index.restriction(*it), Some(Restriction::Model | Restriction::Block)))
+        {
+            let message = format!(
+                "the port `{}` of `{}` has the type `{}`, which is no connector",
+                index.name(member),
+                index.path(class),
+                index.path(typed)
+            );
+            self.diagnostics.push(Diagnostic::new(Code::ProfileConstraint, message));
+        }
     }
 
     fn default_value(&self, member: Node<'d>, type_name: &str) -> Option<String> {
@@ -266,176 +335,6 @@ impl<'d> Printer<'_, 'd> {
             _ => text.map(str::to_owned),
         }
     }
-
-    /// The code of a constraint or behaviour, with its last semicolon.
-    fn statements(&self, member: Node<'d>, class: Node<'d>, form: Form<'d>, margin: &str) -> Option<String> {
-        let holder = member.children_named("specification").next().unwrap_or(member);
-        let code = holder.get("body").or(holder.get("value"))?.trim();
-        let last = moconv_lexer::significant_tokens(code).last()?;
-        let end = last.range.end as usize;
-        let code = if last.kind == moconv_lexer::TokenKind::Semicolon {
-            code.to_owned()
-        } else {
-            format!("{};{}", &code[..end], &code[end..])
-        };
-        Some(with_margin(&self.index.follow_renames(&code, class, form), "", margin))
-    }
-
-    fn equation(&mut self, class: Node<'d>, restriction: Restriction, rule: Node<'d>, margin: &str) -> Option<String> {
-        let parses = |code: &String| {
-            self.index.has_profile(rule) || parse_file(&format!("model M equation {code}\nend M;")).errors.is_empty()
-        };
-        let Some(code) = self.statements(rule, class, Form::Equations, margin).filter(parses) else {
-            return self.leave_out(class, rule, "it is no Modelica equation");
-        };
-        self.check(class, restriction, Content::Equation, &code);
-        Some(code)
-    }
-
-    fn connection(
-        &mut self,
-        class: Node<'d>,
-        restriction: Restriction,
-        connector: Node<'d>,
-        margin: &str,
-    ) -> Option<String> {
-        let ends: Option<Vec<Vec<Node<'d>>>> =
-            connector.children_named("end").map(|end| self.properties(end)).collect();
-        let Some([first, second]) = ends.as_deref() else {
-            return self.leave_out(class, connector, "it does not have two ends in this file");
-        };
-        let name =
-            |path: &[Node<'d>], tag| self.end_name(path, self.index.tag(connector, tag).unwrap_or_default(), class);
-        let (a, b) = (name(first, "firstEnd"), name(second, "secondEnd"));
-        let kinds = [first, second]
-            .map(|path| path.iter().map(|it| self.kind_of(*it)).max_by_key(|kind| *kind == Content::Port));
-        let code = match kinds {
-            _ if self.index.is(connector, "ModelicaConnection") => format!("connect({a}, {b})"),
-            [Some(Content::Port), Some(Content::Port)] if !self.index.is(connector, "BindingConnector") => {
-                format!("connect({a}, {b})")
-            }
-            [Some(Content::Part), _] | [_, Some(Content::Part)] => {
-                return self.leave_out(class, connector, "Modelica connects ports, and it ends at a part");
-            }
-            _ => format!("{a} = {b}"),
-        };
-        self.check(class, restriction, Content::Connection, &code);
-        Some(code + &self.comments(connector, margin) + ";")
-    }
-
-    /// The properties from the class down to the role of a connector's end.
-    fn properties(&self, end: Node<'d>) -> Option<Vec<Node<'d>>> {
-        let ids = self.index.tags(end, "propertyPath").flat_map(str::split_whitespace);
-        let mut path: Vec<Node<'d>> = ids.map(|id| self.index.element(id)).collect::<Option<_>>()?;
-        // A tool that knows nothing of SysML changes the part and leaves the path.
-        if let Some(part) = self.index.follow(end, "partWithPort") {
-            path.pop();
-            path.push(part);
-        }
-        let role = self.index.follow(end, "role")?;
-        path.pop_if(|last| last.index == role.index);
-        Some(path.into_iter().chain([role]).collect())
-    }
-
-    /// `written` gives the subscripts and undeclared members, for as long as it names the same properties.
-    fn end_name(&self, path: &[Node<'d>], written: &str, class: Node<'d>) -> String {
-        let tree = parse_value(written).tree;
-        let idents: Vec<_> =
-            tree.root().child(Kind::Name).into_iter().flat_map(|name| name.children_of(Kind::Ident)).collect();
-        let segment = |(at, property): (usize, &Node<'d>)| {
-            let exported =
-                self.index.tag(*property, "exportedName").map_or_else(|| self.index.name(*property), identifier);
-            let Some(ident) = idents.get(at).filter(|ident| ident.name().as_str() == exported) else {
-                return self.index.name(*property);
-            };
-            let sizes = ident.subscripts().map(|it| {
-                it.children()
-                    .map(|size| self.expression(&written[tree.range(size.id())], class, ""))
-                    .collect::<Vec<_>>()
-            });
-            let end = tree.range(ident.subscripts().unwrap_or(*ident).id()).end as usize;
-            format!(
-                "{}{}{}",
-                self.index.name(*property),
-                subscripts(&sizes.unwrap_or_default()),
-                if at + 1 == path.len() { &written[end..] } else { "" }
-            )
-        };
-        path.iter().enumerate().map(segment).collect::<Vec<_>>().join(".")
-    }
-}
-
-fn arrange<'d>(items: Vec<Item<'d>>, order: &str) -> Vec<Line<'d>> {
-    let positions: FxHashMap<&str, usize> =
-        items.iter().enumerate().filter_map(|(at, item)| Some((item.id?, at))).collect();
-    let mut items: Vec<Option<Item<'d>>> = items.into_iter().map(Some).collect();
-    let line = |word: &str| match word {
-        "public" => Some(Line::Keyword(Section::Public)),
-        "protected" => Some(Line::Keyword(Section::Protected)),
-        "initial" => Some(Line::Keyword(Section::InitialEquation)),
-        "equation" => Some(Line::Keyword(Section::Equation)),
-        "," => Some(Line::Comma),
-        id => items[*positions.get(id)?].take().map(Line::Member),
-    };
-    let mut lines: Vec<Line<'d>> = order.split_whitespace().filter_map(line).collect();
-    let mut new: Vec<Item<'d>> = items.into_iter().flatten().collect();
-    new.sort_by_key(|item| (item.section, !item.text.trim_start().starts_with("extends ")));
-    for item in new {
-        let section = |line: &Line<'d>| match line {
-            Line::Member(item) => Some(item.section),
-            Line::Keyword(section) => Some(*section),
-            Line::Comma => None,
-        };
-        let same = lines.iter().rposition(|line| section(line) == Some(item.section));
-        let earlier = || lines.iter().rposition(|line| section(line).is_some_and(|it| it < item.section));
-        lines.insert(same.or_else(earlier).map_or(0, |at| at + 1), Line::Member(item));
-    }
-    lines
-}
-
-fn print(lines: Vec<Line<'_>>, margin: &str) -> String {
-    let (mut text, mut current) = (String::new(), Section::Public);
-    // The head of the clause that a comma may continue.
-    let (mut open, mut is_continued) = (None::<String>, false);
-    let keyword = |section| match section {
-        Section::Protected => "protected",
-        Section::InitialEquation => "initial equation",
-        Section::Equation => "equation",
-        _ => "public",
-    };
-    for line in lines {
-        let item = match line {
-            Line::Member(item) => item,
-            Line::Comma => {
-                is_continued = true;
-                continue;
-            }
-            Line::Keyword(section) => {
-                text += &format!("\n{margin}{}", keyword(section));
-                (current, open) = (section, None);
-                continue;
-            }
-        };
-        let wanted = match item.section {
-            Section::Import if current > Section::Protected => Section::Public,
-            Section::Import | Section::Annotation => current,
-            section => section,
-        };
-        if std::mem::replace(&mut current, wanted) != wanted && wanted != Section::Own {
-            text += &format!("\n{margin}{}", keyword(wanted));
-            open = None;
-        }
-        if item.head.is_empty() {
-            text += &format!("\n{}", item.text);
-        } else if std::mem::take(&mut is_continued) && open.as_ref() == Some(&item.head) {
-            text.pop();
-            text += &format!(", {};", item.text);
-        } else {
-            text += &format!("\n{margin}{INDENT}{} {};", item.head, item.text);
-        }
-        open = Some(item.head).filter(|head| !head.is_empty() && !item.is_constrained);
-    }
-    text
 }
 
 /// Some tools store the value of a tag with its quotes.
