@@ -109,7 +109,8 @@ pub fn generate(old: &Inventory, new: &Inventory) -> String {
         let successor = new.reach(&fates.forward(&class.path)).filter(|_| !class.is_illustration);
         let rules = |new: &ClassInfo| {
             let parameters = class.members.iter().filter_map(|it| Some((it, class_parameter(&fates, it)?)));
-            let successors = matcher.successors(class, new).into_iter().chain(parameters);
+            let successors =
+                matcher.successors(class, new).into_iter().filter(|(it, _)| old.offers(it)).chain(parameters);
             let rule = |(member, successor)| match moved_constant(old, matcher.new, class, member) {
                 Some(rule) if successor == Successor::None => (rule, None),
                 _ => element_rule(class, new, member, &successor),

@@ -135,6 +135,11 @@ impl Inventory {
             || path.split_last().is_some_and(is_member)
     }
 
+    /// Whether models are meant to name a member. Only a partial class is made to be extended.
+    pub(crate) fn offers(&self, member: &MemberInfo) -> bool {
+        !member.flags.contains(Flags::PROTECTED) || self.class(&member.owner).is_some_and(|owner| owner.is_partial)
+    }
+
     pub(crate) fn declaration(&self, member: &MemberInfo) -> Option<&Declaration> {
         self.declarations.get(&(NamePath::clone(&member.owner), member.name))
     }

@@ -45,11 +45,8 @@ impl ElementMatcher<'_> {
                 *successor = Successor::Certain(*name);
             }
         }
-        // Only a partial class is made to be extended.
-        let is_inheritable = |member: &MemberInfo| self.old.class(&member.owner).is_some_and(|it| it.is_partial);
         found.retain(|(member, successor)| {
-            !member.flags.contains(Flags::PROTECTED)
-                || (matches!(successor, Successor::Certain(_)) && is_inheritable(member))
+            !member.flags.contains(Flags::PROTECTED) || matches!(successor, Successor::Certain(_))
         });
         found
     }

@@ -74,6 +74,7 @@ codes! {
     UnknownLibrary "unknown-library" Warning,
     IdleRule "idle-rule" Warning,
     ExampleChanged "example-changed" Note,
+    ProtectedChanged "protected-changed" Note,
     CannotRename "cannot-rename" Error,
     NewScript "new-script" Note,
     // SysML

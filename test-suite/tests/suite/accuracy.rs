@@ -21,6 +21,18 @@ impl FromIterator<bool> for Share {
     }
 }
 
+fn options() -> Options {
+    Options { library_paths: vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()], ..Options::default() }
+}
+
+pub fn open(path: &str) -> Opened {
+    Opened::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options() }).unwrap()
+}
+
+pub fn declared_classes(library: &Opened) -> Vec<NamePath> {
+    library.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>()).concat()
+}
+
 fn has(library: &Opened, path: &NamePath) -> bool {
     let asker = Asker::new(&library.db, library.root(&library.db));
     path.head() == library.name() && asker.global(path).last().found().is_some()
@@ -44,17 +56,13 @@ fn mapped(rules: &RuleSet, name: &NamePath) -> NamePath {
 
 /// Requires the least shares that are promised, and returns the figures.
 fn measure(old: &str, new: &str, script: &str) -> String {
-    let options =
-        Options { library_paths: vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()], ..Options::default() };
     let (old, new) = (corpus(old), corpus(new));
     let published =
         read_script(&std::fs::read_to_string(format!("{new}/Resources/Scripts/Conversion/{script}")).unwrap());
-    let inferred = read_script(&author::infer_script(old.as_ref(), new.as_ref(), &options).unwrap().0);
-    let [old, new] = [old, new]
-        .map(|path| Opened::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options.clone() }).unwrap());
+    let inferred = read_script(&author::infer_script(old.as_ref(), new.as_ref(), &options()).unwrap().0);
+    let [old, new] = [old, new].map(|path| open(&path));
 
-    let classes =
-        old.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>()).concat();
+    let classes = declared_classes(&old);
     let counts =
         |name: &NamePath| mapped(&published, name) != *name && has(&old, name) && has(&new, &mapped(&published, name));
     let is_found = |name: &NamePath| mapped(&inferred, name) == mapped(&published, name);
@@ -73,17 +81,6 @@ fn measure(old: &str, new: &str, script: &str) -> String {
     // Where the published script leads to nothing, it cannot tell right from wrong.
     let (judged, beyond): (Vec<_>, Vec<_>) =
         stated.iter().partition(|name| has(&new, &mapped(&published, name)) || is_found(name));
-    if std::env::var_os("SHOW").is_some() {
-        for (n, _) in subjects(true).chain(subjects(false)).filter(|it| !is_found(&it.0)) {
-            println!("MISS {n} -> {} ours {}", mapped(&published, &n), mapped(&inferred, &n));
-        }
-        for n in judged.iter().filter(|it| !is_found(it)) {
-            println!("WRONG {n} -> {} ours {}", mapped(&published, n), mapped(&inferred, n));
-        }
-        for n in &beyond {
-            println!("BEYOND {n} -> {} ours {}", mapped(&published, n), mapped(&inferred, n));
-        }
-    }
     let shares: [(&str, usize, Share); 5] = [
         ("class moves, by rule", 90, subjects(true).map(|(name, _)| is_found(&name)).collect()),
         ("class moves, by name", 90, classes.iter().filter(|name| counts(name)).map(is_found).collect()),

@@ -3,6 +3,7 @@
 use insta::assert_snapshot;
 use moconv_rules::{Action, read_script};
 
+use crate::accuracy::{declared_classes, open};
 use crate::sandbox::{Ran, Sandbox, corpus, fixtures};
 
 const VERSIONS: &str = "--old ../old/Modelica.mo --new ../new/Modelica.mo";
@@ -194,7 +195,7 @@ fn corpus_scripts_of_buildings_have_valueless_modifiers() {
             .run_with(&["script", "lint", &corpus("buildings-13"), "-L", &corpus("msl-4.1.0"), "--format", "json"])
             .exits(1),
     );
-    assert_snapshot!(found.matches("valueless-modifier").count(), @"");
+    assert_snapshot!(found.matches("valueless-modifier").count(), @"71");
 }
 
 #[test]
@@ -206,6 +207,7 @@ fn corpus_verify_misses_no_rule_that_is_taken_out() {
     ))
     .unwrap();
     let set = read_script(&script);
+    let declared = declared_classes(&open(&corpus("msl-3.2.3/Modelica")));
     let rules: Vec<_> =
         set.rules().map(|(rule, _)| rule).filter(|rule| rule.class.head().as_str() == "Modelica").collect();
     let verify = |rules: &mut dyn Iterator<Item = String>| {
@@ -220,8 +222,10 @@ fn corpus_verify_misses_no_rule_that_is_taken_out() {
     // All at once, as one run for each would take long: rules for elements, and for classes that hold no other rule.
     let is_leaf = |rule: &&&std::sync::Arc<moconv_rules::Rule>| match &rule.action {
         Action::Class(_) => set.below(&rule.class).is_empty() && set.of_class(&rule.class).len() == 1,
+        // One on a constant record, or on a class that is only inherited, repeats another.
         Action::Element { .. } => {
-            set.of_class(&rule.class).iter().all(|other| !matches!(other.action, Action::Modifiers(_)))
+            declared.contains(&rule.class)
+                && set.of_class(&rule.class).iter().all(|other| !matches!(other.action, Action::Modifiers(_)))
         }
         _ => false,
     };

@@ -88,12 +88,8 @@ impl<'a> Verifier<'a> {
             (None, Some(_)) => format!("`{}` of `{{}}` is gone, and only its base class has a rule", member.name),
             (None, None) => format!("`{}` of `{{}}` is gone, and has no rule", member.name),
         };
-        self.findings.push(Finding {
-            owner: &member.owner,
-            doubt,
-            cause,
-            ..Finding::new(Code::LostName, class, text, mend)
-        });
+        let code = if self.old.offers(member) { Code::LostName } else { Code::ProtectedChanged };
+        self.findings.push(Finding { owner: &member.owner, doubt, cause, ..Finding::new(code, class, text, mend) });
     }
 
     /// A connector whose type is another one now must still have what models name inside it.
