@@ -68,6 +68,10 @@ impl<'t> Parser<'t> {
         &self.text[self.token().range]
     }
 
+    pub(crate) fn text_ahead(&self, n: usize) -> &'t str {
+        self.tokens.get(self.position + n).map_or("", |token| &self.text[token.range])
+    }
+
     #[inline]
     pub(crate) fn current(&self) -> TokenKind {
         self.token().kind

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use moconv_lexer::compact;
 use moconv_parser::{Flags, Kind, NamePath, Node, Symbol};
-use moconv_resolve::{Alias, Member, MentionKind, Modification, Reference, Role, Route, Site, Written, ancestry};
+use moconv_resolve::{Class, Member, MentionKind, Modification, Reference, Role, Route, Site, View, Written};
 use moconv_rules::{Action, ElementPath, Rule, rules_for};
 use moconv_source::{Code, Operation, Spot};
 
 use crate::names::BY_HAND;
 use crate::outcome::ChangeKind;
-use crate::planner::{Inherited, Planner};
+use crate::planner::Planner;
 
-const RENAME_YOURS: &str = "rename your own element; after a conversion in place, `moconv undo` first";
+pub(crate) const RENAME_YOURS: &str = "rename your own element; after a conversion in place, `moconv undo` first";
 
 #[derive(Clone, Copy)]
 pub(crate) struct Renaming<'db> {
@@ -48,7 +48,20 @@ impl<'db> Planner<'db> {
     /// Returns how many identifiers it has dealt with.
     fn element_name(&mut self, reference: &Reference<'_, 'db>, index: usize, member: Member<'db>) -> usize {
         let (rules, rest) = (self.owner_rules(member), &reference.path[index..]);
-        let Some(renaming) = self.renaming(reference, index, member) else {
+        let renaming = self.renaming(reference, index, member);
+        if reference.role == Role::Value && index + 1 == reference.path.len() && !reference.in_annotation {
+            self.note_new_meaning(rules.clone(), rest[0], reference.written.spot(0, index));
+        }
+        // A rule whose form is not known may be the longest match.
+        let is_longer = |rule: &&Arc<Rule>| {
+            let is_closer =
+                |it: &&NamePath| rest.starts_with(it) && renaming.is_some_and(|other| it.len() > other.old.names.len());
+            matches!(rule.action, Action::Unsupported { .. }) && rule.elements().iter().any(is_closer)
+        };
+        if let Some(rule) = rules.clone().find(is_longer).filter(|_| reference.role != Role::Mention) {
+            self.report_message(rule, reference.written.spot(index, reference.path.len() - 1));
+        }
+        let Some(renaming) = renaming else {
             let applies = |rule: &&Arc<Rule>| rule.elements().iter().any(|element| rest.starts_with(element));
             for rule in
                 rules.filter(applies).filter(|_| reference.role != Role::Mention && member.owner == member.fronted)
@@ -91,6 +104,16 @@ impl<'db> Planner<'db> {
             }
         }
         old.names.len()
+    }
+
+    /// An element that keeps its name while its value is recomputed gives another number to whatever reads it.
+    fn note_new_meaning(&mut self, mut rules: impl Iterator<Item = &'db Arc<Rule>>, name: Symbol, spot: Spot) {
+        if let Some(rule) = rules
+            .find(|rule| matches!(&rule.action, Action::Modifiers(lists) if lists.rescaled().any(|it| **it == [name])))
+        {
+            let message = format!("a rule recomputes the value of `{name}`, so it means something else here now");
+            self.report(Code::ChangedMeaning, spot, &[rule], message, "check this expression against the rule");
+        }
     }
 
     pub(crate) fn renaming(
@@ -172,7 +195,12 @@ impl<'db> Planner<'db> {
         let element = path[1..].iter().fold(first, |at, &name| at.and_then(|at| self.asker.next(at, name))).found();
         let is_librarys = |element: &Member<'db>| element.owner.is_some_and(|it| it.root(self.db).is_library(self.db));
         let original = element.filter(is_librarys).and_then(|element| self.asker.view_of(element).found());
-        for inherited in original.map_or(&[][..], |original| self.element_rules(original.class)) {
+        original.into_iter().for_each(|original| self.stands_in(view, original.class, modification.clause));
+    }
+
+    /// Reports each element of `view` that has a new name in `original`, and is not renamed with it.
+    fn stands_in(&mut self, view: View<'db>, original: Class<'db>, place: Node<'db>) {
+        for inherited in self.element_rules(original) {
             let Action::Element { old, new } = &inherited.rule.action else { continue };
             let member = self.asker.member(view, old.names[0]).found().filter(|member| member.fronted.is_none());
             if member.and_then(|member| member.owner).is_some_and(|owner| !owner.root(self.db).is_library(self.db))
@@ -182,7 +210,7 @@ impl<'db> Planner<'db> {
                     format!("this class stands in for `{}`, whose `{old}` is now `{new}`", inherited.rule.class);
                 self.report(
                     Code::NotConverted,
-                    Spot::Node(modification.clause.id()),
+                    Spot::Node(place.id()),
                     &[&inherited.rule],
                     message,
                     "rename it in your class too",
@@ -197,6 +225,9 @@ impl<'db> Planner<'db> {
         else {
             return;
         };
+        if let Some((replaced, name)) = self.asker.replaced(self.class).found().zip(self.root.child(Kind::Ident)) {
+            self.stands_in(self.class.view(), replaced, name);
+        }
         if let Some(member) = self.asker.member(parent.this, self.root.name()).found() {
             let name = self.root.name();
             self.rename_declaration(
@@ -233,63 +264,5 @@ impl<'db> Planner<'db> {
                 })
             })
         })
-    }
-
-    /// Reports the user's elements whose name an inherited element is about to take.
-    pub(crate) fn collisions(&mut self) {
-        if !self.inherits_from_library() {
-            return;
-        }
-        let fronts: Vec<_> =
-            ancestry(self.db, self.class).layers.iter().filter_map(|layer| self.asker.front(layer)).collect();
-        for nested in self.root.children_of(Kind::NestedClass).filter(|nested| !nested.is(Flags::REDECLARE)) {
-            if fronts.iter().any(|front| front.classes.get(&nested.name()) == Some(&Alias::Weak)) {
-                let message = format!("an inherited class is now called `{}`, and so is this one", nested.name());
-                self.report(Code::NameCollision, Spot::Node(nested.id()), &[], message, RENAME_YOURS);
-            }
-        }
-        for inherited in self.element_rules(self.class) {
-            let Action::Element { old, new } = &inherited.rule.action else { continue };
-            let Some(&name) = new.names.first().filter(|&&name| name != old.names[0]) else { continue };
-            let is_rival = |other: &&Inherited<'db>| {
-                let clashes = matches!(&other.rule.action, Action::Element { old: theirs, new: same } if same == new && theirs != old);
-                clashes && other.class != inherited.class
-            };
-            if let Some(rival) =
-                self.element_rules(self.class).iter().take_while(|other| *other != inherited).find(is_rival)
-                && let Some(spot) = self.collision_spot(rival.class, name, &inherited.rule)
-            {
-                let message = format!("elements of two base classes are now both called `{name}`");
-                self.report(Code::NameCollision, spot, &[&rival.rule, &inherited.rule], message, BY_HAND);
-            }
-            let Some(member) = self.asker.member(self.class.view(), name).found() else { continue };
-            let Some(owner) = member.owner.filter(|&owner| Some(owner) != member.fronted) else { continue };
-            let layers = &ancestry(self.db, self.class).layers;
-            let is_library = layers.iter().any(|layer| layer.class == owner && self.asker.front(layer).is_some());
-            if is_library || self.new_declared_name(member, name).is_some() {
-                continue;
-            }
-            if let Some(spot) = self.collision_spot(owner, name, &inherited.rule) {
-                let message = format!("the inherited `{old}` is now called `{name}`, and so is an element of your own");
-                self.report(Code::NameCollision, spot, &[&inherited.rule], message, RENAME_YOURS);
-            }
-        }
-    }
-
-    /// `None` if the two elements already meet in a base class, where they are reported.
-    fn collision_spot(&self, owner: moconv_resolve::Class<'db>, name: Symbol, rule: &Arc<Rule>) -> Option<Spot> {
-        if owner == self.class {
-            let clauses = self.root.children().filter(|it| matches!(it.kind(), Kind::Components | Kind::NestedClass));
-            let mut declarations =
-                clauses.flat_map(|clause| [clause].into_iter().chain(clause.children_of(Kind::Declaration)));
-            let declaration = declarations.find(|it| it.name() == name && !it.is(Flags::REDECLARE))?;
-            return Some(Spot::Node(declaration.child(Kind::Ident).unwrap_or(declaration).id()));
-        }
-        let meets = |base| {
-            ancestry(self.db, base).layers.iter().any(|layer| layer.class == owner)
-                && self.element_rules(base).iter().any(|other| other.rule == *rule)
-        };
-        let is_new = !ancestry(self.db, self.class).layers[1..].iter().any(|layer| meets(layer.class));
-        self.root.child(Kind::Ident).filter(|_| is_new).map(|ident| Spot::Node(ident.id()))
     }
 }

@@ -2,6 +2,7 @@
 //! files. What cannot be converted becomes a [`Finding`], and stays as it is.
 
 mod class_if;
+mod collisions;
 mod decimal;
 mod elements;
 mod imports;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use moconv_parser::{NamePath, Symbol};
+use moconv_parser::{Kind, NamePath, Symbol, parse_value};
 use moconv_resolve::{MentionKind, Reference, Role, Route, Written};
 use moconv_rules::{Action, Rule};
-use moconv_source::{Code, Operation};
+use moconv_source::{Code, Edit, Operation, apply_edits};
 
 use crate::outcome::ChangeKind;
 use crate::planner::Planner;
@@ -38,6 +38,10 @@ impl<'db> Planner<'db> {
             return 0;
         };
         self.check_conflict(reference.written.spot(0, index), rule, denoted.rules.iter());
+        // No link leads to a predefined type; this one is reported as dead.
+        if reference.role == Role::Mention && self.is_predefined(target) {
+            return index + 1;
+        }
         let mut spelling = self.respell(reference, index, denoted.owner, target);
         if reference.resolved.is_shadowed && spelling.path[0] == reference.path[0] {
             spelling = self.in_full(reference, target);
@@ -48,6 +52,17 @@ impl<'db> Planner<'db> {
             self.note_target(target);
         }
         index + 1
+    }
+
+    /// An expression of the script, with the new name for each of the library's.
+    pub(crate) fn in_new_names(&self, code: &str) -> String {
+        let tree = parse_value(code).tree;
+        let names = tree.root().subtree().filter(|it| it.kind() == Kind::Name && it.child(Kind::Subscripts).is_none());
+        let moved = names.filter(|it| *self.forward(&it.path()) != it.path());
+        apply_edits(
+            code,
+            &Vec::from_iter(moved.map(|it| Edit::new(tree.range(it.id()), self.forward(&it.path()).to_string()))),
+        )
     }
 
     pub(crate) fn note_target(&mut self, target: &NamePath) {

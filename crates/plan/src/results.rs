@@ -24,7 +24,7 @@ const MODEL_COMMANDS: &[&str] = &[
 ];
 
 /// The commands, arguments and variables whose strings are names of results.
-const NAME_LISTS: &[&str] = &["y", "x", "plot", "initialNames", "finalNames", "resultNames", "compareVars"];
+const NAME_LISTS: &[&str] = &["y", "x", "plot", "val", "initialNames", "finalNames", "resultNames", "compareVars"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ResultName {

@@ -15,7 +15,8 @@ pub struct UsesUpdate {
 }
 
 pub fn plan_uses(class: Node<'_>, update: &UsesUpdate) -> Vec<Change> {
-    let uses = class.annotations().find(|entry| entry.kind() == Kind::Modifier && entry.name() == sym::uses);
+    let clauses = || class.annotations().filter(|entry| entry.kind() == Kind::Modifier && entry.name() == sym::uses);
+    let (uses, listing) = (clauses().next(), |library: Symbol| clauses().find_map(|clause| clause.modifier(library)));
     let change = |subject: Node<'_>, operations| Change {
         kind: ChangeKind::Version,
         rule: None,
@@ -35,7 +36,7 @@ pub fn plan_uses(class: Node<'_>, update: &UsesUpdate) -> Vec<Change> {
     };
     let mut changes = Vec::new();
     for wanted @ (library, version) in &update.set {
-        let Some(listed) = uses.modifier(*library) else {
+        let Some(listed) = listing(*library) else {
             changes.push(change(uses, vec![add(uses, entry(wanted))]));
             continue;
         };
@@ -48,7 +49,7 @@ pub fn plan_uses(class: Node<'_>, update: &UsesUpdate) -> Vec<Change> {
         operations.extend(stale.map(|it| Operation::RemoveArgument(it.id())));
         changes.push(change(listed, operations));
     }
-    let absorbed = update.remove.iter().filter_map(|&library| uses.modifier(library));
+    let absorbed = update.remove.iter().filter_map(|&library| listing(library));
     changes.extend(absorbed.map(|listed| change(listed, vec![Operation::RemoveArgument(listed.id())])));
     changes
 }

@@ -42,7 +42,7 @@ impl<'db> First<'db> {
         match (self.member, outer.member) {
             // Both may lead to one thing.
             (Lookup::Found(inner), Lookup::Found(other)) if inner.owner == other.owner && outer.settles() => outer,
-            (Lookup::Found(_), Lookup::Found(_)) if outer.route != Route::Predefined => {
+            (Lookup::Found(_), Lookup::Found(_)) => {
                 Self { is_shadowed: outer.settles(), ..if outer.settles() { outer } else { self } }
             }
             (Lookup::Found(_), _) | (Lookup::Unknown, Lookup::Absent) => self,

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::Db;
 use crate::class::{Class, Definition, Scope, View};
 use crate::front::{Alias, Front, Lens};
-use crate::inheritance::{Ancestry, Layer, ancestry};
+use crate::inheritance::{Ancestry, Layer, MAX_BASES, ancestry};
 use crate::outline::{Element, ElementKind, Redeclared, Replacement};
 use crate::world::{Exempt, Root};
 
@@ -199,11 +199,39 @@ impl<'db> Asker<'db> {
             if let (Target::Class(class), Some(entrance), Some(_)) = (target, entrance, front) {
                 target = Target::Class(class.presented_as(self.db, entrance.names[0].child(name)));
             }
-            let fronted = if front.is_none() { self.repeated(layers, index, name, target) } else { None };
+            let fronted = match front {
+                None => self.repeated(layers, index, name, target),
+                Some(front) => self
+                    .replaced_listing(layer, name)
+                    .filter(|(_, it)| it.library != front.library)
+                    .map(|(class, _)| class),
+            };
             let member = Member { target, owner: Some(layer.class), fronted, is_weak: false };
             return Some(self.redeclared(member, &layers[..index], this, name));
         }
-        weak.map(|(_, member)| member)
+        weak.map(|(_, member)| member).or_else(|| self.renamed_in_replacement(layers, this, name))
+    }
+
+    /// Another library may be converted already, and then its replacement of a class has only the new name.
+    fn renamed_in_replacement(self, layers: &[Layer<'db>], this: View<'db>, name: Symbol) -> Option<Member<'db>> {
+        layers.iter().find_map(|layer| {
+            let (class, front) =
+                self.replaced_listing(layer, name).filter(|_| layer.class.root(self.db).is_library(self.db))?;
+            let Some(Alias::Inside(new)) = front.elements.get(&name) else { return None };
+            let target =
+                self.declared(layer, this, new.head()).filter(|_| new.len() == 1 && layer.top != front.library)?;
+            Some(Member { target, owner: Some(layer.class), fronted: Some(class), is_weak: false })
+        })
+    }
+
+    /// The class with a rule for an element that a layer takes the place of, directly or through other replacements.
+    fn replaced_listing(self, layer: &Layer<'db>, name: Symbol) -> Option<(Class<'db>, &'db Front)> {
+        self.lens.filter(|_| !self.is_for_bases && layer.outline.is(Flags::REDECLARE))?;
+        let earlier =
+            |class: &Class<'db>| class.outline(self.db).is(Flags::REDECLARE).then(|| self.replaced(*class).found())?;
+        let mut fronts =
+            std::iter::successors(earlier(&layer.class), earlier).take(MAX_BASES).flat_map(|it| self.boundaries(it));
+        fronts.find(|(_, front)| front.elements.get(&name).is_some_and(|alias| *alias != Alias::Weak))
     }
 
     fn declared(self, layer: &Layer<'db>, this: View<'db>, name: Symbol) -> Option<Target<'db>> {
@@ -270,13 +298,7 @@ impl<'db> Asker<'db> {
             })
         };
         let base = bases.find(shows).map(|layer| layer.class);
-        base.or_else(|| {
-            let mut replacements = layers[..=index].iter().filter(|layer| layer.outline.is(Flags::REDECLARE));
-            replacements.find_map(|layer| {
-                let replaced = self.replaced(layer.class).found()?;
-                self.boundaries(replaced).find(|(_, front)| lists(front)).map(|(class, _)| class)
-            })
-        })
+        base.or_else(|| Some(self.replaced_listing(&layers[index], name)?.0))
     }
 
     /// What the modifications on `this`, and the extends clauses of `layers`, say about a name; the outermost first.

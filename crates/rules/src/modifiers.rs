@@ -48,7 +48,7 @@ impl ModifierRule {
             let (name, default) =
                 entry.split_once('=').map_or((&entry[..], None), |(name, it)| (name, Some(it.trim())));
             if let Some(port) = compact(name).strip_prefix("cardinality(") {
-                let count: u32 = default?.parse().ok()?;
+                let count: u32 = default?.parse().ok().filter(|count| *count < 2)?;
                 rule.connections.push((NamePath::parse(port.strip_suffix(')')?)?, count > 0));
                 continue;
             }
@@ -69,6 +69,12 @@ impl ModifierRule {
             rule.new.push(modifier?);
         }
         Some(rule)
+    }
+
+    /// The modifiers that keep their name, and whose new value is computed from their old one.
+    pub fn rescaled(&self) -> impl Iterator<Item = &NamePath> {
+        let is_rescaled = |new: &&NewModifier| new.renames.is_none() && new.placeholders.contains(&new.name);
+        self.new.iter().filter(is_rescaled).map(|new| &new.name)
     }
 
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {

@@ -91,6 +91,13 @@ impl Shim<'_> {
                 {
                     self.front.elements.entry(name).or_insert(Alias::Weak);
                 }
+                // Most added modifiers are for elements that were there before, and only the old version can tell.
+                if let (Action::Modifiers(lists), true) = (&rule.action, self.front.is_exact) {
+                    lists
+                        .new
+                        .iter()
+                        .for_each(|new| _ = self.front.elements.entry(new.name.head()).or_insert(Alias::Weak));
+                }
             }
         }
     }

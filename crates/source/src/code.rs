@@ -55,6 +55,7 @@ codes! {
     Deferred "deferred" Error,
     NameCollision "name-collision" Error,
     ExistingModifier "existing-modifier" Warning,
+    ChangedMeaning "changed-meaning" Warning,
     // Verifying
     BadResult "bad-result" Error,
     UnresolvedName "unresolved-name" Error,

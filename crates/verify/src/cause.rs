@@ -48,7 +48,7 @@ fn similar<'db>(asker: Asker<'db>, owner: Class<'db>, name: Symbol) -> Option<Sy
     let candidates = asker
         .member_names(owner)
         .into_iter()
-        .filter(|other| other.as_str().len().abs_diff(wanted.len()) < 8 && wanted.len() < 200);
+        .filter(|other| *other != name && other.as_str().len().abs_diff(wanted.len()) < 8 && wanted.len() < 200);
     candidates
         .map(|other| (distance(other), other))
         .filter(|(it, _)| *it <= wanted.len() / 3)
@@ -114,7 +114,9 @@ impl Inquiry<'_, '_> {
                     new.join(" and ")
                 )
             }
-            Action::ClassIf { value, .. } => format!("`{name}` is gone, and the rule covers only the value {value}"),
+            Action::ClassIf { value, .. } => {
+                format!("`{name}` is gone, and no rule covers it here; this one is for the value {value} in `{class}`")
+            }
             Action::Message { text, .. } => format!("the library says: {text}"),
             Action::Unsupported { .. } => "its rule has a form that cannot be applied".to_owned(),
             _ => format!("`{name}` was removed by this rule"),

@@ -85,7 +85,11 @@ impl<'db> Checker<'db> {
         } else if own.is_too_long && own.layers.len() == 1 && self.has_only_whole_bases(root) {
             self.report(Spot::Node(name.id()), ProblemKind::TooManyBases);
         }
-        if root.is(Flags::EXTENDS) && self.asker.replaced(self.class) == Lookup::Absent {
+        // A redeclaration in a modifier is checked with the modifier.
+        let is_element = matches!(self.class.definition(db), Definition::Source(_, 0));
+        if (root.is(Flags::EXTENDS) || (root.is(Flags::REDECLARE) && is_element))
+            && self.asker.replaced(self.class) == Lookup::Absent
+        {
             let owner = self.class.parent(db).map_or(self.class, |parent| parent.class);
             let missing = self.missing(root.name().into(), 0, owner, false);
             self.report(Spot::Node(name.id()), ProblemKind::Name(missing));

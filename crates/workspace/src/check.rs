@@ -66,7 +66,11 @@ impl Run<'_> {
 
     /// Whether a name has nothing to do with any library, and was not found before the first pass either.
     fn was_broken(&self, db: &Database, unit: &Unit, project: usize, index: usize, missing: &Missing<'_>) -> bool {
-        if self.task == Task::Check || missing.concerns_library {
+        // Only the old version of a library can say that it did not have a name either.
+        let mut upgrades =
+            self.setting.upgrades.iter().filter(|it| it.project == project).filter_map(|it| it.legs.first()).peekable();
+        let is_known = upgrades.peek().is_some() && upgrades.all(|leg| leg.installed.is_some()) && missing.is_lexical;
+        if self.task == Task::Check || (missing.concerns_library && !is_known) {
             return false;
         }
         let Some(first) = self.schedule.passes.first() else { return true };

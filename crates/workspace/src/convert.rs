@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use moconv_plan::{ChangeKind, Finding, plan, plan_results};
+use moconv_plan::{Change, ChangeKind, Finding, plan, plan_results};
 use moconv_resolve::Root;
 use moconv_rewrite::rewrite;
-use moconv_rules::Rule;
+use moconv_rules::{Action, Rule};
 use moconv_source::{Code, Db, Diagnostic, Edit, Stage, decode, parse};
 
 use crate::database::Database;
@@ -106,9 +106,35 @@ impl Run<'_> {
             converted
                 .findings
                 .extend(plan.findings.iter().map(|finding| (finding.spot.range(&syntax.tree), finding.clone())));
+            converted.findings.extend(plan.changes.iter().filter_map(|change| {
+                Some((change.subject.range(&syntax.tree), self.second_rescaling(project, change)?))
+            }));
             converted.gained.extend(plan.gained.iter().map(ToString::to_string));
         }
         Some(converted)
+    }
+
+    /// `--script` and `--from` go against `uses`, and a rule that rescales a value cannot tell an old one from a new one.
+    fn second_rescaling(&self, project: usize, change: &Change) -> Option<Finding> {
+        let rule = change.rule.as_ref().filter(|_| change.kind == ChangeKind::ModifierRecomputed)?;
+        let Action::Modifiers(lists) = &rule.action else { return None };
+        let library = self.setting.libraries.iter().find(|library| library.name == rule.class.head())?;
+        let used = self.inputs.manifests(project).find_map(|manifest| manifest.used(library.name))?;
+        let is_current = library.route_from(used)?.iter().all(|step| step.source.is_none())
+            && library.steps.iter().any(|step| step.source.is_some());
+        let message = format!(
+            "`{}` is recomputed, though `uses` says that the model is written for {} {used}",
+            lists.rescaled().next()?,
+            library.name
+        );
+        let help = "if this value was converted before, put it back";
+        is_current.then(|| Finding {
+            code: Code::ChangedMeaning,
+            spot: change.subject,
+            message,
+            help,
+            rules: vec![rule.clone()],
+        })
     }
 
     /// Scripts are many and seldom change, so one becomes an input of the database only when it does.

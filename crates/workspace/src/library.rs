@@ -6,7 +6,7 @@ use std::sync::Arc;
 use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_rules::{Script, Source, Step, Version, known_steps, route, rule_set};
 use moconv_shims::Edition;
-use moconv_source::{Code, Db, Diagnostic, LineIndex, Place};
+use moconv_source::{Code, Db, Diagnostic, LineIndex, Place, parse};
 
 use crate::catalog::Install;
 use crate::database::Database;
@@ -174,7 +174,11 @@ impl Library {
             let message = format!("the `conversion` annotation of {} is malformed: {}", self.name, error.message);
             Diagnostic::new(Code::BadAnnotation, message).at(place(db, &install.path, error.range))
         };
-        errors.map(diagnostic).collect()
+        let syntax = self.installs.iter().filter_map(|install| {
+            let error = parse(db, db.files().text(db, &install.path, 0)).errors.first()?;
+            Some(Diagnostic::new(Code::Syntax, &error.message).at(place(db, &install.path, error.range)))
+        });
+        syntax.chain(errors.map(diagnostic)).collect()
     }
 
     pub(crate) fn no_path(&self, message: String) -> Diagnostic {

@@ -120,7 +120,10 @@ impl Setting {
         for name in lacking.into_iter().filter(|name| !absorbed.contains(name)) {
             let note = Diagnostic::new(
                 Code::NotAtHand,
-                format!("{name} is not at hand, so names in it are neither converted nor checked"),
+                format!(
+                    "{name} is not at hand, so names in it are {}",
+                    if scripts.is_empty() { "neither converted nor checked" } else { "not checked" }
+                ),
             );
             // With no library at all, a check that passes says little.
             let is_blind =

@@ -99,7 +99,7 @@ fn run(case: &Case, marks: &Regex) -> Result<(), String> {
         sandbox.write(path, encode(&marks.replace_all(marked, |mark: &Captures| mark[1].to_owned()), options));
     }
     let word =
-        |word: &str| word.strip_prefix('{').map_or_else(|| word.to_owned(), |name| corpus(name.trim_end_matches('}')));
+        |word: &str| word.strip_prefix('{').map_or_else(|| word.to_owned(), |name| corpus(&name.replace('}', "")));
     let words: Vec<String> = case.settings["run"].split(' ').map(word).collect();
     let setting = |key: &str| case.settings.get(key).map(String::as_str);
     for round in 0..if setting("twice") == Some("yes") { 2 } else { 1 } {

@@ -171,11 +171,11 @@ fn a_port_of_a_number_gets_a_connector_and_a_default_in_words_is_listed() {
     let sandbox = Sandbox::new();
     let real = r#"><type href="pathmap://UML_LIBRARIES/UMLPrimitiveTypes.library.uml#Real"/></ownedAttribute>"#;
     let xmi =
-        sandbox.copy(fixtures().join("sysml"), ".").read("plain.uml").replace(r#"value="2""#, r#"value="2 or 3""#);
+        sandbox.copy(fixtures().join("sysml"), ".").read("plain.uml").replace(r#"value="2""#, r#"value="2 stages""#);
     sandbox.write("plain.uml", xmi.replace(r#" type="pipe" aggregation="composite"/>"#, real));
     let back = imported(&sandbox, "plain.uml");
     assert!(back.contains("connector RealSignal = Real;") && back.contains("RealSignal supply;"), "{back}");
-    assert!(back.contains("the value `2 or 3` of `Plant.Pump.stages` is left out") && back.contains("Integer stages;"));
+    assert!(back.contains("the value `2 stages` of `Plant.Pump.stages` is left out") && back.contains("Integer stages;"));
 }
 
 #[test]

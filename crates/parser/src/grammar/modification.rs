@@ -5,7 +5,7 @@ use moconv_lexer::TokenKind as T;
 use super::class::{at_class, component_type, constraint, declaration, element_prefixes, header, short_specifier};
 use super::comma_list;
 use super::equation::connect;
-use super::expression::{expression, ident, name, string};
+use super::expression::{call_arguments, expression, ident, name, string};
 use crate::cursor::{Parsed, Parser};
 use crate::name::sym;
 use crate::node::{Flags, Kind};
@@ -55,7 +55,11 @@ pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
         p.open(Kind::Modifier);
         p.data(mark).name = name(p)?;
         p.limit_dots(mark)?;
-        modification(p)?;
+        if p.data(mark).name == sym::change && at_rules(p) {
+            p.nested(call_arguments)?
+        } else {
+            modification(p)?
+        }
         description_string(p)?;
     } else {
         if at_class(p) {
@@ -75,6 +79,14 @@ pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
     p.range(mark).start = start;
     p.close(mark);
     Ok(())
+}
+
+/// The rules in the `change(…)` of a `conversion` annotation are calls, though modifiers are due there.
+fn at_rules(p: &Parser<'_>) -> bool {
+    let is_rule = |name: &str| {
+        ["convertClass", "convertClassIf", "convertElement", "convertModifiers", "convertMessage"].contains(&name)
+    };
+    p.at(T::LParen) && p.ahead(2) == T::LParen && is_rule(p.text_ahead(1))
 }
 
 pub(super) fn description(p: &mut Parser<'_>) -> Parsed {

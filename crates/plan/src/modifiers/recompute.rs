@@ -1,7 +1,7 @@
 //! Replaces the old modifiers of a `convertModifiers` rule by its new ones.
 
 use moconv_lexer::{TokenKind, compact};
-use moconv_parser::{Flags, Fragment, Kind, NamePath, Node, NodeId, Precedence, parse_modifier, parse_value};
+use moconv_parser::{Flags, Fragment, Kind, NamePath, Node, NodeId, Precedence, Symbol, parse_modifier, parse_value};
 use moconv_resolve::Site;
 use moconv_rules::NewModifier;
 use moconv_source::{Code, Operation, Piece, Spot, source_of};
@@ -52,10 +52,23 @@ impl<'db> Converter<'_, '_, 'db> {
             Some(_) if made.is_empty() && !lists.to_equations => ChangeKind::ModifierRemoved,
             Some(_) => ChangeKind::ModifierRecomputed,
         };
-        for (position, made) in made.into_iter().enumerate() {
-            match first.filter(|_| position == 0).and_then(|first| self.overwrite(first, &made, removed)) {
-                Some(in_place) => operations.extend(in_place),
-                None => operations.push(self.insert(first, made)),
+        let (mut place, mut is_in_step) = (first, true);
+        for (position, mut made) in made.into_iter().enumerate() {
+            made.prefixes |= first.map_or(Flags::empty(), |first| self.level.prefixes(first));
+            let next = if position == 0 {
+                first
+            } else {
+                place.and_then(|place| self.namesake_after(place, firing, &made.name))
+            };
+            match next.filter(|_| is_in_step).and_then(|next| self.overwrite(next, &made, removed)) {
+                Some(in_place) => {
+                    operations.extend(in_place);
+                    place = next;
+                }
+                None => {
+                    operations.push(self.insert(first.zip(place), made));
+                    is_in_step = false;
+                }
             }
         }
         for &index in present.iter().flat_map(|(_, entries)| entries) {
@@ -70,6 +83,16 @@ impl<'db> Converter<'_, '_, 'db> {
             }
         }
         self.planner.change(kind, Some(rule), self.spot_of(firing), operations);
+    }
+
+    /// The old modifier that follows an entry, if it has this name: it can stay where it is, with its comments.
+    fn namesake_after(&self, index: usize, firing: &Firing<'db>, name: &NamePath) -> Option<usize> {
+        let (_, entries) = firing.present.iter().find(|(old, _)| old.name == *name)?;
+        let (before, argument) = (self.level.entry(index).argument, self.level.entry(entries[0]).argument);
+        let follower = before.parent()?.children().skip_while(|it| it.id() != before.id()).nth(1)?;
+        let keeps_description =
+            argument.child(Kind::Description).is_some() || before.child(Kind::Description).is_none();
+        (follower.id() == argument.id() && keeps_description).then_some(entries[0])
     }
 
     fn spot_of(&self, firing: &Firing<'db>) -> Spot {
@@ -112,8 +135,20 @@ impl<'db> Converter<'_, '_, 'db> {
             let fragment = parse_modifier(&new.template);
             let paths = valued_paths(fragment.tree.root().first_child()?);
             let is_set = |path: &NamePath| self.existing(path).is_some() || self.inner_modifier(path).is_some();
-            if (present.is_empty() && paths.iter().any(is_set)) || self.is_positional(&new.name) {
+            let is_redeclared = |(index, path): (usize, &[Symbol])| {
+                *path == *new.name && self.level.entry(index).argument.is(Flags::REDECLARE | Flags::REPLACEABLE)
+            };
+            let is_taken = paths.iter().any(is_set) || self.level.entries().any(is_redeclared);
+            // The old list of a rule for a connection is not empty, so a value that differs gets its warning.
+            let is_contested = !lists.connections.is_empty() && paths.iter().any(|path| self.existing(path).is_some());
+            if (present.is_empty() && is_taken && !is_contested) || self.is_positional(&new.name) {
                 continue;
+            }
+            let is_final = |name: &NamePath| self.inner_modifier(name).is_some_and(|it| it.modifier.is(Flags::FINAL));
+            if let Some((_, entries)) = present.first().filter(|_| paths.iter().chain(&new.placeholders).any(is_final))
+            {
+                self.not_converted(entries[0], rule, &format!("`{}` becomes final further in", new.name));
+                return None;
             }
             // Further in, the model may be written for the new version already.
             let is_new_inside =
@@ -188,8 +223,7 @@ impl<'db> Converter<'_, '_, 'db> {
         values: &[(NamePath, Value)],
     ) -> Option<Option<Made>> {
         let (planner, rule, node) = (&*self.planner, firing.rule, fragment.tree.root().first_child()?);
-        let is_global =
-            |name: moconv_parser::Symbol| planner.edition.heads.contains(&name) || planner.is_predefined(&name.into());
+        let is_global = |name: Symbol| planner.edition.heads.contains(&name) || planner.is_predefined(&name.into());
         let is_hidden = |name| is_global(name) && !planner.reaches_top_level(name);
         let template = Template {
             tree: &fragment.tree,
@@ -252,9 +286,8 @@ impl<'db> Converter<'_, '_, 'db> {
             self.level.entries().filter(|(_, path)| **path == **name).map(|(index, _)| index).collect();
         let mut below = self.level.entries().filter(|(_, path)| path.len() > name.len() && path.starts_with(name));
         let is_consumed = firing.present.iter().any(|(old, _)| old.name == *name);
-        let is_used = |path: &[moconv_parser::Symbol]| {
-            firing.lists.old.iter().any(|old| path.starts_with(&old.name) && old.name != *name)
-        };
+        let is_used =
+            |path: &[Symbol]| firing.lists.old.iter().any(|old| path.starts_with(&old.name) && old.name != *name);
         if let Some((index, _)) =
             below.find(|(_, path)| is_consumed && !is_used(path) && path[name.len()].as_str() != "displayUnit")
         {
@@ -284,6 +317,7 @@ impl<'db> Converter<'_, '_, 'db> {
             self.planner.report(Code::MissingValue, spot, &[rule], message, BY_HAND);
             return None;
         };
+        let default = &self.planner.in_new_names(default);
         let fragment = parse_value(default);
         let template = Template {
             tree: &fragment.tree,
@@ -312,9 +346,9 @@ impl<'db> Converter<'_, '_, 'db> {
         Some(rename.into_iter().chain((!is_same_value).then(|| Operation::Replace(old.id(), new))).collect())
     }
 
-    fn insert(&self, beside: Option<usize>, mut made: Made) -> Operation {
-        if let Some(index) = beside {
-            made.prefixes |= self.level.prefixes(index);
+    /// `beside` are the first old modifier, and the one that the new one follows.
+    fn insert(&self, beside: Option<(usize, usize)>, mut made: Made) -> Operation {
+        if let Some((index, _)) = beside {
             let description = self.level.entry(index).argument.child(Kind::Description);
             made.text.extend(description.into_iter().flat_map(|it| [" ".into(), Piece::Source(Spot::Node(it.id()))]));
         }
@@ -322,7 +356,7 @@ impl<'db> Converter<'_, '_, 'db> {
             made.prefixes |= Flags::EACH;
         }
         let is_call = self.level.modification.site == Site::Call;
-        self.level.add(beside, if is_call { Flags::empty() } else { made.prefixes }, made.text)
+        self.level.add(beside.map(|(_, place)| place), if is_call { Flags::empty() } else { made.prefixes }, made.text)
     }
 
     /// For `{"equation"}`: one equation of the enclosing class for each old modifier.
