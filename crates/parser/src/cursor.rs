@@ -4,6 +4,7 @@ use moconv_lexer::{TextRange, Token, TokenKind, significant_tokens};
 
 use crate::name::Symbol;
 use crate::node::{Flags, Kind, NodeData};
+use crate::scratch::Scratch;
 use crate::tree::{FileTree, SyntaxError, Tree};
 
 /// How deep classes, modifications and expressions may nest. It bounds the recursion of every later pass.
@@ -23,10 +24,8 @@ pub(crate) struct Mark(usize);
 
 pub(crate) struct Parser<'t> {
     text: &'t str,
-    tokens: Vec<Token>,
+    scratch: Scratch,
     position: usize,
-    nodes: Vec<NodeData>,
-    ranges: Vec<TextRange>,
     depth: u32,
     pub(crate) file: FileTree,
     /// The class that is being read.
@@ -39,17 +38,14 @@ pub(crate) struct Parser<'t> {
 
 impl<'t> Parser<'t> {
     pub(crate) fn new(text: &'t str) -> Self {
-        let mut tokens = Vec::with_capacity(text.len() / 4 + 4);
-        tokens.extend(significant_tokens(text));
-        let end = tokens.last().map_or(0, |token| token.range.end);
-        tokens.push(Token { kind: TokenKind::Eof, range: TextRange::empty(end) });
-        let capacity = tokens.len().min(2048);
+        let mut scratch = Scratch::take();
+        scratch.tokens.extend(significant_tokens(text));
+        let end = scratch.tokens.last().map_or(0, |token| token.range.end);
+        scratch.tokens.push(Token { kind: TokenKind::Eof, range: TextRange::empty(end) });
         Self {
             text,
-            tokens,
+            scratch,
             position: 0,
-            nodes: Vec::with_capacity(capacity),
-            ranges: Vec::with_capacity(capacity),
             depth: 0,
             file: FileTree::default(),
             class: None,
@@ -60,7 +56,7 @@ impl<'t> Parser<'t> {
 
     #[inline]
     pub(crate) fn token(&self) -> Token {
-        self.tokens[self.position]
+        self.scratch.tokens[self.position]
     }
 
     #[inline]
@@ -69,7 +65,7 @@ impl<'t> Parser<'t> {
     }
 
     pub(crate) fn text_ahead(&self, n: usize) -> &'t str {
-        self.tokens.get(self.position + n).map_or("", |token| &self.text[token.range])
+        self.scratch.tokens.get(self.position + n).map_or("", |token| &self.text[token.range])
     }
 
     #[inline]
@@ -79,7 +75,7 @@ impl<'t> Parser<'t> {
 
     #[inline]
     pub(crate) fn ahead(&self, n: usize) -> TokenKind {
-        self.tokens.get(self.position + n).map_or(TokenKind::Eof, |token| token.kind)
+        self.scratch.tokens.get(self.position + n).map_or(TokenKind::Eof, |token| token.kind)
     }
 
     #[inline]
@@ -89,7 +85,7 @@ impl<'t> Parser<'t> {
 
     #[inline]
     pub(crate) fn skip(&mut self, count: usize) {
-        self.position = (self.position + count).min(self.tokens.len() - 1);
+        self.position = (self.position + count).min(self.scratch.tokens.len() - 1);
     }
 
     #[inline]
@@ -131,7 +127,7 @@ impl<'t> Parser<'t> {
         self.class_flags |= Flags::DAMAGED;
         let errors = &mut self.file.errors;
         if errors.len() >= MAX_ERRORS {
-            self.skip(self.tokens.len());
+            self.skip(self.scratch.tokens.len());
         } else if errors.last().is_none_or(|last| last.range.start < range.start) {
             errors.push(SyntaxError { range, message });
         }
@@ -143,7 +139,7 @@ impl<'t> Parser<'t> {
     pub(crate) fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= MAX_NESTING {
             let failed = self.error(self.token().range, format!("nested more than {MAX_NESTING} levels deep"));
-            self.skip(self.tokens.len());
+            self.skip(self.scratch.tokens.len());
             return Err(failed);
         }
         self.depth += 1;
@@ -164,7 +160,7 @@ impl<'t> Parser<'t> {
     /// Each dot in the name of the modifier at `mark` is a level of nesting too.
     #[inline]
     pub(crate) fn limit_dots(&mut self, mark: Mark) -> Parsed {
-        if self.nodes.len() - mark.0 <= MAX_NESTING as usize {
+        if self.scratch.nodes.len() - mark.0 <= MAX_NESTING as usize {
             return Ok(());
         }
         let range = *self.range(mark);
@@ -193,29 +189,29 @@ impl<'t> Parser<'t> {
 
     #[inline]
     pub(crate) fn mark(&self) -> Mark {
-        Mark(self.nodes.len())
+        Mark(self.scratch.nodes.len())
     }
 
     #[inline]
     pub(crate) fn open(&mut self, kind: Kind) -> Mark {
         let mark = self.mark();
-        self.nodes.push(NodeData { kind, flags: Flags::empty(), size: 1, name: Symbol::EMPTY });
-        self.ranges.push(self.token().range);
+        self.scratch.nodes.push(NodeData { kind, flags: Flags::empty(), size: 1, name: Symbol::EMPTY });
+        self.scratch.ranges.push(self.token().range);
         mark
     }
 
     /// Opens a node around everything since `mark`.
     pub(crate) fn open_at(&mut self, mark: Mark, kind: Kind) {
-        let range = self.ranges.get(mark.0).copied().unwrap_or(self.token().range);
-        self.nodes.insert(mark.0, NodeData { kind, flags: Flags::empty(), size: 1, name: Symbol::EMPTY });
-        self.ranges.insert(mark.0, range);
+        let range = self.scratch.ranges.get(mark.0).copied().unwrap_or(self.token().range);
+        self.scratch.nodes.insert(mark.0, NodeData { kind, flags: Flags::empty(), size: 1, name: Symbol::EMPTY });
+        self.scratch.ranges.insert(mark.0, range);
     }
 
     #[inline]
     pub(crate) fn close(&mut self, mark: Mark) {
-        self.nodes[mark.0].size = (self.nodes.len() - mark.0) as u32;
-        let range = &mut self.ranges[mark.0];
-        range.end = self.tokens[self.position.saturating_sub(1)].range.end.max(range.start);
+        self.scratch.nodes[mark.0].size = (self.scratch.nodes.len() - mark.0) as u32;
+        let range = &mut self.scratch.ranges[mark.0];
+        range.end = self.scratch.tokens[self.position.saturating_sub(1)].range.end.max(range.start);
     }
 
     /// A node of `kind` around what `rule` reads.
@@ -237,29 +233,30 @@ impl<'t> Parser<'t> {
 
     #[inline]
     pub(crate) fn data(&mut self, mark: Mark) -> &mut NodeData {
-        &mut self.nodes[mark.0]
+        &mut self.scratch.nodes[mark.0]
     }
 
     pub(crate) fn range(&mut self, mark: Mark) -> &mut TextRange {
-        &mut self.ranges[mark.0]
+        &mut self.scratch.ranges[mark.0]
     }
 
     #[inline]
     pub(crate) fn discard(&mut self, mark: Mark) {
-        self.nodes.truncate(mark.0);
-        self.ranges.truncate(mark.0);
+        self.scratch.nodes.truncate(mark.0);
+        self.scratch.ranges.truncate(mark.0);
     }
 
     /// Turns a closed node into an inert leaf.
     #[inline]
     pub(crate) fn collapse(&mut self, mark: Mark) {
         self.discard(Mark(mark.0 + 1));
-        self.nodes[mark.0] = NodeData { kind: Kind::Inert, flags: Flags::empty(), size: 1, name: Symbol::EMPTY };
+        self.scratch.nodes[mark.0] =
+            NodeData { kind: Kind::Inert, flags: Flags::empty(), size: 1, name: Symbol::EMPTY };
     }
 
     /// Moves a closed node out, as a tree of its own.
     pub(crate) fn detach(&mut self, mark: Mark) -> Tree {
-        let tree = Tree { nodes: self.nodes[mark.0..].into(), ranges: self.ranges[mark.0..].into() };
+        let tree = Tree { nodes: self.scratch.nodes[mark.0..].into(), ranges: self.scratch.ranges[mark.0..].into() };
         self.discard(mark);
         tree
     }

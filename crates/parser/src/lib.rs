@@ -7,6 +7,7 @@ mod cursor;
 mod grammar;
 mod name;
 mod node;
+mod scratch;
 mod tree;
 
 pub use moconv_lexer::TextRange;

@@ -153,9 +153,10 @@ impl<'db> Class<'db> {
     pub fn folder(self, db: &'db dyn Db) -> Option<Folder> {
         let Definition::Source(class, 0) = self.definition(db) else { return None };
         let path = class.parent(db).is_none().then(|| class.text(db).path(db))?;
-        let is_package_file = path.as_os_str().as_encoded_bytes().ends_with(PACKAGE_FILE.as_bytes());
-        let folder = (is_package_file && path.ends_with(PACKAGE_FILE)).then(|| path.parent())??;
-        Some(db.files().folder(db, folder))
+        // By its bytes, which is much quicker than by its components.
+        let before = path.as_os_str().as_encoded_bytes().strip_suffix(PACKAGE_FILE.as_bytes())?;
+        before.last().filter(|&&byte| std::path::is_separator(byte.into()))?;
+        folder_of(db, class.text(db))
     }
 
     pub fn name(self, db: &'db dyn Db) -> Symbol {
@@ -174,4 +175,10 @@ impl<'db> Class<'db> {
         }
         self.parent(db).map(|parent| parent.class.path(db)).unwrap_or_default().child(self.name(db))
     }
+}
+
+/// Cached because every lookup that passes a package asks, and taking a path apart is slow.
+#[salsa::tracked(returns(copy))]
+fn folder_of(db: &dyn Db, text: Text) -> Option<Folder> {
+    Some(db.files().folder(db, text.path(db).parent()?))
 }

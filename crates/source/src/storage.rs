@@ -83,22 +83,28 @@ impl Storage for Disk {
             (metadata.created().ok()?.duration_since(UNIX_EPOCH).ok()?.as_nanos() as u64, modified);
         Some(Stamp { size: metadata.len(), identity, modified, changed })
     }
+
     fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
-        if std::fs::metadata(path)?.len() > limit as u64 { Ok(None) } else { self.read(path).map(Some) }
-    }
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         // Asked before opening, which would wait for ever on a pipe.
         let metadata = std::fs::metadata(path)?;
         if !metadata.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
-        if metadata.len() > MAX_FILE_SIZE {
-            let message = format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
-            return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+        let Some(size) = usize::try_from(metadata.len()).ok().filter(|&size| size <= limit) else { return Ok(None) };
+        // One read that ends where the file should end spares asking whether there is more.
+        let (mut file, mut bytes) = (std::fs::File::open(path)?, vec![0; size + 1]);
+        let count = file.read(&mut bytes)?;
+        bytes.truncate(count);
+        if count != size {
+            file.take(limit as u64 + 1).read_to_end(&mut bytes)?;
         }
-        let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
-        std::fs::File::open(path)?.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)?;
-        Ok(bytes)
+        Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
+    }
+
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let message = || format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
+        self.read_small(path, MAX_FILE_SIZE as usize)?
+            .ok_or_else(|| io::Error::new(io::ErrorKind::FileTooLarge, message()))
     }
 
     fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {

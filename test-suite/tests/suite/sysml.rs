@@ -175,7 +175,9 @@ fn a_port_of_a_number_gets_a_connector_and_a_default_in_words_is_listed() {
     sandbox.write("plain.uml", xmi.replace(r#" type="pipe" aggregation="composite"/>"#, real));
     let back = imported(&sandbox, "plain.uml");
     assert!(back.contains("connector RealSignal = Real;") && back.contains("RealSignal supply;"), "{back}");
-    assert!(back.contains("the value `2 stages` of `Plant.Pump.stages` is left out") && back.contains("Integer stages;"));
+    assert!(
+        back.contains("the value `2 stages` of `Plant.Pump.stages` is left out") && back.contains("Integer stages;")
+    );
 }
 
 #[test]
