@@ -1,7 +1,7 @@
 //! Looks up one name inside one class: among its own and inherited elements, redeclarations and fronts.
 
 use la_arena::Idx;
-use moconv_parser::{Flags, NamePath, Restriction, Symbol};
+use moconv_parser::{Flags, Restriction, Symbol};
 use moconv_source::{ClassDef, PACKAGE_FILE, Stored, folder_listing};
 use smallvec::SmallVec;
 
@@ -379,11 +379,6 @@ impl<'db> Asker<'db> {
         names.sort_unstable_by_key(|name| name.as_str());
         names.dedup();
         names
-    }
-
-    /// The full name of a member where it is declared.
-    pub fn path_of(self, member: Member<'db>, name: Symbol) -> NamePath {
-        member.owner.map(|owner| owner.path(self.db)).unwrap_or_default().child(name)
     }
 }
 

@@ -56,6 +56,11 @@ impl Sketch {
                 range = TextRange::new(range.start.min(edit.start), range.end.max(edit.end));
             }
         }
+        // A modifier that is added last ends before the parenthesis of its list.
+        let (rest, count) = (&text[range.end as usize..], |mark| text[range].matches(mark).count());
+        if count('(') > count(')') && rest.trim_start().starts_with(')') {
+            range.end += (rest.len() - rest.trim_start().len()) as u32 + 1;
+        }
         if change.kind == ChangeKind::ModifierRecomputed {
             let is_inside = |it: &&Operation| matches!(it, Operation::Rename(spot, _) if range.start <= spot.range(tree).start && spot.range(tree).end <= range.end);
             edits = rewrite(

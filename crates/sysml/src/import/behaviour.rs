@@ -68,7 +68,7 @@ impl<'d> Printer<'_, 'd> {
         let is_own = |path: &[Node<'d>]| {
             self.index.lineage(class).any(|it| path[0].parent().is_some_and(|owner| owner.index == it.index))
         };
-        if !self.index.has_profile(connector) && !(is_own(first) && is_own(second)) {
+        if !self.index.has_profile(connector) && [first, second].iter().any(|path| !is_own(path)) {
             return self.leave_out(class, connector, "one of its ends is not reached through a part of the block");
         }
         let mut written = ["firstEnd", "secondEnd"].map(|tag| self.index.tag(connector, tag).unwrap_or_default());
