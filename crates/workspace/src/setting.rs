@@ -314,10 +314,13 @@ impl Setting {
         let listed: Vec<&str> = names.iter().map(|name| name.as_str()).collect();
         let error = Diagnostic::new(Code::NoLibrary, format!("cannot find the library {}", listed.join(", nor ")))
             .help(format!("looked in:{}", places.collect::<String>()));
-        match self.catalog.near_miss(db, given, names[0]) {
+        match names.iter().find_map(|&name| self.catalog.near_miss(db, given, name)) {
             Some(hint) => error.help(hint),
             None => error
-                .help(format!("download the version of {} that you want, and give its folder with -L", names[0]))
+                .help(format!(
+                    "download the version of {} that you want, and give its folder with -L",
+                    listed.join(" and ")
+                ))
                 .help("the standard library is at https://github.com/modelica/ModelicaStandardLibrary/releases"),
         }
     }

@@ -119,6 +119,7 @@ fn verify_finds_each_way_in_which_a_model_would_break_or_change() {
         (k, "model A parameter Real g=2; end A;", r#"convertModifiers("L.A", {"k"}, {"g=%k%"})"#, "from 1 to 2"),
         (k, k, r#"convertModifiers("L.A", fill("", 0), {"k=3"})"#, "a rule sets it to 3"),
         (k, "model A parameter Real k; end A;", "", "now there is none"),
+        ("model A final parameter Real k=2; end A;", k, "", "from 2 to 1"),
         (
             "model A parameter Real v[2]={1,2}; end A;",
             "model A parameter Real v[2]={1,3}; end A;",

@@ -65,8 +65,9 @@ impl<'a> Verifier<'a> {
                 && rule.elements().iter().any(|it| it.head() == old.name)
         });
         let name = passed.map(|new| new.name.head()).or(taking.is_empty().then_some(name));
-        let Some(new) =
-            name.and_then(|name| successor.member(name)).filter(|_| !is_reported && !old.flags.contains(Flags::FINAL))
+        let Some(new) = name
+            .and_then(|name| successor.member(name))
+            .filter(|new| !is_reported && !(old.flags & new.flags).contains(Flags::FINAL))
         else {
             return;
         };
