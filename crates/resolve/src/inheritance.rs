@@ -63,7 +63,8 @@ impl<'db> Ancestry<'db> {
         self.layers.iter().find(|layer| !layer.is_alias()).unwrap_or(&self.layers[0]).class
     }
 
-    fn inherit(&mut self, base: &Self) {
+    /// `is_nameless` is for a class in a modification: no rule can name it, so those of its base hold.
+    fn inherit(&mut self, base: &Self, is_nameless: bool) {
         let (own, top) = (self.layers[0].class, self.layers[0].top);
         self.is_complete &= base.is_complete;
         self.is_cyclic |= base.is_cyclic;
@@ -79,7 +80,7 @@ impl<'db> Ancestry<'db> {
                 continue;
             }
             let mut layer = layer.clone();
-            layer.is_boundary &= index > 0 || layer.top != top;
+            layer.is_boundary &= index > 0 || layer.top != top || is_nameless;
             // Of two ways to one base the later is kept, so that it stays behind all that extend it.
             if !is_first_base && let Some(twin) = self.layers.iter().position(|other| other.class == layer.class) {
                 layer.is_boundary |= self.layers.remove(twin).is_boundary;
@@ -104,7 +105,9 @@ pub fn ancestry<'db>(db: &'db dyn Db, class: Class<'db>) -> Ancestry<'db> {
         };
         for base in implied.into_iter().chain(outline.bases.iter().map(|name| named_base(asker, class, name))) {
             match base {
-                Lookup::Found(base) => result.inherit(ancestry(db, base)),
+                Lookup::Found(base) => {
+                    result.inherit(ancestry(db, base), matches!(class.definition(db), Definition::Source(_, 1..)))
+                }
                 _ => result.is_complete = false,
             }
         }

@@ -107,6 +107,7 @@ fn permissions_and_links_are_kept_and_other_files_untouched() {
     fs::set_permissions(path("M.mo"), fs::Permissions::from_mode(0o640)).unwrap();
     let identity = || path("Same.mo").metadata().map(|it| (it.ino(), it.modified().unwrap())).unwrap();
     let before = identity();
+    assert!(sandbox.run("convert . -L ../new --diff").text().contains("elsewhere/M.mo\n@@"));
     sandbox.run("convert . -L ../new").exits(0).says("1 of 2 files");
     assert!(path("M.mo").is_symlink() && sandbox.read("../elsewhere/M.mo").contains("4.0.0"));
     assert_eq!((path("M.mo").metadata().unwrap().mode() & 0o777, identity()), (0o640, before));

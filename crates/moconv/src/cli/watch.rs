@@ -34,13 +34,6 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
         let resolutions = session.db().take_resolutions();
         let classes: BTreeSet<&String> = resolutions.planned.iter().chain(&resolutions.verified).collect();
         let elapsed = start.elapsed().as_secs_f64() * 1e3;
-        let unseen = watcher.follow(session)?;
-        changed = session.touch(&unseen, true);
-        console.say(&format!(
-            "{} re-resolved in {elapsed:.1} ms. Watching for changes; Ctrl-C stops.",
-            counted(classes.len(), "class")
-        ));
-
         let own: Vec<PathBuf> = job
             .arguments
             .out
@@ -48,6 +41,15 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
             .chain(&job.arguments.models.report)
             .filter_map(|it| Disk.canonical(it).ok())
             .collect();
+        // What the round has written is no change to react to.
+        session.touch(&own, true);
+        let unseen = watcher.follow(session)?;
+        changed = session.touch(&unseen, true);
+        console.say(&format!(
+            "{} re-resolved in {elapsed:.1} ms. Watching for changes; Ctrl-C stops.",
+            counted(classes.len(), "class")
+        ));
+
         while changed.is_empty() {
             let mut paths = watcher.wait()?;
             paths.retain(|path| !own.iter().any(|own| path.starts_with(own)));
