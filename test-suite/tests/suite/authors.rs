@@ -223,9 +223,10 @@ fn corpus_verify_misses_no_rule_that_is_taken_out() {
     // All at once, as one run for each would take long: rules for elements, and for classes that hold no other rule.
     let is_leaf = |rule: &&&std::sync::Arc<moconv_rules::Rule>| match &rule.action {
         Action::Class(_) => set.below(&rule.class).is_empty() && set.of_class(&rule.class).len() == 1,
-        // One on a constant record, or on a class that is only inherited, repeats another.
-        Action::Element { .. } => {
-            declared.contains(&rule.class)
+        // One for a dotted name, on a constant record, or on a class that is only inherited, repeats another.
+        Action::Element { old, .. } => {
+            old.names.len() == 1
+                && declared.contains(&rule.class)
                 && set.of_class(&rule.class).iter().all(|other| !matches!(other.action, Action::Modifiers(_)))
         }
         _ => false,
