@@ -119,7 +119,8 @@ fn run(case: &Case, marks: &Regex) -> Result<(), String> {
 }
 
 fn run_all(with_corpus: bool) {
-    let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("cases")).unwrap();
+    let files =
+        std::fs::read_dir(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-suite")).join("cases")).unwrap();
     let mut cases: Vec<Case> = files.flat_map(|file| load(&file.unwrap().path())).collect();
     cases.retain(|case| case.settings["run"].contains('{') == with_corpus);
     assert!(cases.len() > 30);

@@ -20,7 +20,7 @@ pub struct Ran {
 }
 
 pub fn fixtures() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-suite")).join("fixtures")
 }
 
 pub fn corpus(name: &str) -> String {
@@ -79,7 +79,7 @@ impl Sandbox {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_moconv-under-test"));
+        let mut command = Command::new(env!("CARGO_BIN_EXE_moconv"));
         command.args(arguments).current_dir(&self.work).env("NO_COLOR", "1");
         command
             .env("HOME", self.top.path())
