@@ -1,9 +1,8 @@
 //! `moconv script`: lint, verify and generate.
 
 use insta::assert_snapshot;
-use moconv_rules::{Action, read_script};
+use moconv_lexer::compact;
 
-use crate::accuracy::{declared_classes, open};
 use crate::sandbox::{Ran, Sandbox, corpus, fixtures};
 
 const VERSIONS: &str = "--old ../old/Modelica.mo --new ../new/Modelica.mo";
@@ -179,13 +178,8 @@ fn generate_follows_a_class_parameter_and_a_constant() {
     };
     let g = "constant Real g = 9.81 \"Gravity\";";
     let script = compare("generate", &library("Medium", g, ""), &library("Fluid", "", g), "").exits(0).text();
-    let rules = Vec::from_iter(read_script(&script).rules().map(|(rule, _)| rule.to_string()));
-    let expected = [
-        r#"convertClass("L.P.g", "L.Q.g")"#,
-        r#"convertElement("L.A", "Medium", "Fluid")"#,
-        r#"convertElement("L.B", "Medium", "Fluid")"#,
-    ];
-    assert_eq!(rules, expected);
+    let expected = r#"convertClass("L.P.g", "L.Q.g"); convertElement({"L.A", "L.B"}, "Medium", "Fluid");"#;
+    assert_eq!(compact(&script), compact(expected));
 }
 
 #[test]
@@ -197,43 +191,4 @@ fn corpus_scripts_of_buildings_have_valueless_modifiers() {
             .exits(1),
     );
     assert_snapshot!(found.matches("valueless-modifier").count(), @"71");
-}
-
-#[test]
-#[ignore = "needs the corpus"]
-fn corpus_verify_misses_no_rule_that_is_taken_out() {
-    let sandbox = Sandbox::new();
-    let script = std::fs::read_to_string(corpus(
-        "msl-4.1.0/Modelica/Resources/Scripts/Conversion/ConvertModelica_from_3.2.3_to_4.0.0.mos",
-    ))
-    .unwrap();
-    let set = read_script(&script);
-    let declared = declared_classes(&open(&corpus("msl-3.2.3/Modelica")));
-    let rules: Vec<_> =
-        set.rules().map(|(rule, _)| rule).filter(|rule| rule.class.head().as_str() == "Modelica").collect();
-    let verify = |rules: &mut dyn Iterator<Item = String>| {
-        sandbox.write("s.mos", rules.collect::<Vec<_>>().join("\n"));
-        let (old, new) = (corpus("msl-3.2.3/Modelica"), corpus("msl-4.1.0/Modelica"));
-        findings(
-            sandbox
-                .run_with(&["script", "verify", "--old", &old, "--new", &new, "--script", "s.mos", "--format", "json"]),
-        )
-    };
-    let whole = verify(&mut rules.iter().map(ToString::to_string));
-    // All at once, as one run for each would take long: rules for elements, and for classes that hold no other rule.
-    let is_leaf = |rule: &&&std::sync::Arc<moconv_rules::Rule>| match &rule.action {
-        Action::Class(_) => set.below(&rule.class).is_empty() && set.of_class(&rule.class).len() == 1,
-        // One for a dotted name, on a constant record, or on a class that is only inherited, repeats another.
-        Action::Element { old, .. } => {
-            old.names.len() == 1
-                && declared.contains(&rule.class)
-                && set.of_class(&rule.class).iter().all(|other| !matches!(other.action, Action::Modifiers(_)))
-        }
-        _ => false,
-    };
-    let taken: Vec<_> =
-        rules.iter().filter(is_leaf).filter(|rule| !whole.contains(&format!("`{}`", rule.class))).step_by(4).collect();
-    let found = verify(&mut rules.iter().filter(|rule| !taken.contains(rule)).map(ToString::to_string));
-    let missed: Vec<_> = taken.iter().filter(|rule| !found.contains(&rule.class.leaf().to_string())).collect();
-    assert!(taken.len() >= 50 && missed.is_empty(), "{missed:?}");
 }

@@ -1,12 +1,11 @@
 //! Public libraries. The snapshots hold counts only, never other people's text.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use insta::assert_snapshot;
 use moconv::{Report, Request, Severity};
 
-use crate::sandbox::{Sandbox, corpus, tree};
+use crate::sandbox::{Sandbox, corpus};
 
 fn request(input: &str, libraries: &[&str]) -> Request {
     libraries.iter().fold(Request::new([corpus(input)]), |request, library| request.library_path(corpus(library)))
@@ -115,25 +114,4 @@ fn only_compliance_tests_that_should_fail_are_rejected() {
     }
     let names: Vec<&str> = rejected.iter().filter_map(|path| Some(path.split_once("NameLookup/")?.1)).collect();
     assert_snapshot!("name_lookup", names.join("\n"));
-}
-
-#[test]
-#[ignore = "needs the corpus"]
-fn every_model_parses_and_every_conversion_script_loads() {
-    let (mut models, mut scripts) = (0, 0);
-    for (path, bytes) in tree(Path::new(&corpus(""))) {
-        let is_script = path.ends_with(".mos")
-            && path.rsplit('/').next().unwrap().starts_with("Convert")
-            && bytes.windows(12).any(|it| it == b"convertClass" || it == b"convertClear");
-        if is_script {
-            let (text, _) = moconv_source::decode(bytes, |_| true).unwrap();
-            assert_eq!(moconv_rules::read_script(&text).errors, [], "{path}");
-            scripts += 1;
-        } else if path.ends_with(".mo") {
-            let (text, _) = moconv_source::decode(bytes, |_| true).unwrap();
-            assert_eq!(moconv_parser::parse_file(&text).errors, [], "{path}");
-            models += 1;
-        }
-    }
-    assert_snapshot!(format!("{models} models, {scripts} scripts"), @"33116 models, 82 scripts");
 }

@@ -56,16 +56,6 @@ fn a_closed_pipe_is_no_failure() {
 }
 
 #[test]
-fn every_code_is_in_the_manual() {
-    let page = std::fs::read_to_string(fixtures().join("../../docs/diagnostics.md")).unwrap();
-    let mut listed: Vec<&str> = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
-    let mut codes: Vec<&str> = moconv_source::Code::ALL.iter().map(|code| code.name()).collect();
-    listed.sort_unstable();
-    codes.sort_unstable();
-    assert_eq!(listed, codes);
-}
-
-#[test]
 #[ignore = "needs Chromium"]
 fn the_review_page_works_in_a_browser() {
     const DRIVER: &str = "<script>

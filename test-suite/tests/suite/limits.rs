@@ -50,7 +50,7 @@ fn cycles_are_reported() {
 #[test]
 fn a_huge_file_is_refused_unread() {
     let sandbox = Sandbox::with_library();
-    std::fs::File::create(sandbox.work.join("M.mo")).unwrap().set_len(moconv_source::MAX_FILE_SIZE + 1).unwrap();
+    std::fs::File::create(sandbox.work.join("M.mo")).unwrap().set_len((128 << 20) + 1).unwrap();
     sandbox.run("convert . -L ../new").exits(2).says("larger than the limit");
 }
 

@@ -1,5 +1,7 @@
 //! All end-to-end tests, in one program so that it is linked once. Those that need the corpus are `#[ignore]`d.
 
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
 mod accuracy;
 mod authors;
 mod cases;
@@ -7,6 +9,7 @@ mod corpus;
 mod files;
 mod formats;
 mod incremental;
+mod internal;
 mod ledger;
 mod limits;
 mod properties;

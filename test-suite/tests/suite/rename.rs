@@ -3,8 +3,8 @@
 use insta::assert_snapshot;
 use proptest::prelude::*;
 use proptest::sample::Index;
+use proptest::test_runner::RngSeed;
 
-use crate::properties::seeded;
 use crate::sandbox::Sandbox;
 
 /// A library with classes in folders, in files and inside files, and a model that uses all of it.
@@ -152,7 +152,7 @@ fn the_order_file_links_to_files_and_every_current_script_follow() {
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn after_random_renames_the_library_checks_and_old_models_convert(steps in proptest::collection::vec(any::<(Index, Index, bool)>(), 1..7)) {

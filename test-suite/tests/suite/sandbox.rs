@@ -5,25 +5,25 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub type Tree = BTreeMap<String, Vec<u8>>;
+pub(crate) type Tree = BTreeMap<String, Vec<u8>>;
 
-pub struct Sandbox {
+pub(crate) struct Sandbox {
     top: tempfile::TempDir,
     /// Where commands run.
-    pub work: PathBuf,
+    pub(crate) work: PathBuf,
 }
 
-pub struct Ran {
-    pub code: i32,
-    pub stdout: Vec<u8>,
-    pub stderr: String,
+pub(crate) struct Ran {
+    pub(crate) code: i32,
+    pub(crate) stdout: Vec<u8>,
+    pub(crate) stderr: String,
 }
 
-pub fn fixtures() -> PathBuf {
+pub(crate) fn fixtures() -> PathBuf {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-suite")).join("fixtures")
 }
 
-pub fn corpus(name: &str) -> String {
+pub(crate) fn corpus(name: &str) -> String {
     let default = || std::env::home_dir().unwrap().join(".cache/moconv/corpus");
     let path = std::env::var_os("MOCONV_CORPUS").map_or_else(default, PathBuf::from).join(name);
     assert!(path.exists(), "{} is missing: run `cargo xtask corpus`", path.display());
@@ -31,7 +31,7 @@ pub fn corpus(name: &str) -> String {
 }
 
 /// Every file below a folder, but for the records.
-pub fn tree(folder: &Path) -> Tree {
+pub(crate) fn tree(folder: &Path) -> Tree {
     let mut files = Tree::new();
     for entry in fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|entry| entry.file_name() != ".moconv") {
         let name = entry.file_name().into_string().unwrap();
@@ -45,7 +45,7 @@ pub fn tree(folder: &Path) -> Tree {
 }
 
 impl Sandbox {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let top = tempfile::tempdir().unwrap();
         let work = top.path().join("work");
         fs::create_dir(&work).unwrap();
@@ -53,32 +53,32 @@ impl Sandbox {
     }
 
     /// With the stand-in library in `../old` and `../new`.
-    pub fn with_library() -> Self {
+    pub(crate) fn with_library() -> Self {
         let sandbox = Self::new();
         sandbox.copy(fixtures().join("standin/3.2.3"), "../old").copy(fixtures().join("standin/4.0.0"), "../new");
         sandbox
     }
 
-    pub fn write(&self, path: &str, content: impl AsRef<[u8]>) -> &Self {
+    pub(crate) fn write(&self, path: &str, content: impl AsRef<[u8]>) -> &Self {
         let path = self.work.join(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
         self
     }
 
-    pub fn copy(&self, folder: impl AsRef<Path>, to: &str) -> &Self {
+    pub(crate) fn copy(&self, folder: impl AsRef<Path>, to: &str) -> &Self {
         tree(folder.as_ref()).iter().fold(self, |sandbox, (path, bytes)| sandbox.write(&format!("{to}/{path}"), bytes))
     }
 
-    pub fn read(&self, path: &str) -> String {
+    pub(crate) fn read(&self, path: &str) -> String {
         fs::read_to_string(self.work.join(path)).unwrap()
     }
 
-    pub fn tree(&self) -> Tree {
+    pub(crate) fn tree(&self) -> Tree {
         tree(&self.work)
     }
 
-    pub fn command(&self, arguments: &[&str]) -> Command {
+    pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_moconv"));
         command.args(arguments).current_dir(&self.work).env("NO_COLOR", "1");
         command
@@ -89,7 +89,7 @@ impl Sandbox {
         command
     }
 
-    pub fn run_with(&self, arguments: &[&str]) -> Ran {
+    pub(crate) fn run_with(&self, arguments: &[&str]) -> Ran {
         let output = self.command(arguments).output().unwrap();
         let top = format!("{}/", self.top.path().canonicalize().unwrap().display());
         let stderr = String::from_utf8_lossy(&output.stderr).replace(&top, "../");
@@ -97,34 +97,34 @@ impl Sandbox {
     }
 
     /// `line` is split at spaces.
-    pub fn run(&self, line: &str) -> Ran {
+    pub(crate) fn run(&self, line: &str) -> Ran {
         self.run_with(&line.split(' ').collect::<Vec<_>>())
     }
 }
 
 impl Ran {
     #[track_caller]
-    pub fn exits(self, code: i32) -> Self {
+    pub(crate) fn exits(self, code: i32) -> Self {
         assert_eq!(self.code, code, "{}", self.stderr);
         self
     }
 
     #[track_caller]
-    pub fn says(self, text: &str) -> Self {
+    pub(crate) fn says(self, text: &str) -> Self {
         assert!(self.stderr.contains(text), "does not say {text:?}:\n{}", self.stderr);
         self
     }
 
-    pub fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         String::from_utf8_lossy(&self.stdout).into_owned()
     }
 
-    pub fn json(&self) -> serde_json::Value {
+    pub(crate) fn json(&self) -> serde_json::Value {
         serde_json::from_slice(&self.stdout).unwrap()
     }
 }
 
 /// A model for the stand-in library.
-pub fn model(body: &str) -> String {
+pub(crate) fn model(body: &str) -> String {
     format!("model M\n{body}\n  annotation(uses(Modelica(version=\"3.2.3\")));\nend M;\n")
 }

@@ -11,7 +11,10 @@ use crate::sandbox::{Sandbox, corpus, fixtures, tree};
 
 /// The tokens after `within`.
 fn tokens(bytes: &[u8]) -> Vec<String> {
-    let (text, _) = moconv_source::decode(bytes.to_vec(), |_| true).unwrap();
+    let text = match std::str::from_utf8(bytes) {
+        Ok(text) => text.trim_start_matches('\u{feff}').to_owned(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned(),
+    };
     let all: Vec<String> = significant_tokens(&text).map(|token| text.as_str()[token.range].to_owned()).collect();
     let start = if all[0] == "within" { all.iter().position(|token| token == ";").unwrap() + 1 } else { 0 };
     all[start..].to_vec()
