@@ -1,9 +1,10 @@
 //! Adds a rename to a script, so that the script still leads from the released version to the present one.
 
 use moconv_lexer::{TokenKind, significant_tokens, tokenize};
+use moconv_parser::transition::OldRange;
 use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_rules::{Action, Rule, RuleSet, read_script};
-use moconv_source::{Edit, apply_edits};
+use moconv_source::{Edit, apply_edits_unchecked};
 
 use crate::print::calls;
 
@@ -70,7 +71,7 @@ impl Rename {
                     let name = position(&modifier.name, classes, *old).and_then(|at| names.nth(at));
                     let edit = name.map(|it| Edit::new(it.range, new.as_str()));
                     drop(names);
-                    modifier.template = apply_edits(&modifier.template, edit.as_slice());
+                    modifier.template = apply_edits_unchecked(&modifier.template, edit.as_slice());
                 }
             }
             _ => {}
@@ -88,9 +89,9 @@ fn replace_name(code: &str, old: &NamePath, new: &NamePath) -> String {
         .match_indices(&old)
         .map(|(at, _)| at)
         .filter(is_whole)
-        .map(|at| Edit::new((at..at + old.len()).into(), new.to_string()))
+        .map(|at| Edit::new(moconv_parser::byte_range(at..at + old.len()), new.to_string()))
         .collect();
-    apply_edits(code, &edits)
+    apply_edits_unchecked(code, &edits)
 }
 
 /// The script with the rename in it. Calls that it does not concern stay as they are written.
@@ -119,7 +120,7 @@ pub fn compose(script: &str, rename: &Rename, type_of: &TypeOf<'_>) -> String {
     }
     // A name that has come back to where it would be anyway needs no rule.
     let mut after = RuleSet::default();
-    listed.iter().for_each(|(rule, _)| after.add(rule.clone(), TextRange::empty(0)));
+    listed.iter().for_each(|(rule, _)| after.add(rule.clone(), moconv_parser::transition::old_empty(0)));
     listed.retain(|(rule, call)| match &rule.action {
         _ if call.is_some() && before.origin(rule).is_some() && matches!(rename, Rename::Element { .. }) => true,
         Action::Class(target) => *target != after.forward(rule.class.parent()).child(rule.class.leaf()),
@@ -135,21 +136,21 @@ pub fn compose(script: &str, rename: &Rename, type_of: &TypeOf<'_>) -> String {
     for group in written.chunk_by(|a, b| a.1 == b.1) {
         let (call, rules) = (group[0].1, rules_at(Some(group[0].1)));
         if !rules.iter().eq(group.iter().map(|(rule, _)| &***rule)) {
-            let rest = script[call.end as usize..]
+            let rest = script[call.hi() as usize..]
                 .trim_start_matches([' ', '\t'])
                 .strip_prefix(';')
-                .unwrap_or(&script[call.end as usize..]);
+                .unwrap_or(&script[call.hi() as usize..]);
             let rest = if rules.is_empty() { rest.strip_prefix(line_end).unwrap_or(rest) } else { rest };
             let comments = tokenize(&script[call]).filter(|it| it.kind.is_trivia() && it.kind != TokenKind::Whitespace);
             let comments: String =
                 comments.map(|it| format!("{}{line_end}", script[call][it.range].trim_end())).collect();
             edits.push(Edit::new(
-                (call.start as usize..script.len() - rest.len()).into(),
+                moconv_parser::byte_range(call.lo() as usize..script.len() - rest.len()),
                 comments + &calls(&rules).join("\n").replace('\n', line_end),
             ));
         }
     }
-    let mut text = apply_edits(script, &edits);
+    let mut text = apply_edits_unchecked(script, &edits);
     for call in calls(&rules_at(None)) {
         text += if text.is_empty() || text.ends_with(['\n', '\r']) { "" } else { line_end };
         text += &(call + "\n").replace('\n', line_end);

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use moconv_lexer::{TokenKind, compact, significant_tokens};
 use moconv_parser::{Flags, Kind, NamePath, Node, Restriction, Symbol, Tree, sym};
 use moconv_resolve::{
-    Asker, Class, Db, Definition, ElementKind, Modification, Modified, Reference, Role, Target, Visitor, Written,
-    ancestry, walk,
+    Class, Db, Definition, ElementKind, Modification, Modified, Reference, Resolver, Role, Target, Visitor, Written,
+    base_classes, walk,
 };
 use moconv_source::{ClassDef, class_tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -31,10 +31,10 @@ fn features(hashes: impl Iterator<Item = u64>) -> Features {
 
 pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Described> {
     let (definition, root) = class.node(db)?;
-    let (tree, text, asker) = (class_tree(db, definition)?, definition.text(db), Asker::new(db, class.root(db)));
-    let reader = Reader { asker, class, root, tree, source: text.source(db) };
+    let (tree, text, resolver) = (class_tree(db, definition)?, definition.text(db), Resolver::new(db, class.root(db)));
+    let reader = Reader { resolver, class, root, tree, source: text.source(db) };
     let mut uses = Uses { db, root, found: Vec::new(), counts: FxHashMap::default() };
-    walk(asker, class, &mut uses);
+    walk(resolver, class, &mut uses);
     let has = |name: &str| root.annotations().any(|entry| entry.name().as_str() == name);
     let names = root.children_of(Kind::Extends).chain([root]).filter_map(|holder| holder.child(Kind::Name));
     let (mut protected, members): (Vec<_>, _) =
@@ -54,7 +54,7 @@ pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Described> {
         bases: names.filter_map(|name| reader.class_named(name)).map(|base| base.path(db)).collect(),
         recommended: reader.recommended(),
         is_alias: root.is(Flags::SHORT) && root.child(Kind::Name).is_some() && root.child(Kind::Arguments).is_none(),
-        is_complete: ancestry(db, class).is_complete,
+        is_complete: base_classes(db, class).is_complete,
         members,
         protected,
         code: reader.code(),
@@ -65,7 +65,7 @@ pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Described> {
 }
 
 struct Reader<'db> {
-    asker: Asker<'db>,
+    resolver: Resolver<'db>,
     class: Class<'db>,
     root: Node<'db>,
     tree: &'db Tree,
@@ -94,22 +94,22 @@ impl<'db> Reader<'db> {
         let words = text.split(|c: char| !c.is_alphanumeric() && !"._".contains(c)).map(|word| word.trim_matches('.'));
         let paths = words.filter(|word| word.chars().any(char::is_uppercase)).filter_map(NamePath::parse);
         let found = paths
-            .filter_map(|path| self.asker.resolve(self.class.scope(), &path, false).class().found())
-            .filter(|class| *class != self.class && class.parent(self.asker.db).is_some());
-        let mut names: Vec<NamePath> = found.map(|class| class.path(self.asker.db)).collect();
+            .filter_map(|path| self.resolver.resolve(self.class.scope(), &path, false).class().found())
+            .filter(|class| *class != self.class && class.parent(self.resolver.db).is_some());
+        let mut names: Vec<NamePath> = found.map(|class| class.path(self.resolver.db)).collect();
         names.dedup();
         names
     }
 
     fn class_named(&self, name: Node<'_>) -> Option<Class<'db>> {
-        self.asker.resolve(self.class.scope(), &name.path(), name.is(Flags::GLOBAL)).class().found()
+        self.resolver.resolve(self.class.scope(), &name.path(), name.is(Flags::GLOBAL)).class().found()
     }
 
     fn members(&self) -> Vec<MemberInfo> {
-        let (db, mut seen, mut members) = (self.asker.db, FxHashSet::default(), Vec::new());
-        let layers = &ancestry(db, self.class).layers;
+        let (db, mut seen, mut members) = (self.resolver.db, FxHashSet::default(), Vec::new());
+        let bases = &base_classes(db, self.class).classes;
         for (depth, layer) in
-            layers.iter().enumerate().filter(|(_, it)| matches!(it.class.definition(db), Definition::Source(..)))
+            bases.iter().enumerate().filter(|(_, it)| matches!(it.class.definition(db), Definition::Source(..)))
         {
             let owner = Arc::new(layer.class.path(db));
             for element in layer.outline.elements.values().filter(|element| seen.insert(element.name)) {
@@ -118,7 +118,7 @@ impl<'db> Reader<'db> {
                     ElementKind::Component(_) => MemberKind::Component,
                     ElementKind::Value => MemberKind::Literal,
                 };
-                let classes = layers[..=depth].iter().map(|layer| layer.class);
+                let classes = bases[..=depth].iter().map(|layer| layer.class);
                 let setting = element
                     .flags
                     .intersects(Flags::PARAMETER | Flags::INPUT)
@@ -133,10 +133,10 @@ impl<'db> Reader<'db> {
                     default: setting.and_then(|it| it.1),
                 });
             }
-            let stored = layer.class.folder(db).map(|_| self.asker.member_names(layer.class)).unwrap_or_default();
+            let stored = layer.class.folder(db).map(|_| self.resolver.member_names(layer.class)).unwrap_or_default();
             let stored = stored.into_iter().filter(|&name| layer.outline.find(name).is_none());
             let is_own = |name: &Symbol| {
-                self.asker.member(layer.class.view(), *name).found().is_some_and(|it| it.owner == Some(layer.class))
+                self.resolver.member(layer.class.view(), *name).found().is_some_and(|it| it.owner == Some(layer.class))
             };
             for name in stored.filter(is_own).filter(|&name| seen.insert(name)) {
                 members.push(MemberInfo {
@@ -153,7 +153,7 @@ impl<'db> Reader<'db> {
 
     /// The prefixes of the outermost modifier or declaration that gives an element a value, and that value.
     fn setting(&self, classes: impl Iterator<Item = Class<'db>>, name: Symbol) -> Option<(Flags, Option<Value>)> {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         let (class, definition, holder) =
             classes.filter_map(|class| Some((class, class.node(db)?))).find_map(|(class, (definition, root))| {
                 let declared = root
@@ -172,15 +172,15 @@ impl<'db> Reader<'db> {
     }
 
     fn literal(&self, class: Class<'db>, definition: ClassDef<'db>, value: Node<'db>) -> Option<Box<str>> {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         if value.kind() == Kind::Name {
-            let member = self.asker.resolve(class.scope(), &value.path(), value.is(Flags::GLOBAL)).last().found()?;
+            let member = self.resolver.resolve(class.scope(), &value.path(), value.is(Flags::GLOBAL)).last().found()?;
             let owner = member.owner.filter(|_| member.target == Target::Value)?;
             return Some(owner.path(db).child(value.path().leaf()).to_string().into());
         }
         let is_leaf = |node: Node<'_>| {
             let is_mark = matches!(node.kind(), Kind::Operator(TokenKind::Minus));
-            is_mark || matches!(node.kind(), Kind::Number | Kind::Inert | Kind::String | Kind::True | Kind::False)
+            is_mark || matches!(node.kind(), Kind::Number | Kind::Unparsed | Kind::String | Kind::True | Kind::False)
         };
         // A number with its sign has two children, and a difference three.
         let is_literal = value.subtree().all(|it| {
@@ -235,13 +235,13 @@ impl<'db> Reader<'db> {
     }
 
     fn declarations(&self) -> Vec<(Symbol, Declaration)> {
-        let (db, mut contexts) = (self.asker.db, FxHashMap::<&str, Vec<u64>>::default());
+        let (db, mut contexts) = (self.resolver.db, FxHashMap::<&str, Vec<u64>>::default());
         for window in self.words().windows(3) {
             contexts.entry(window[1]).or_default().extend([hash((0, window[0])), hash((1, window[2]))]);
         }
         let mut contexts = |name: Symbol| features(contexts.remove(name.as_str()).into_iter().flatten());
         let mut found = Vec::new();
-        for literal in self.root.children_of(Kind::Literal) {
+        for literal in self.root.children_of(Kind::EnumerationLiteral) {
             found.push((
                 literal.name(),
                 Declaration { description: self.description(literal), ..Declaration::default() },

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use moconv_diagnostics::Code;
 use moconv_parser::{Flags, Kind, NamePath, TextRange, parse_script};
-use moconv_resolve::{Asker, Lookup};
+use moconv_resolve::{Lookup, Resolver};
 use moconv_rules::{Action, Manifest, ModifierRule, Rule, RuleSet, Source, Step, known_steps, route};
-use moconv_source::Code;
 
 pub struct Remark {
     pub code: Code,
@@ -231,7 +231,7 @@ pub fn lint_annotation(manifest: &Manifest) -> Vec<Remark> {
 }
 
 /// The rules whose target does not exist. `later` are the scripts from this one's end to the version at hand.
-pub fn lint_targets(asker: Asker<'_>, manifest: &Manifest, rules: &RuleSet, later: &[&RuleSet]) -> Vec<Remark> {
+pub fn lint_targets(resolver: Resolver<'_>, manifest: &Manifest, rules: &RuleSet, later: &[&RuleSet]) -> Vec<Remark> {
     // Follows a new class and one of its elements through the later scripts; `None` if one of them drops either.
     let follow = |class: NamePath, element: Option<NamePath>| {
         later.iter().try_fold((class, element), |(class, element), rules| {
@@ -262,8 +262,8 @@ pub fn lint_targets(asker: Asker<'_>, manifest: &Manifest, rules: &RuleSet, late
         };
         for (class, element) in targets.into_iter().filter_map(|(class, element)| follow(class, element)) {
             let path = class.join(&element.unwrap_or_default());
-            let resolved = asker.global(&path);
-            let is_hidden = resolved.class().found().is_some_and(|it| it.outline(asker.db).is(Flags::PROTECTED));
+            let resolved = resolver.global(&path);
+            let is_hidden = resolved.class().found().is_some_and(|it| it.outline(resolver.db).is(Flags::PROTECTED));
             let is_used = manifest.uses.iter().any(|it| it.library == path.head());
             if resolved.steps.is_empty() && !is_used && path.head() != rule.class.head() {
                 let message = format!("the rule leads into `{}`, which is neither at hand nor in `uses`", path.head());

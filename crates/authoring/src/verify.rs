@@ -6,9 +6,9 @@ mod values;
 use std::path::Path;
 use std::sync::Arc;
 
+use moconv_diagnostics::Code;
 use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_rules::{Action, Rule, RuleSet, read_script};
-use moconv_source::Code;
 
 use crate::generate::{class_rule, moved_constant};
 use crate::inventory::{ClassInfo, Inventory, MemberKind};

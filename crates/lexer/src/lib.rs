@@ -1,17 +1,31 @@
 //! Text to tokens, for models and scripts. Every byte of the input belongs to exactly one token.
 
 mod kind;
-mod range;
+pub mod transition;
+
+use std::ops::Range;
 
 use logos::Logos;
+pub use text_size::{TextRange, TextSize};
 
 pub use crate::kind::TokenKind;
-pub use crate::range::TextRange;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token {
     pub kind: TokenKind,
     pub range: TextRange,
+}
+
+/// A byte offset in a text. No file that moconv reads is too large for it.
+#[inline]
+pub fn byte_offset(offset: usize) -> TextSize {
+    TextSize::new(offset as u32)
+}
+
+/// A range of byte offsets in a text. The start must not be after the end.
+#[inline]
+pub fn byte_range(range: Range<usize>) -> TextRange {
+    TextRange::new(byte_offset(range.start), byte_offset(range.end))
 }
 
 /// All tokens of `text`, white space and comments included. `text` must be shorter than 4 GiB.
@@ -20,7 +34,7 @@ pub fn tokenize(text: &str) -> impl Iterator<Item = Token> + '_ {
     let mut lexer = TokenKind::lexer(text);
     std::iter::from_fn(move || {
         let kind = lexer.next()?.unwrap_or(TokenKind::Stray);
-        Some(Token { kind, range: lexer.span().into() })
+        Some(Token { kind, range: byte_range(lexer.span()) })
     })
 }
 

@@ -16,7 +16,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use moconv_source::{Code, Diagnostic};
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_workspace::{Failure, Task};
 
 use self::arguments::{Arguments, Command};

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 
-use moconv_source::{Disk, Entry, EntryKind, Memory, Storage};
+use moconv_files::{Disk, Entry, EntryKind, Memory, Storage};
 
 pub(crate) struct Overlay {
     pub(crate) root: PathBuf,
@@ -13,7 +13,7 @@ pub(crate) struct Overlay {
 impl Overlay {
     pub(crate) fn new(texts: &[(PathBuf, String)]) -> Self {
         let overlay = Self { root: Path::new(MAIN_SEPARATOR_STR).join("<memory>"), memory: Memory::default() };
-        texts.iter().for_each(|(path, text)| overlay.memory.set(overlay.inside(path), Some(text.clone().into_bytes())));
+        texts.iter().for_each(|(path, text)| overlay.memory.insert(overlay.inside(path), text.clone()));
         overlay
     }
 

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use moconv_files::{Disk, Storage};
 use moconv_plan::ChangeKind;
-use moconv_source::{Disk, Storage};
 use moconv_workspace::{ChangeRecord, Outcome, Replacement};
 use serde::Serialize;
 
@@ -140,8 +140,8 @@ impl Paths {
         text.replace(&format!("`{base}"), "`").replace(&format!(" {base}"), " ")
     }
 
-    pub(crate) fn place(&self, place: &moconv_source::Place) -> Place {
-        let moconv_source::Place { line, column, end_line, end_column, highlight, .. } = *place;
+    pub(crate) fn place(&self, place: &moconv_diagnostics::Location) -> Place {
+        let moconv_diagnostics::Location { line, column, end_line, end_column, highlight, .. } = *place;
         Place {
             path: self.show(&place.path),
             line,
@@ -149,22 +149,22 @@ impl Paths {
             end_line,
             end_column,
             excerpt: place.excerpt.clone(),
-            highlight,
+            highlight: (highlight.start().into(), highlight.end().into()),
         }
     }
 
-    pub(crate) fn diagnostics(&self, diagnostics: &[moconv_source::Diagnostic]) -> Vec<Diagnostic> {
-        let convert = |diagnostic: &moconv_source::Diagnostic| Diagnostic {
+    pub(crate) fn diagnostics(&self, diagnostics: &[moconv_diagnostics::Diagnostic]) -> Vec<Diagnostic> {
+        let convert = |diagnostic: &moconv_diagnostics::Diagnostic| Diagnostic {
             code: diagnostic.code.name(),
             severity: match diagnostic.severity {
-                moconv_source::Severity::Note => Severity::Note,
-                moconv_source::Severity::Warning => Severity::Warning,
-                moconv_source::Severity::Error => Severity::Error,
+                moconv_diagnostics::Severity::Note => Severity::Note,
+                moconv_diagnostics::Severity::Warning => Severity::Warning,
+                moconv_diagnostics::Severity::Error => Severity::Error,
             },
-            message: self.in_text(&diagnostic.message),
-            place: diagnostic.place.as_ref().map(|place| self.place(place)),
-            rules: diagnostic.rules.iter().map(|place| self.place(place)).collect(),
-            help: diagnostic.help.iter().map(|help| self.in_text(help)).collect(),
+            message: self.in_text(&diagnostic.message.to_string()),
+            place: diagnostic.location.as_ref().map(|place| self.place(place)),
+            rules: diagnostic.related.iter().map(|it| self.place(&it.location)).collect(),
+            help: diagnostic.help.iter().map(|help| self.in_text(&help.to_string())).collect(),
         };
         diagnostics.iter().map(convert).collect()
     }
@@ -229,7 +229,7 @@ impl File {
 }
 
 impl Error {
-    pub(crate) fn new(failure: &[moconv_source::Diagnostic], paths: &Paths) -> Self {
+    pub(crate) fn new(failure: &[moconv_diagnostics::Diagnostic], paths: &Paths) -> Self {
         Self { diagnostics: paths.diagnostics(failure) }
     }
 }

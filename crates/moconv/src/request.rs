@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_source::{Code, Diagnostic};
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_workspace::{Failure, Options, Session, Task, default_places};
 
 use crate::overlay::Overlay;

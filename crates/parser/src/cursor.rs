@@ -40,7 +40,7 @@ impl<'t> Parser<'t> {
     pub(crate) fn new(text: &'t str) -> Self {
         let mut scratch = Scratch::take();
         scratch.tokens.extend(significant_tokens(text));
-        let end = scratch.tokens.last().map_or(0, |token| token.range.end);
+        let end = scratch.tokens.last().map(|token| token.range.end()).unwrap_or_default();
         scratch.tokens.push(Token { kind: TokenKind::Eof, range: TextRange::empty(end) });
         Self {
             text,
@@ -128,7 +128,7 @@ impl<'t> Parser<'t> {
         let errors = &mut self.file.errors;
         if errors.len() >= MAX_ERRORS {
             self.skip(self.scratch.tokens.len());
-        } else if errors.last().is_none_or(|last| last.range.start < range.start) {
+        } else if errors.last().is_none_or(|last| last.range.start() < range.start()) {
             errors.push(SyntaxError { range, message });
         }
         Failed
@@ -211,7 +211,8 @@ impl<'t> Parser<'t> {
     pub(crate) fn close(&mut self, mark: Mark) {
         self.scratch.nodes[mark.0].size = (self.scratch.nodes.len() - mark.0) as u32;
         let range = &mut self.scratch.ranges[mark.0];
-        range.end = self.scratch.tokens[self.position.saturating_sub(1)].range.end.max(range.start);
+        let end = self.scratch.tokens[self.position.saturating_sub(1)].range.end();
+        *range = TextRange::new(range.start(), end.max(range.start()));
     }
 
     /// A node of `kind` around what `rule` reads.
@@ -251,7 +252,7 @@ impl<'t> Parser<'t> {
     pub(crate) fn collapse(&mut self, mark: Mark) {
         self.discard(Mark(mark.0 + 1));
         self.scratch.nodes[mark.0] =
-            NodeData { kind: Kind::Inert, flags: Flags::empty(), size: 1, name: Symbol::EMPTY };
+            NodeData { kind: Kind::Unparsed, flags: Flags::empty(), size: 1, name: Symbol::EMPTY };
     }
 
     /// Moves a closed node out, as a tree of its own.

@@ -2,6 +2,7 @@
 
 use moconv_lexer::TokenKind;
 
+use crate::ast::View;
 use crate::name::{NamePath, Symbol};
 
 /// What a node is. Each comment lists the children in order; `?` is optional and `*` is repeated.
@@ -27,7 +28,7 @@ pub enum Kind {
     /// `Ident Subscripts? Arguments? Binding? Condition? Description? Annotation?`
     Declaration,
     /// An enumeration literal: `Ident Description? Annotation?`.
-    Literal,
+    EnumerationLiteral,
     /// `if` and an expression.
     Condition,
     /// A parenthesised list. In a modification: `Modifier`, `Components`, `Class` or `Break`.
@@ -73,7 +74,7 @@ pub enum Kind {
     Operation(Precedence),
     Operator(TokenKind),
     /// Expressions in parentheses, and the `Subscripts` or `Ident` that follows them.
-    Parens,
+    Parentheses,
     /// `{…}`: expressions and `ForIndex*`.
     Array,
     /// `[…]`: expressions, row after row.
@@ -84,7 +85,7 @@ pub enum Kind {
     False,
     End,
     /// An array of numbers, or graphics that mention no name. Its parts are checked but not kept.
-    Inert,
+    Unparsed,
     /// The root of a script: its statements.
     Script,
 }
@@ -256,6 +257,41 @@ impl<'t> Node<'t> {
             next += child.data().size;
             Some(child)
         })
+    }
+
+    /// This node as the view `T`, if it is that construct.
+    #[inline]
+    pub fn cast<T: View<'t>>(self) -> Option<T> {
+        T::cast(self)
+    }
+
+    /// The first child that is a `T`.
+    #[inline]
+    pub fn find<T: View<'t>>(self) -> Option<T> {
+        self.children().find_map(T::cast)
+    }
+
+    /// All children that are a `T`.
+    #[inline]
+    pub fn find_all<T: View<'t>>(self) -> impl Iterator<Item = T> + Clone {
+        self.children().filter_map(T::cast)
+    }
+
+    /// Every `T` in the subtree, this node included, in the order of the text.
+    pub fn descendants<T: View<'t>>(self) -> impl Iterator<Item = T> {
+        self.subtree().filter_map(T::cast)
+    }
+
+    /// Whether the node has no children.
+    #[inline]
+    pub fn is_leaf(self) -> bool {
+        self.data().size == 1
+    }
+
+    /// The first node after this node's subtree.
+    pub(crate) fn following(self) -> Option<Self> {
+        let index = self.index + self.data().size;
+        ((index as usize) < self.nodes.len()).then(|| self.at(NodeId(index)))
     }
 
     #[inline]

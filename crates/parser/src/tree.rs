@@ -6,6 +6,7 @@ use std::sync::Arc;
 use moconv_lexer::{TextRange, TokenKind, unquote};
 use rustc_hash::FxHashMap;
 
+use crate::ast::{self, Argument, Expression};
 use crate::name::{NamePath, Symbol};
 use crate::node::{Kind, Node, NodeData, NodeId, Precedence};
 
@@ -27,6 +28,29 @@ impl Tree {
         Node::root(&self.nodes)
     }
 
+    /// The class that the tree holds. The tree of a [`Fragment`] holds none.
+    #[inline]
+    pub fn class(&self) -> Option<ast::Class<'_>> {
+        self.root().cast()
+    }
+
+    /// The value of a string literal, or of several joined by `+`. `text` is the text that was parsed.
+    pub fn string_value(&self, expression: Expression<'_>, text: &str) -> Option<String> {
+        match expression {
+            Expression::String(literal) => Some(unquote(&text[self.range(literal.id())])),
+            Expression::Parentheses(parentheses) => self.string_value(parentheses.inner()?, text),
+            Expression::Operation(sum) if sum.operators().all(|operator| operator.token() == TokenKind::Plus) => {
+                sum.operands().map(|operand| self.string_value(operand, text)).collect()
+            }
+            _ => None,
+        }
+    }
+
+    /// The value of a description's strings.
+    pub fn description_text(&self, description: ast::Description<'_>, text: &str) -> String {
+        description.strings().map(|literal| unquote(&text[self.range(literal.id())])).collect()
+    }
+
     #[inline]
     pub fn range(&self, node: NodeId) -> TextRange {
         self.ranges[node.0 as usize]
@@ -41,7 +65,7 @@ impl Tree {
     pub fn string(&self, node: Node<'_>, text: &str) -> Option<String> {
         match node.kind() {
             Kind::String => Some(unquote(&text[self.range(node.id())])),
-            Kind::Parens if node.children().count() == 1 => self.string(node.first_child()?, text),
+            Kind::Parentheses if node.children().count() == 1 => self.string(node.first_child()?, text),
             Kind::Operation(Precedence::Sum) | Kind::Description => node
                 .children()
                 .filter(|part| part.kind() != Kind::Operator(TokenKind::Plus))
@@ -103,4 +127,21 @@ impl FileTree {
 pub struct Fragment {
     pub tree: Tree,
     pub errors: Vec<SyntaxError>,
+}
+
+impl Fragment {
+    /// What [`crate::parse_value`] has read; `None` after a syntax error.
+    pub fn expression(&self) -> Option<Expression<'_>> {
+        self.tree.root().find()
+    }
+
+    /// What [`crate::parse_modifier`] has read; `None` after a syntax error.
+    pub fn argument(&self) -> Option<Argument<'_>> {
+        self.tree.root().find()
+    }
+
+    /// What [`crate::parse_script`] has read: calls, and bare names such as `clear`.
+    pub fn statements(&self) -> impl Iterator<Item = Expression<'_>> + Clone {
+        self.tree.root().find_all()
+    }
 }

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::operation::Operation;
+use moconv_diagnostics::Code;
 use moconv_lexer::{TokenKind, compact, unquote};
 use moconv_parser::{Kind, NamePath, Node};
 use moconv_resolve::{Modification, Modified, Reference, Site, Target};
 use moconv_rules::{Action, Rule};
-use moconv_source::{Code, Operation, Spot};
+use moconv_source::NodeSpan;
 
 use crate::decimal::Decimal;
 use crate::outcome::ChangeKind;
@@ -37,7 +39,7 @@ impl<'db> Planner<'db> {
         if let Some((rule, (target, _))) = chosen
             && let Some((other, _)) = matches.find(|(_, (other, _))| *other != target)
         {
-            self.conflict(reference.written.spot(0, last), rule, other);
+            self.conflict(reference.written.span(0, last), rule, other);
         }
         let spelling = match chosen {
             Some((_, (target, _))) => self.respell(reference, last, denoted.owner, target),
@@ -52,7 +54,7 @@ impl<'db> Planner<'db> {
                 self.change(
                     ChangeKind::ClassName,
                     rule,
-                    Spot::Node(declaration),
+                    NodeSpan::Node(declaration),
                     vec![Operation::Split { declaration, type_name }],
                 );
             }
@@ -89,7 +91,7 @@ impl<'db> Planner<'db> {
             let message =
                 format!("the new class depends on `{element}`, whose value is not a literal; the plain rule was taken");
             let help = "check which class is the right one";
-            self.report(Code::NotLiteral, Spot::Node(modifier.id()), &[rule], message, help);
+            self.report(Code::NotLiteral, NodeSpan::Node(modifier.id()), &[rule], message, help);
             return None;
         };
         let is_equal =
@@ -111,7 +113,7 @@ impl<'db> Planner<'db> {
     /// The last two identifiers of a name that is an enumeration literal, or a library's constant that stands for one.
     pub(crate) fn enumeration_literal(&self, value: Node<'db>) -> Option<NamePath> {
         let path = Some(value.path()).filter(|path| value.kind() == Kind::Name && path.len() > 1)?;
-        let resolved = self.asker.resolve(self.class.scope(), &path, value.is(moconv_parser::Flags::GLOBAL));
+        let resolved = self.resolver.resolve(self.class.scope(), &path, value.is(moconv_parser::Flags::GLOBAL));
         let is_instance =
             |steps: &[moconv_resolve::Member<'_>]| steps.iter().any(|it| matches!(it.target, Target::Component(..)));
         let (before, last) = resolved.steps.split_at(resolved.steps.len().min(path.len() - 1));

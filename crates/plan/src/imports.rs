@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::operation::Operation;
 use moconv_parser::{Kind, NamePath, Node};
 use moconv_resolve::{Lookup, Reference, Written};
 use moconv_rules::Rule;
-use moconv_source::{Operation, Spot};
+use moconv_source::NodeSpan;
 
 use crate::outcome::ChangeKind;
 use crate::planner::Planner;
@@ -33,7 +34,7 @@ impl<'db> Planner<'db> {
             }
             return;
         }
-        let subject = Spot::Node(import.id());
+        let subject = NodeSpan::Node(import.id());
         // Two packages may have been merged, and importing one twice makes every name in it ambiguous.
         let is_wildcard = import.child(Kind::Wildcard).is_some();
         let is_repeated = |new: &NamePath| {
@@ -66,7 +67,7 @@ impl<'db> Planner<'db> {
         let moved = self.last_moved(reference, count);
         let mut rule = moved.and_then(|(_, denoted)| denoted.moved()).map(|(rule, _)| rule);
         if let (Some((index, denoted)), Some(rule)) = (moved, rule) {
-            self.check_conflict(reference.written.spot(0, index), rule, denoted.rules.iter());
+            self.check_conflict(reference.written.span(0, index), rule, denoted.rules.iter());
         }
         let mut new = self.converted_prefix(reference, count).path;
         let last = reference.resolved.steps.get(count - 1).copied();
@@ -79,11 +80,11 @@ impl<'db> Planner<'db> {
         }
         // A package whose members have all moved elsewhere is gone, and names that went through it are written out.
         let is_gone = || {
-            last.is_some_and(|last| last.fronted.is_some() && self.front_of(last).is_some())
+            last.is_some_and(|last| last.aliased_by.is_some() && self.front_of(last).is_some())
                 && self.denoted(reference, count - 1).is_none()
-                && self.asker.in_libraries(&self.edition.forward(self.db, &reference.path[..count])).end
+                && self.resolver.in_libraries(&self.old_library.forward(self.db, &reference.path[..count])).end
                     == Lookup::Absent
-                && self.asker.in_libraries(&new[..1]).end == Lookup::Found(())
+                && self.resolver.in_libraries(&new[..1]).end == Lookup::Found(())
         };
         let is_removed = if is_moved {
             self.is_predefined(&new)
@@ -121,13 +122,18 @@ impl<'db> Planner<'db> {
                 let text = own_import(*item, new);
                 operations.push(match std::mem::replace(&mut is_reused, true) {
                     true => Operation::AddElement { after: import.id(), text: format!("import {text}") },
-                    false => Operation::Rename(Spot::Nodes(name.id(), list.id()), text),
+                    false => Operation::Rename(NodeSpan::Nodes(name.id(), list.id()), text),
                 });
             }
-            self.change(ChangeKind::Import, rule.as_ref(), Spot::Node(item.id()), operations);
+            self.change(ChangeKind::Import, rule.as_ref(), NodeSpan::Node(item.id()), operations);
         }
         if !is_reused {
-            self.change(ChangeKind::Import, None, Spot::Node(import.id()), vec![Operation::RemoveElement(import.id())]);
+            self.change(
+                ChangeKind::Import,
+                None,
+                NodeSpan::Node(import.id()),
+                vec![Operation::RemoveElement(import.id())],
+            );
         }
     }
 }

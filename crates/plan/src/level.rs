@@ -1,8 +1,9 @@
 //! One level of a modification: the modifiers of one class, however they are nested or dotted.
 
+use crate::operation::{Operation, Piece};
 use moconv_parser::{Flags, Kind, NamePath, Node, Symbol};
 use moconv_resolve::{Class, Db, ElementKind, Entry, Member, Modification, Target};
-use moconv_source::{Operation, Piece, Spot};
+use moconv_source::NodeSpan;
 
 pub(crate) struct Level<'a, 'db> {
     pub(crate) modification: &'a Modification<'a, 'db>,
@@ -23,7 +24,9 @@ impl<'a, 'db> Level<'a, 'db> {
             member: None,
         });
         let mut levels = Vec::from_iter(top);
-        for entry in modification.entries.iter().filter(|it| it.member.found().is_some_and(|it| it.fronted.is_some())) {
+        for entry in
+            modification.entries.iter().filter(|it| it.member.found().is_some_and(|it| it.aliased_by.is_some()))
+        {
             let (Some(parent), Some(owner)) = (entry.parent.map(|parent| &modification.entries[parent]), entry.owner)
             else {
                 continue;
@@ -80,9 +83,9 @@ impl<'a, 'db> Level<'a, 'db> {
     }
 
     /// The identifiers from this level down to an entry, if they stand in one name.
-    pub(crate) fn name_spot(&self, index: usize) -> Option<Spot> {
+    pub(crate) fn name_spot(&self, index: usize) -> Option<NodeSpan> {
         let (top, entry) = (self.entry(self.top(index)), self.entry(index));
-        (top.argument.id() == entry.argument.id()).then(|| Spot::Nodes(top.ident.id(), entry.ident.id()))
+        (top.argument.id() == entry.argument.id()).then(|| NodeSpan::Nodes(top.ident.id(), entry.ident.id()))
     }
 
     pub(crate) fn is_array(&self, db: &'db dyn Db) -> bool {
@@ -114,7 +117,7 @@ impl<'a, 'db> Level<'a, 'db> {
         // In `a.b=1` the level of `b` has no list of its own, so the new modifier repeats `a.`.
         let parent = top.parent.map(|parent| self.entry(parent)).filter(|it| it.argument.id() == top.argument.id());
         if let Some((first, parent)) = top.argument.child(Kind::Name).and_then(Node::first_child).zip(parent) {
-            text.extend([Piece::Source(Spot::Nodes(first.id(), parent.ident.id())), ".".into()]);
+            text.extend([Piece::Source(NodeSpan::Nodes(first.id(), parent.ident.id())), ".".into()]);
         }
         text.extend(modifier);
         let holder = top.argument.parent().and_then(Node::parent).unwrap_or(self.modification.holder);
@@ -125,8 +128,8 @@ impl<'a, 'db> Level<'a, 'db> {
     pub(crate) fn rename(&self, index: usize, new: &NamePath) -> Option<Vec<Operation>> {
         let entry = self.entry(index);
         let is_modifier = entry.argument.kind() == Kind::Modifier;
-        if let Some(spot) = self.name_spot(index) {
-            return (is_modifier || new.len() == 1).then(|| vec![Operation::Rename(spot, new.to_string())]);
+        if let Some(span) = self.name_spot(index) {
+            return (is_modifier || new.len() == 1).then(|| vec![Operation::Rename(span, new.to_string())]);
         }
         let chain: Vec<&Entry<'db>> =
             std::iter::successors(Some(entry), |it| it.parent.map(|parent| self.entry(parent))).collect();
@@ -134,15 +137,15 @@ impl<'a, 'db> Level<'a, 'db> {
         if chain.len() == new.len()
             && chain.iter().rev().zip(new.parent()).all(|(entry, &name)| entry.ident.name() == name)
         {
-            return Some(vec![Operation::Rename(Spot::Node(entry.ident.id()), new.leaf().to_string())]);
+            return Some(vec![Operation::Rename(NodeSpan::Node(entry.ident.id()), new.leaf().to_string())]);
         }
         let mut text = vec![Piece::from(new.to_string())];
         let name = entry.argument.child(Kind::Name).filter(|_| is_modifier)?;
         let rest = name.children().skip_while(|ident| ident.id() != entry.ident.id()).skip(1);
-        text.extend(rest.flat_map(|ident| [".".into(), Piece::Source(Spot::Node(ident.id()))]));
+        text.extend(rest.flat_map(|ident| [".".into(), Piece::Source(NodeSpan::Node(ident.id()))]));
         for part in entry.argument.children().skip(1) {
             text.extend((part.kind() == Kind::Description).then(|| " ".into()));
-            text.push(Piece::Source(Spot::Node(part.id())));
+            text.push(Piece::Source(NodeSpan::Node(part.id())));
         }
         Some(vec![self.add(Some(index), self.prefixes(index), text), Operation::RemoveArgument(entry.argument.id())])
     }

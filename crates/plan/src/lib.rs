@@ -9,6 +9,7 @@ mod imports;
 mod level;
 mod modifiers;
 mod names;
+mod operation;
 mod outcome;
 mod planner;
 mod results;
@@ -16,6 +17,7 @@ mod spelling;
 mod template;
 mod uses;
 
+pub use crate::operation::{Operation, Piece};
 pub use crate::outcome::{Change, ChangeKind, Finding, Plan};
 pub use crate::planner::plan;
 pub use crate::results::{ResultName, plan_results};

@@ -5,10 +5,12 @@ mod recompute;
 
 use std::sync::Arc;
 
+use crate::operation::Operation;
+use moconv_diagnostics::Code;
 use moconv_parser::{Kind, NamePath, Symbol};
 use moconv_resolve::{Modification, Site};
 use moconv_rules::{Action, ElementPath, Rule};
-use moconv_source::{Code, Operation, Spot};
+use moconv_source::NodeSpan;
 
 use crate::elements::Renaming;
 use crate::level::Level;
@@ -40,7 +42,7 @@ impl<'db> Planner<'db> {
         let mut fates = vec![Fate::Open; modification.entries.len()];
         if let Some((modifier, rule)) = self.conditional_type(modification) {
             let removal = vec![Operation::RemoveArgument(modifier.id())];
-            self.change(ChangeKind::ModifierRemoved, Some(rule), Spot::Node(modifier.id()), removal);
+            self.change(ChangeKind::ModifierRemoved, Some(rule), NodeSpan::Node(modifier.id()), removal);
             for (fate, _) in
                 fates.iter_mut().zip(&modification.entries).filter(|(_, it)| modifier.contains(it.ident.id()))
             {
@@ -66,8 +68,8 @@ impl<'db> Planner<'db> {
             let path = NamePath::from(end[0]);
             if self.class.outline(self.db).find(end[0]).is_none()
                 && !levels.iter().any(|level| level.path == path)
-                && let Some(member) = self.asker.member(base, end[0]).found()
-                && let Some(view) = self.asker.view_of(member).found()
+                && let Some(member) = self.resolver.member(base, end[0]).found()
+                && let Some(view) = self.resolver.view_of(member).found()
             {
                 levels.push(Level { modification, path, class: view.class, member: Some(member) });
             }
@@ -108,8 +110,8 @@ impl<'db> Converter<'_, '_, 'db> {
         }
     }
 
-    fn spot(&self, index: usize) -> Spot {
-        Spot::Node(self.level.entry(index).argument.id())
+    fn span(&self, index: usize) -> NodeSpan {
+        NodeSpan::Node(self.level.entry(index).argument.id())
     }
 
     fn messages(&mut self) {
@@ -117,7 +119,7 @@ impl<'db> Converter<'_, '_, 'db> {
             let is_renamed = Renaming::longest(self.all_rules(), |old| *old.names == *path).is_some();
             for rule in self.all_rules().filter(|rule| !is_renamed && rule.elements().iter().any(|it| it[..] == *path))
             {
-                self.planner.report_message(rule, self.spot(index));
+                self.planner.report_message(rule, self.span(index));
             }
         }
     }
@@ -134,7 +136,7 @@ impl<'db> Converter<'_, '_, 'db> {
             let rules = self.planner.owner_rules(member);
             let fits = |old: &ElementPath| *old.names == *path && !old.has_subscripts();
             if let Some(renaming) = Renaming::longest(rules.clone(), fits) {
-                self.planner.check_conflict(self.spot(index), renaming.rule, rules);
+                self.planner.check_conflict(self.span(index), renaming.rule, rules);
                 self.rename_element(index, renaming);
             } else if let Some((rule, new)) =
                 self.planner.new_declared_name(member, path[0]).filter(|_| path.len() == 1)
@@ -148,14 +150,14 @@ impl<'db> Converter<'_, '_, 'db> {
 
     fn rename_element(&mut self, index: usize, Renaming { rule, old, new }: Renaming<'db>) {
         let entry = self.level.entry(index);
-        let is_own = entry.member.found().is_some_and(|it| it.owner != it.fronted) && old.names.len() == 1;
+        let is_own = entry.member.found().is_some_and(|it| it.owner != it.aliased_by) && old.names.len() == 1;
         if is_own && new.names.len() != 1 {
             return;
         }
         if new.names.is_empty() {
             self.take(index);
             let removal = vec![Operation::RemoveArgument(entry.argument.id())];
-            return self.planner.change(ChangeKind::ModifierRemoved, Some(rule), self.spot(index), removal);
+            return self.planner.change(ChangeKind::ModifierRemoved, Some(rule), self.span(index), removal);
         }
         if new.has_subscripts() {
             return self.not_converted(index, rule, "a modifier cannot have subscripts");
@@ -175,7 +177,7 @@ impl<'db> Converter<'_, '_, 'db> {
             self.take(index);
             self.warn_of_existing(twin, rule, self.level.value(index).map(|value| self.planner.source(value)));
             let removal = vec![Operation::RemoveArgument(entry.argument.id())];
-            return self.planner.change(ChangeKind::ModifierRemoved, Some(rule), self.spot(index), removal);
+            return self.planner.change(ChangeKind::ModifierRemoved, Some(rule), self.span(index), removal);
         }
         self.rename(index, &new.names, rule);
     }
@@ -190,7 +192,7 @@ impl<'db> Converter<'_, '_, 'db> {
             return;
         }
         match level.rename(index, new).filter(|_| new.len() == 1 || level.modification.site != Site::Call) {
-            Some(operations) => self.planner.change(ChangeKind::ElementName, Some(rule), self.spot(index), operations),
+            Some(operations) => self.planner.change(ChangeKind::ElementName, Some(rule), self.span(index), operations),
             None => self.not_converted(index, rule, "a dotted name cannot stand here"),
         }
     }
@@ -216,7 +218,7 @@ impl<'db> Converter<'_, '_, 'db> {
             let message = format!("`{name}` keeps this value, and not the one that the rule gives it");
             self.planner.report(
                 Code::ExistingModifier,
-                self.spot(existing),
+                self.span(existing),
                 &[rule],
                 message,
                 "check which value is meant",
@@ -226,6 +228,6 @@ impl<'db> Converter<'_, '_, 'db> {
 
     fn not_converted(&mut self, index: usize, rule: &Arc<Rule>, reason: &str) {
         let message = format!("the modifier of `{}` was not converted: {reason}", self.level.entry(index).path);
-        self.planner.report(Code::NotConverted, self.spot(index), &[rule], message, BY_HAND);
+        self.planner.report(Code::NotConverted, self.span(index), &[rule], message, BY_HAND);
     }
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::operation::Operation;
+use moconv_diagnostics::Code;
 use moconv_parser::{Kind, NamePath, Symbol, parse_value};
 use moconv_resolve::{MentionKind, Reference, Role, Route, Written};
 use moconv_rules::{Action, Rule};
-use moconv_source::{Code, Edit, Operation, apply_edits};
+use moconv_source::{Edit, apply_edits_unchecked};
 
 use crate::outcome::ChangeKind;
 use crate::planner::Planner;
@@ -16,8 +18,9 @@ pub(crate) const BY_HAND: &str = "convert this place by hand";
 impl<'db> Planner<'db> {
     pub(crate) fn name(&mut self, reference: &Reference<'_, 'db>) {
         let steps = &reference.resolved.steps;
-        let is_untouched = steps.iter().all(|step| step.fronted.is_none()) && !reference.resolved.is_shadowed;
-        let starts_in_library = || steps[0].owner.is_none() && self.edition.heads.contains(&reference.path[0]);
+        let is_untouched = steps.iter().all(|step| step.aliased_by.is_none()) && !reference.resolved.is_shadowed;
+        let starts_in_library =
+            || steps[0].owner.is_none() && self.old_library.top_level_names.contains(&reference.path[0]);
         if steps.is_empty() || (is_untouched && !starts_in_library()) {
             return;
         }
@@ -37,7 +40,7 @@ impl<'db> Planner<'db> {
             self.qualify_if_captured(reference);
             return 0;
         };
-        self.check_conflict(reference.written.spot(0, index), rule, denoted.rules.iter());
+        self.check_conflict(reference.written.span(0, index), rule, denoted.rules.iter());
         // No link leads to a predefined type; this one is reported as dead.
         if reference.role == Role::Mention && self.is_predefined(target) {
             return index + 1;
@@ -59,7 +62,7 @@ impl<'db> Planner<'db> {
         let tree = parse_value(code).tree;
         let names = tree.root().subtree().filter(|it| it.kind() == Kind::Name && it.child(Kind::Subscripts).is_none());
         let moved = names.filter(|it| *self.forward(&it.path()) != it.path());
-        apply_edits(
+        apply_edits_unchecked(
             code,
             &Vec::from_iter(moved.map(|it| Edit::new(tree.range(it.id()), self.forward(&it.path()).to_string()))),
         )
@@ -67,7 +70,7 @@ impl<'db> Planner<'db> {
 
     pub(crate) fn note_target(&mut self, target: &NamePath) {
         let head = target.head();
-        if head != self.edition.library && !self.plan.gained.contains(&head) && !self.is_predefined(target) {
+        if head != self.old_library.library && !self.plan.gained.contains(&head) && !self.is_predefined(target) {
             self.plan.gained.push(head);
         }
     }
@@ -81,7 +84,7 @@ impl<'db> Planner<'db> {
         kind: ChangeKind,
         rule: Option<&Arc<Rule>>,
     ) {
-        let (old, new, whole) = (&reference.path[..=last], &spelling.path[..], reference.written.spot(0, last));
+        let (old, new, whole) = (&reference.path[..=last], &spelling.path[..], reference.written.span(0, last));
         if old == new && !spelling.gains_dot {
             return;
         }
@@ -95,8 +98,8 @@ impl<'db> Planner<'db> {
             return self.report(Code::NotConverted, whole, rule.as_slice(), message, BY_HAND);
         }
         let text = Spelling { path: new[head..new.len() - tail].into(), gains_dot: spelling.gains_dot }.to_string();
-        let subject = reference.written.spot(0, reference.path.len() - 1);
-        self.change(kind, rule, subject, vec![Operation::Rename(reference.written.spot(head, last - tail), text)]);
+        let subject = reference.written.span(0, reference.path.len() - 1);
+        self.change(kind, rule, subject, vec![Operation::Rename(reference.written.span(head, last - tail), text)]);
     }
 
     /// A renamed element of a base class may come to hide what the name meant.
@@ -112,8 +115,8 @@ impl<'db> Planner<'db> {
     /// The full name of what a first identifier reaches by a route.
     pub(crate) fn qualified(&self, route: Route<'db>, name: Symbol) -> Spelling {
         let target = match route {
-            Route::Import(class, number) => self.forward(self.asker.imported(class, number)).clone(),
-            Route::Wildcard(class, number) => self.forward(self.asker.imported(class, number)).child(name),
+            Route::Import(class, number) => self.forward(self.resolver.imported(class, number)).clone(),
+            Route::Wildcard(class, number) => self.forward(self.resolver.imported(class, number)).child(name),
             Route::Element(class) => class.path(self.db).child(name),
             _ => name.into(),
         };
@@ -130,22 +133,22 @@ impl<'db> Planner<'db> {
             if denoted.moved().is_some() {
                 return;
             }
-            let spot = reference.written.spot(0, reference.path.len() - 1);
+            let span = reference.written.span(0, reference.path.len() - 1);
             let whole_class = denoted.rules.iter().filter(|rule| rule.elements().is_empty());
-            if whole_class.filter(|rule| self.report_message(rule, spot)).count() > 0 {
+            if whole_class.filter(|rule| self.report_message(rule, span)).count() > 0 {
                 return;
             }
         }
     }
 
     /// Reports a rule that converts nothing. Returns whether it is one.
-    pub(crate) fn report_message(&mut self, rule: &Arc<Rule>, spot: moconv_source::Spot) -> bool {
+    pub(crate) fn report_message(&mut self, rule: &Arc<Rule>, span: moconv_source::NodeSpan) -> bool {
         match &rule.action {
             Action::Message { text, element } => {
                 let subject = element.as_ref().map_or_else(|| rule.class.clone(), |element| rule.class.join(element));
                 self.report(
                     Code::LibraryMessage,
-                    spot,
+                    span,
                     &[rule],
                     format!("`{subject}` cannot be converted: {text}"),
                     BY_HAND,
@@ -153,7 +156,7 @@ impl<'db> Planner<'db> {
             }
             Action::Unsupported { .. } => {
                 let message = format!("the rule for `{}` has a form that is not part of the specification", rule.class);
-                self.report(Code::UnsupportedRule, spot, &[rule], message, BY_HAND);
+                self.report(Code::UnsupportedRule, span, &[rule], message, BY_HAND);
             }
             _ => return false,
         }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::operation::Operation;
+use moconv_diagnostics::Code;
 use moconv_parser::Symbol;
 use moconv_rules::Rule;
-use moconv_source::{Code, Operation, Spot};
+use moconv_source::NodeSpan;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Plan {
@@ -19,7 +21,7 @@ pub struct Change {
     pub kind: ChangeKind,
     pub rule: Option<Arc<Rule>>,
     /// What the change is about, for reports.
-    pub subject: Spot,
+    pub subject: NodeSpan,
     pub operations: Vec<Operation>,
 }
 
@@ -43,7 +45,7 @@ pub enum ChangeKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     pub code: Code,
-    pub spot: Spot,
+    pub span: NodeSpan,
     pub message: String,
     pub help: &'static str,
     pub rules: Vec<Arc<Rule>>,

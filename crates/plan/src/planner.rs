@@ -2,29 +2,33 @@
 
 use std::sync::Arc;
 
+use crate::operation::Operation;
+use moconv_diagnostics::Code;
 use moconv_parser::{Kind, NamePath, Node, NodeId};
-use moconv_resolve::{Asker, Class, Db, Front, Member, Modification, Reference, Role, Visitor, ancestry, walk};
+use moconv_resolve::{
+    AliasTable, Class, Db, Member, Modification, Reference, Resolver, Role, Visitor, base_classes, walk,
+};
 use moconv_rules::{Action, Rule, Script, rules_for};
-use moconv_shims::{Dialect, Edition};
-use moconv_source::{ClassDef, Code, Operation, Spot, source_of};
+use moconv_shims::{LibraryView, OldLibrary};
+use moconv_source::{ClassDef, NodeSpan, source_of};
 
 use crate::outcome::{Change, ChangeKind, Finding, Plan};
 
 /// The changes that the next step of the first library in its dialect makes to a class, without its nested classes.
 #[salsa::tracked(returns(as_deref))]
-pub fn plan<'db>(db: &'db dyn moconv_shims::Db, class: Class<'db>) -> Option<Box<Plan>> {
-    let mut planner = Planner::new(db, class, Asker::new(db, class.root(db)))?;
+pub fn plan<'db>(db: &'db dyn moconv_resolve::Db, class: Class<'db>) -> Option<Box<Plan>> {
+    let mut planner = Planner::new(db, class, Resolver::new(db, class.root(db)))?;
     planner.own_name();
     planner.collisions();
-    walk(planner.asker, class, &mut planner);
+    walk(planner.resolver, class, &mut planner);
     (planner.plan != Plan::default()).then(|| Box::new(planner.plan))
 }
 
 pub(crate) struct Planner<'db> {
     pub(crate) db: &'db dyn Db,
-    pub(crate) asker: Asker<'db>,
-    pub(crate) dialect: Dialect,
-    pub(crate) edition: &'db Edition,
+    pub(crate) resolver: Resolver<'db>,
+    pub(crate) dialect: LibraryView,
+    pub(crate) old_library: &'db OldLibrary,
     pub(crate) script: Script,
     pub(crate) class: Class<'db>,
     pub(crate) definition: ClassDef<'db>,
@@ -51,13 +55,15 @@ pub(crate) struct Inherited<'db> {
 fn element_rules<'db>(
     db: &'db dyn Db,
     class: Class<'db>,
-    viewer: moconv_resolve::Root<'db>,
-    dialect: Dialect,
+    viewer: moconv_resolve::PackageId<'db>,
+    dialect: LibraryView,
 ) -> Vec<Inherited<'db>> {
-    let Some(edition) = dialect.editions(db).first() else { return Vec::new() };
+    let Some(old_library) = dialect.old_libraries(db).first() else { return Vec::new() };
     let mut found = Vec::new();
-    for (boundary, front) in Asker::new(db, viewer).boundaries(class).filter(|(_, it)| it.library == edition.library) {
-        let rules = front.names.iter().flat_map(|name| rules_for(db, edition.scripts[0], name.clone()));
+    for (boundary, front) in
+        Resolver::new(db, viewer).boundaries(class).filter(|(_, it)| it.library == old_library.library)
+    {
+        let rules = front.names.iter().flat_map(|name| rules_for(db, old_library.scripts[0], name.clone()));
         let rules = rules.filter(|rule| !matches!(rule.action, Action::Class(_)));
         found.extend(rules.map(|rule| Inherited { rule: rule.clone(), class: boundary }));
     }
@@ -65,15 +71,15 @@ fn element_rules<'db>(
 }
 
 impl<'db> Planner<'db> {
-    pub(crate) fn new(db: &'db dyn moconv_shims::Db, class: Class<'db>, asker: Asker<'db>) -> Option<Self> {
-        let dialect = db.dialect(asker.lens?);
-        let ((definition, root), edition) = (class.node(db)?, dialect.editions(db).first()?);
-        let (script, plan) = (*edition.scripts.first()?, Plan::default());
+    pub(crate) fn new(db: &'db dyn moconv_resolve::Db, class: Class<'db>, resolver: Resolver<'db>) -> Option<Self> {
+        let dialect = moconv_shims::LibraryView::of(resolver.library_view?);
+        let ((definition, root), old_library) = (class.own_node(db)?, dialect.old_libraries(db).first()?);
+        let (script, plan) = (*old_library.scripts.first()?, Plan::default());
         Some(Self {
             db,
-            asker,
+            resolver,
             dialect,
-            edition,
+            old_library,
             script,
             class,
             definition,
@@ -86,13 +92,13 @@ impl<'db> Planner<'db> {
     }
 
     pub(crate) fn element_rules(&self, class: Class<'db>) -> &'db [Inherited<'db>] {
-        element_rules(self.db, class, self.asker.root, self.dialect)
+        element_rules(self.db, class, self.resolver.root, self.dialect)
     }
 
     /// The front that lists a member, if it is one of the library that is being converted.
-    pub(crate) fn front_of(&self, member: Member<'db>) -> Option<&'db Front> {
-        let front = self.db.front(self.asker.lens?, Some(member.fronted?))?;
-        (front.library == self.edition.library).then_some(front)
+    pub(crate) fn front_of(&self, member: Member<'db>) -> Option<&'db AliasTable> {
+        let front = self.db.alias_table(self.resolver.library_view?, Some(member.aliased_by?))?;
+        (front.library == self.old_library.library).then_some(front)
     }
 
     /// The rules of the class that lists a member.
@@ -104,10 +110,10 @@ impl<'db> Planner<'db> {
 
     /// Whether any element of the class can come from the library.
     pub(crate) fn inherits_from_library(&self) -> bool {
-        let layers = &ancestry(self.db, self.class).layers;
-        layers.len() > 1
-            || self.edition.heads.contains(&layers[0].top)
-            || layers[0].outline.is(moconv_parser::Flags::REDECLARE)
+        let bases = &base_classes(self.db, self.class).classes;
+        bases.len() > 1
+            || self.old_library.top_level_names.contains(&bases[0].top)
+            || bases[0].outline.is(moconv_parser::Flags::REDECLARE)
     }
 
     pub(crate) fn source(&self, node: Node<'_>) -> &'db str {
@@ -124,7 +130,7 @@ impl<'db> Planner<'db> {
         &mut self,
         kind: ChangeKind,
         rule: Option<&Arc<Rule>>,
-        subject: Spot,
+        subject: NodeSpan,
         operations: Vec<Operation>,
     ) {
         if !operations.is_empty() {
@@ -132,8 +138,15 @@ impl<'db> Planner<'db> {
         }
     }
 
-    pub(crate) fn report(&mut self, code: Code, spot: Spot, rules: &[&Arc<Rule>], message: String, help: &'static str) {
-        let finding = Finding { code, spot, message, help, rules: rules.iter().map(|&rule| rule.clone()).collect() };
+    pub(crate) fn report(
+        &mut self,
+        code: Code,
+        span: NodeSpan,
+        rules: &[&Arc<Rule>],
+        message: String,
+        help: &'static str,
+    ) {
+        let finding = Finding { code, span, message, help, rules: rules.iter().map(|&rule| rule.clone()).collect() };
         if !self.plan.findings.contains(&finding) {
             self.plan.findings.push(finding);
         }
@@ -142,19 +155,19 @@ impl<'db> Planner<'db> {
     /// Reports it if one of `others` contradicts `rule`.
     pub(crate) fn check_conflict<'r>(
         &mut self,
-        spot: Spot,
+        span: NodeSpan,
         rule: &Arc<Rule>,
         mut others: impl Iterator<Item = &'r Arc<Rule>>,
     ) {
         if let Some(other) = others.find(|other| rule.conflicts_with(other)) {
-            self.conflict(spot, rule, other);
+            self.conflict(span, rule, other);
         }
     }
 
-    pub(crate) fn conflict(&mut self, spot: Spot, rule: &Arc<Rule>, other: &Arc<Rule>) {
+    pub(crate) fn conflict(&mut self, span: NodeSpan, rule: &Arc<Rule>, other: &Arc<Rule>) {
         let message = format!("two rules for `{}` contradict each other here", rule.class);
         let help = "remove the wrong one from a copy of the script, and give that copy with --script";
-        self.report(Code::RuleConflict, spot, &[rule, other], message, help);
+        self.report(Code::RuleConflict, span, &[rule, other], message, help);
     }
 }
 

@@ -1,12 +1,13 @@
 //! Converts the names of results in a simulation script, where the script shows which model they belong to.
 
+use moconv_parser::transition::OldRange;
 use std::sync::Arc;
 
 use moconv_lexer::{Token, TokenKind as T, significant_tokens};
 use moconv_parser::{NamePath, Symbol, TextRange};
-use moconv_resolve::{Asker, Class, Lookup, Root};
+use moconv_resolve::Db;
+use moconv_resolve::{Class, Lookup, PackageId, Resolver};
 use moconv_rules::{ElementPath, Rule, rule_set};
-use moconv_shims::Db;
 use moconv_source::Edit;
 
 use crate::elements::Renaming;
@@ -33,10 +34,20 @@ pub struct ResultName {
 }
 
 /// `named` is the model that the script's file is named after. Names are looked up as `root` would.
-pub fn plan_results<'db>(db: &'db dyn Db, root: Root<'db>, named: Option<NamePath>, text: &str) -> Vec<ResultName> {
-    let asker = Asker::new(db, root);
-    let Some(edition) = asker.lens.and_then(|lens| db.dialect(lens).editions(db).first()) else { return Vec::new() };
-    let rules = rule_set(db, edition.scripts[0]);
+pub fn plan_results<'db>(
+    db: &'db dyn Db,
+    root: PackageId<'db>,
+    named: Option<NamePath>,
+    text: &str,
+) -> Vec<ResultName> {
+    let resolver = Resolver::new(db, root);
+    let Some(old_library) = resolver
+        .library_view
+        .and_then(|library_view| moconv_shims::LibraryView::of(library_view).old_libraries(db).first())
+    else {
+        return Vec::new();
+    };
+    let rules = rule_set(db, old_library.scripts[0]);
     let tokens: Vec<Token> = significant_tokens(text).collect();
     let (mut found, mut model, mut depth, mut list) = (Vec::new(), named, 0_usize, None);
     for (at, token) in tokens.iter().enumerate() {
@@ -48,7 +59,7 @@ pub fn plan_results<'db>(db: &'db dyn Db, root: Root<'db>, named: Option<NamePat
                 let first = at + if next(3) == T::Equals { 4 } else { 2 };
                 let name = tokens
                     .get(first)
-                    .and_then(|first| Written::at(text, first.range.start + u32::from(first.kind == T::String)));
+                    .and_then(|first| Written::at(text, first.range.lo() + u32::from(first.kind == T::String)));
                 found.extend(name.as_ref().and_then(|name| name.as_class(rules)));
                 model = name.map(|name| name.path);
             }
@@ -63,15 +74,15 @@ pub fn plan_results<'db>(db: &'db dyn Db, root: Root<'db>, named: Option<NamePat
                 } else {
                     usize::from(token.kind == T::String)
                 };
-                let name = Written::at(text, token.range.start + skipped as u32)
+                let name = Written::at(text, token.range.lo() + skipped as u32)
                     .filter(|it| it.path.iter().any(|&it| rules.renames(it)));
                 if let Some((name, model)) = name.zip(model.as_ref()) {
                     found.extend(
-                        asker
+                        resolver
                             .global(model)
                             .class()
                             .found()
-                            .and_then(|model| name.as_result(db, asker, model))
+                            .and_then(|model| name.as_result(db, resolver, model))
                             .into_iter()
                             .flatten(),
                     );
@@ -116,7 +127,7 @@ impl Written {
     }
 
     fn edit(&self, first: usize, last: usize, text: String) -> Edit {
-        Edit::new(TextRange::new(self.ranges[first].start, self.ranges[last].end), text)
+        Edit::new(moconv_parser::transition::old_range(self.ranges[first].lo(), self.ranges[last].hi()), text)
     }
 
     fn as_class(&self, rules: &moconv_rules::RuleSet) -> Option<ResultName> {
@@ -131,13 +142,13 @@ impl Written {
             .then(|| ResultName { edit: self.edit(0, self.path.len() - 1, new.to_string()), rule: rule.cloned() })
     }
 
-    fn as_result<'db>(&self, db: &'db dyn Db, asker: Asker<'db>, model: Class<'db>) -> Option<Vec<ResultName>> {
-        let planner = Planner::new(db, model, asker)?;
-        let (mut found, mut member) = (Vec::new(), asker.member(model.view(), self.path[0]));
+    fn as_result<'db>(&self, db: &'db dyn Db, resolver: Resolver<'db>, model: Class<'db>) -> Option<Vec<ResultName>> {
+        let planner = Planner::new(db, model, resolver)?;
+        let (mut found, mut member) = (Vec::new(), resolver.member(model.view(), self.path[0]));
         for index in 0..self.path.len() {
             let Lookup::Found(current) = member else { break };
             let is_unbroken =
-                |count: usize| self.ranges[index..index + count].windows(2).all(|it| it[0].end + 1 == it[1].start);
+                |count: usize| self.ranges[index..index + count].windows(2).all(|it| it[0].hi() + 1 == it[1].lo());
             let fits = |old: &ElementPath| {
                 self.path[index..].starts_with(&old.names) && !old.has_subscripts() && is_unbroken(old.names.len())
             };
@@ -152,7 +163,7 @@ impl Written {
                     break;
                 }
             }
-            member = self.path.get(index + 1).map_or(Lookup::Absent, |&name| asker.next(current, name));
+            member = self.path.get(index + 1).map_or(Lookup::Absent, |&name| resolver.next(current, name));
         }
         Some(found)
     }

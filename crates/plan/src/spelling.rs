@@ -41,7 +41,7 @@ impl<'db> Planner<'db> {
     pub(crate) fn denoted(&self, reference: &Reference<'_, 'db>, index: usize) -> Option<Denoted<'db>> {
         let member = *reference.resolved.steps.get(index)?;
         let name = match reference.resolved.route {
-            Route::Import(class, number) if index == 0 => self.asker.imported(class, number).leaf(),
+            Route::Import(class, number) if index == 0 => self.resolver.imported(class, number).leaf(),
             _ => reference.path[index],
         };
         if member.owner.is_none() {
@@ -57,7 +57,7 @@ impl<'db> Planner<'db> {
         let denoted = candidates.find(|denoted| !denoted.rules.is_empty())?;
         // The user's own class follows the one it redeclares only to a new name in the same place.
         let stays = || denoted.moved().is_some_and(|(_, target)| *target.parent() == **self.forward(denoted.owner));
-        (member.owner == member.fronted || stays()).then_some(denoted)
+        (member.owner == member.aliased_by || stays()).then_some(denoted)
     }
 
     pub(crate) fn forward(&self, old: &[Symbol]) -> &'db NamePath {
@@ -76,7 +76,7 @@ impl<'db> Planner<'db> {
     }
 
     pub(crate) fn is_predefined(&self, target: &NamePath) -> bool {
-        self.asker.in_libraries(&target[..1]).route == Route::Predefined
+        self.resolver.in_libraries(&target[..1]).route == Route::Predefined
     }
 
     /// The spelling closest to what the user wrote, for the identifiers up to `index`, which become `target`.
@@ -117,12 +117,13 @@ impl<'db> Planner<'db> {
 
     /// Whether a new first identifier will be found the way that the old one was.
     pub(crate) fn is_free(&self, reference: &Reference<'_, 'db>, name: Symbol) -> bool {
-        let other = self.asker.resolve(self.class.scope(), &[name], false);
+        let other = self.resolver.resolve(self.class.scope(), &[name], false);
         let is_taken = match other.last() {
-            Lookup::Found(member) if !member.is_weak => match (other.route, reference.resolved.route) {
+            Lookup::Found(member) if !member.is_fallback => match (other.route, reference.resolved.route) {
                 (Route::Wildcard(class, number), Route::Wildcard(own, ours)) if class == own => number != ours,
                 (route, own) if route == own => {
-                    member.owner != member.fronted && member.owner.is_some_and(|it| it.root(self.db) == self.asker.root)
+                    member.owner != member.aliased_by
+                        && member.owner.is_some_and(|it| it.root(self.db) == self.resolver.root)
                 }
                 _ => !other.is_shadowed,
             },
@@ -140,11 +141,11 @@ impl<'db> Planner<'db> {
 
     /// Whether an identifier written in this class means the top-level class of that name.
     pub(crate) fn reaches_top_level(&self, name: Symbol) -> bool {
-        match self.asker.resolve(self.class.scope(), &[name], false).route {
+        match self.resolver.resolve(self.class.scope(), &[name], false).route {
             Route::TopLevel | Route::Predefined => true,
-            Route::Import(class, number) => **self.asker.imported(class, number) == [name],
+            Route::Import(class, number) => **self.resolver.imported(class, number) == [name],
             Route::NotFound | Route::Element(_) | Route::Wildcard(..)
-                if self.asker.resolve(self.class.scope(), &[name], false).steps.is_empty() =>
+                if self.resolver.resolve(self.class.scope(), &[name], false).steps.is_empty() =>
             {
                 let mut enclosing = std::iter::successors(Some(self.class), |it| it.parent(self.db).map(|it| it.class));
                 !enclosing.any(|class| class.outline(self.db).is(Flags::ENCAPSULATED))

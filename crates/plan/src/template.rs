@@ -1,9 +1,10 @@
 //! Puts the user's values into a rule's expression, with parentheses where precedence needs them, and simplifies.
 
+use crate::operation::Piece;
 use moconv_lexer::{TokenKind as T, unquote};
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Flags, Kind, NamePath, Node, Precedence, Symbol, Tree};
 use moconv_rules::placeholder;
-use moconv_source::Piece;
 
 use crate::decimal::Decimal;
 
@@ -91,7 +92,7 @@ impl Template<'_> {
             Kind::Name => return self.name(node),
             Kind::Operation(precedence) => return self.operation(node, precedence),
             Kind::If if self.simplify => return self.conditional(node),
-            Kind::Parens if self.simplify && node.children().count() == 1 => {
+            Kind::Parentheses if self.simplify && node.children().count() == 1 => {
                 return node.first_child().map_or_else(|| self.spliced(node), |inner| self.render(inner));
             }
             _ => {}
@@ -106,15 +107,15 @@ impl Template<'_> {
     /// The node's own text, with each child rendered.
     fn spliced(&self, node: Node<'_>) -> Value {
         let range = self.tree.range(node.id());
-        let (mut pieces, mut at) = (Vec::new(), range.start);
+        let (mut pieces, mut at) = (Vec::new(), range.lo());
         for (index, child) in node.children().enumerate() {
             let inner = self.tree.range(child.id());
-            pieces.push(self.slice(at, inner.start));
+            pieces.push(self.slice(at, inner.lo()));
             let is_label = index == 0 && node.kind() == Kind::Modifier;
             pieces.extend(if is_label { self.spliced(child) } else { self.render(child) }.pieces);
-            at = inner.end;
+            at = inner.hi();
         }
-        pieces.push(self.slice(at, range.end));
+        pieces.push(self.slice(at, range.hi()));
         Value::of(node, pieces, || self.text[range].to_owned())
     }
 
@@ -163,15 +164,15 @@ impl Template<'_> {
 
     fn operation(&self, node: Node<'_>, precedence: Precedence) -> Value {
         let (mut left, mut operator) = (None::<Value>, None);
-        let mut at = self.tree.range(node.id()).start;
+        let mut at = self.tree.range(node.id()).lo();
         for child in node.children() {
             let range = self.tree.range(child.id());
             if let Kind::Operator(token) = child.kind() {
                 operator = Some(token);
                 continue;
             }
-            let (right, between) = (self.render(child), self.slice(at, range.start));
-            at = range.end;
+            let (right, between) = (self.render(child), self.slice(at, range.lo()));
+            at = range.hi();
             left = Some(match operator.take() {
                 None => right,
                 Some(token) => {

@@ -1,8 +1,9 @@
 //! Brings the `uses` annotation of a top-level class up to date.
 
+use crate::operation::Operation;
 use moconv_lexer::quote;
 use moconv_parser::{Kind, Node, Symbol, sym};
-use moconv_source::{Operation, Spot};
+use moconv_source::NodeSpan;
 
 use crate::outcome::{Change, ChangeKind};
 
@@ -20,7 +21,7 @@ pub fn plan_uses(class: Node<'_>, update: &UsesUpdate) -> Vec<Change> {
     let change = |subject: Node<'_>, operations| Change {
         kind: ChangeKind::Version,
         rule: None,
-        subject: Spot::Node(subject.id()),
+        subject: NodeSpan::Node(subject.id()),
         operations,
     };
     let entry = |(library, version): &(Symbol, String)| format!("{library}(version={})", quote(version));

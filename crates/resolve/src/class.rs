@@ -2,14 +2,14 @@
 
 use std::sync::{Arc, LazyLock};
 
-use moconv_parser::{NamePath, Node, Symbol};
-use moconv_source::{ClassDef, Folder, PACKAGE_FILE, Text};
+use moconv_parser::{NamePath, Node, Symbol, ast};
+use moconv_source::{ClassDef, Folder, Text};
 
 use crate::Db;
-use crate::member::{Asker, Lookup};
+use crate::member::{Lookup, Resolver};
 use crate::outline::{Outline, Redeclared, Skeleton, damaged, inline_outline, numbered_class, outline};
+use crate::package_set::PackageId;
 use crate::predefined::type_outline;
-use crate::world::Root;
 
 /// Only a recursive model nests scopes deeper than this.
 const MAX_DEPTH: u16 = 400;
@@ -27,7 +27,7 @@ pub enum Definition<'db> {
 #[salsa::interned(debug, revisions = usize::MAX)]
 pub struct Class<'db> {
     #[returns(copy)]
-    pub root: Root<'db>,
+    pub root: PackageId<'db>,
     #[returns(copy)]
     pub definition: Definition<'db>,
     #[returns(copy)]
@@ -88,18 +88,18 @@ impl<'db> Class<'db> {
         Self::new(db, parent.class.root(db), definition, Some(parent), None, depth)
     }
 
-    pub(crate) fn apart(db: &'db dyn Db, root: Root<'db>, definition: Definition<'db>) -> Self {
+    pub(crate) fn apart(db: &'db dyn Db, root: PackageId<'db>, definition: Definition<'db>) -> Self {
         Self::new(db, root, definition, None, None, 0)
     }
 
     /// The class that a root stands for.
-    pub fn of_root(db: &'db dyn Db, root: Root<'db>) -> Self {
+    pub fn of_package(db: &'db dyn Db, root: PackageId<'db>) -> Self {
         let Some(package) = root.package(db) else { return Self::apart(db, root, Definition::Opaque) };
-        let class = ClassDef::top_level(db, root.text(db, &package.path), package.name);
+        let class = ClassDef::top_level(db, root.text(db, package.file), package.name);
         if package.within.is_empty() {
             return Self::apart(db, root, Definition::Source(class, 0));
         }
-        let parent = match Asker::for_bases(db, root).global(&package.within).class() {
+        let parent = match Resolver::for_bases(db, root).global(&package.within).class() {
             Lookup::Found(parent) => parent,
             _ => Self::apart(db, root, Definition::Opaque).presented_as(db, package.within.clone()),
         };
@@ -143,26 +143,43 @@ impl<'db> Class<'db> {
         }
     }
 
-    /// The class's syntax, and the definition whose tree holds it.
-    pub fn node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
+    /// The syntax of the class, and the definition whose tree holds it.
+    ///
+    /// This is the only way from a result of lookup to the text of a class. It records that the file was read, so the
+    /// cache of results learns what a pass depends on without being told.
+    pub fn syntax(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, ast::Class<'db>)> {
+        let (definition, syntax) = self.own_syntax(db)?;
+        db.files().record_read_by_others(definition.text(db).file(db));
+        Some((definition, syntax))
+    }
+
+    /// Like [`Class::syntax`], but records nothing. Use it only for the class that a per-class pass such as `plan`
+    /// or `verify` is working on, and only if the result of that pass serves no other file.
+    pub fn own_syntax(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, ast::Class<'db>)> {
         let Definition::Source(class, number) = self.definition(db) else { return None };
-        Some((class, numbered_class(class.root(db)?, number)?))
+        Some((class, numbered_class(class.root(db)?, number)?.cast()?))
+    }
+
+    /// TRANSITION: use `syntax`.
+    pub fn node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
+        self.syntax(db).map(|(definition, syntax)| (definition, syntax.node()))
+    }
+
+    /// TRANSITION: use `own_syntax`.
+    pub fn own_node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
+        self.own_syntax(db).map(|(definition, syntax)| (definition, syntax.node()))
     }
 
     /// The folder that holds more of its members.
     pub fn folder(self, db: &'db dyn Db) -> Option<Folder> {
         let Definition::Source(class, 0) = self.definition(db) else { return None };
-        let path = class.parent(db).is_none().then(|| class.text(db).path(db))?;
-        // By its bytes, which is much quicker than by its components.
-        let before = path.as_os_str().as_encoded_bytes().strip_suffix(PACKAGE_FILE.as_bytes())?;
-        before.last().filter(|&&byte| std::path::is_separator(byte.into()))?;
-        folder_of(db, class.text(db))
+        if class.parent(db).is_some() { None } else { class.text(db).package_folder(db) }
     }
 
     pub fn name(self, db: &'db dyn Db) -> Symbol {
         match self.definition(db) {
             Definition::Source(class, 0) => class.name(db),
-            Definition::Source(..) => self.node(db).map_or(Symbol::EMPTY, |(_, node)| node.name()),
+            Definition::Source(..) => self.own_node(db).map_or(Symbol::EMPTY, |(_, node)| node.name()),
             Definition::Predefined(name) => name,
             Definition::Opaque => self.presented(db).as_ref().map_or(self.root(db).name(db), NamePath::leaf),
         }
@@ -175,10 +192,4 @@ impl<'db> Class<'db> {
         }
         self.parent(db).map(|parent| parent.class.path(db)).unwrap_or_default().child(self.name(db))
     }
-}
-
-/// Cached because every lookup that passes a package asks, and taking a path apart is slow.
-#[salsa::tracked(returns(copy))]
-fn folder_of(db: &dyn Db, text: Text) -> Option<Folder> {
-    Some(db.files().folder(db, text.path(db).parent()?))
 }

@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 use crate::Db;
 use crate::class::{Class, Definition, Scope};
 use crate::front::Alias;
-use crate::inheritance::Layer;
-use crate::member::{Asker, Lookup, Member, Target};
+use crate::inheritance::BaseClass;
+use crate::member::{Lookup, Member, Resolver, Target};
+use crate::package_set::{PackageId, root_named};
 use crate::predefined::{is_operator, is_reserved, type_outline};
-use crate::world::{Root, root_named};
 
 /// How the first identifier of a name was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -17,7 +17,7 @@ pub enum Route<'db> {
     LoopVariable,
     /// As an element of this class, which is the scope's or encloses it.
     Element(Class<'db>),
-    /// Through the import with this number in this class; see [`Asker::imported`].
+    /// Through the import with this number in this class; see [`Resolver::imported`].
     Import(Class<'db>, u32),
     Wildcard(Class<'db>, u32),
     TopLevel,
@@ -55,7 +55,7 @@ impl<'db> First<'db> {
     }
 
     fn settles(self) -> bool {
-        self.member.found().is_some_and(|member| !member.is_weak) || matches!(self.route, Route::Import(..))
+        self.member.found().is_some_and(|member| !member.is_fallback) || matches!(self.route, Route::Import(..))
     }
 }
 
@@ -81,7 +81,7 @@ impl<'db> Resolved<'db> {
     }
 }
 
-impl<'db> Asker<'db> {
+impl<'db> Resolver<'db> {
     pub fn resolve(self, scope: Scope<'db>, path: &[Symbol], is_global: bool) -> Resolved<'db> {
         match path.first() {
             Some(&head) if !is_global => self.follow(self.first(scope, head), path),
@@ -96,7 +96,7 @@ impl<'db> Asker<'db> {
 
     /// A full name among the packages as they are stored, without regard to who asks.
     pub fn in_libraries(self, path: &[Symbol]) -> Resolved<'db> {
-        self.without_lens().follow(self.stored_top_level(path.first().copied().unwrap_or(Symbol::EMPTY)), path)
+        self.without_aliases().follow(self.stored_top_level(path.first().copied().unwrap_or(Symbol::EMPTY)), path)
     }
 
     /// The name in an extends clause, which is not looked up among the inherited elements.
@@ -104,8 +104,8 @@ impl<'db> Asker<'db> {
         let Some(&head) = path.first().filter(|&&head| !is_global && !is_reserved(head)) else {
             return self.global(path);
         };
-        let own = Layer::of(self.db, class);
-        let is_stored = |folder| moconv_source::folder_listing(self.db, folder).contains_key(&head);
+        let own = BaseClass::of(self.db, class);
+        let is_stored = |folder: moconv_source::Folder| folder.may_have_class(self.db, head);
         let is_own = own.outline.find(head).is_some() || own.folder.is_some_and(is_stored);
         let first = if is_own { self.first(class.scope(), head) } else { self.beyond(class, head) };
         self.follow(first, path)
@@ -149,7 +149,7 @@ impl<'db> Asker<'db> {
         let (db, outline) = (self.db, class.outline(self.db));
         let mut answer = First::new(Lookup::Absent, Route::NotFound);
         let (imports, importer) =
-            ((0..).zip(&outline.imports), || if self.exempt.is_some() { self.for_code_of(class) } else { self });
+            ((0..).zip(&outline.imports), || if self.unaliased.is_some() { self.for_code_of(class) } else { self });
         if let Some((number, import)) = imports.clone().find(|(_, import)| import.name == Some(name)) {
             // A broken import is reported where it stands.
             let member = importer().global(&import.path).last().found().map_or(Lookup::Unknown, Lookup::Found);
@@ -167,7 +167,7 @@ impl<'db> Asker<'db> {
         }
         answer.or(match class.parent(db) {
             _ if outline.is(Flags::ENCAPSULATED) => self.predefined(name),
-            Some(parent) if self.is_for_bases || self.exempt.is_some() || parent.class.root(db) != self.root => {
+            Some(parent) if self.is_for_bases || self.unaliased.is_some() || parent.class.root(db) != self.root => {
                 self.first(parent, name)
             }
             Some(parent) if parent == parent.class.scope() => from_enclosing(db, parent.class, name),
@@ -180,26 +180,28 @@ impl<'db> Asker<'db> {
         let db = self.db;
         let found = |class| First::new(Lookup::Found(Member::plain(Target::Class(class))), Route::TopLevel);
         if name == self.root.name(db) && self.root.package(db).is_some_and(|package| package.within.is_empty()) {
-            return found(Class::of_root(db, self.root));
+            return found(Class::of_package(db, self.root));
         }
-        let world = self.root.world(db);
-        let Some(alias) = self.lens.and_then(|lens| db.front(lens, None)?.classes.get(&name)) else {
+        let package_set = self.root.package_set(db);
+        let Some(alias) =
+            self.library_view.and_then(|library_view| db.alias_table(library_view, None)?.classes.get(&name))
+        else {
             return self.stored_top_level(name);
         };
         let class = match alias {
-            Alias::Stored(path) => Some(Class::of_root(db, Root::new(db, world, name, Some(path.clone())))),
+            Alias::Stored(file) => Some(Class::of_package(db, PackageId::new(db, package_set, name, Some(*file)))),
             Alias::Elsewhere(path) => self.in_libraries(path).class().found(),
             _ => None,
         };
         let class = class.or_else(|| self.in_libraries(&[name]).class().found());
-        let class = class.unwrap_or_else(|| Class::of_root(db, Root::new(db, world, name, None)));
+        let class = class.unwrap_or_else(|| Class::of_package(db, PackageId::new(db, package_set, name, None)));
         found(class.presented_as(db, name.into()))
     }
 
     fn stored_top_level(self, name: Symbol) -> First<'db> {
-        match root_named(self.db, self.root.world(self.db), name).filter(|_| !is_reserved(name)) {
+        match root_named(self.db, self.root.package_set(self.db), name).filter(|_| !is_reserved(name)) {
             Some(root) => {
-                let member = Member::plain(Target::Class(Class::of_root(self.db, root)));
+                let member = Member::plain(Target::Class(Class::of_package(self.db, root)));
                 First::new(Lookup::Found(member), Route::TopLevel)
             }
             None => self.predefined(name),
@@ -219,5 +221,5 @@ impl<'db> Asker<'db> {
 /// Cached because all classes of a package ask it for the same few names.
 #[salsa::tracked(returns(copy))]
 fn from_enclosing<'db>(db: &'db dyn Db, class: Class<'db>, name: Symbol) -> First<'db> {
-    Asker::new(db, class.root(db)).first(class.scope(), name)
+    Resolver::new(db, class.root(db)).first(class.scope(), name)
 }

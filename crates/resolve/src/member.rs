@@ -2,15 +2,15 @@
 
 use la_arena::Idx;
 use moconv_parser::{Flags, Restriction, Symbol};
-use moconv_source::{ClassDef, PACKAGE_FILE, Stored, folder_listing};
+use moconv_source::{ClassDef, StoredClass};
 use smallvec::SmallVec;
 
 use crate::Db;
 use crate::class::{Class, Definition, Scope, View};
-use crate::front::{Alias, Front, Lens};
-use crate::inheritance::{Ancestry, Layer, MAX_BASES, ancestry};
+use crate::front::{Alias, AliasTable, LibraryViewId};
+use crate::inheritance::{BaseClass, BaseClasses, MAX_BASES, base_classes};
 use crate::outline::{Element, ElementKind, Redeclared, Replacement};
-use crate::world::{Exempt, Root};
+use crate::package_set::{PackageId, UnaliasedFiles};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub enum Lookup<T> {
@@ -49,14 +49,14 @@ pub struct Member<'db> {
     /// The class that declares it, or that shows it.
     pub owner: Option<Class<'db>>,
     /// The class whose front lists the name.
-    pub fronted: Option<Class<'db>>,
-    /// See [`Alias::Weak`].
-    pub is_weak: bool,
+    pub aliased_by: Option<Class<'db>>,
+    /// See [`Alias::Fallback`].
+    pub is_fallback: bool,
 }
 
 impl<'db> Member<'db> {
     pub(crate) fn plain(target: Target<'db>) -> Self {
-        Self { target, owner: None, fronted: None, is_weak: false }
+        Self { target, owner: None, aliased_by: None, is_fallback: false }
     }
 
     pub fn class(self) -> Option<Class<'db>> {
@@ -66,79 +66,84 @@ impl<'db> Member<'db> {
 
 /// Looks names up on behalf of the code of one package.
 #[derive(Clone, Copy)]
-pub struct Asker<'db> {
+pub struct Resolver<'db> {
     pub db: &'db dyn Db,
-    pub root: Root<'db>,
-    pub lens: Option<Lens>,
-    covered: &'db [Symbol],
-    pub(crate) exempt: Option<&'db Exempt>,
+    pub root: PackageId<'db>,
+    pub library_view: Option<LibraryViewId>,
+    aliased_names: &'db [Symbol],
+    pub(crate) unaliased: Option<&'db UnaliasedFiles>,
     /// While base classes are looked up, no other query than `ancestry` may be entered: only it survives a cycle.
     pub(crate) is_for_bases: bool,
 }
 
-impl<'db> Asker<'db> {
-    pub fn new(db: &'db dyn Db, root: Root<'db>) -> Self {
-        let (lens, covered) = root.package(db).map_or((None, &[][..]), |package| (package.lens, &package.covered));
-        let exempt =
-            root.package(db).map(|package| &package.exempt).filter(|it| it.is_inverted || !it.files.is_empty());
-        Self { db, root, lens, covered, exempt, is_for_bases: false }
+impl<'db> Resolver<'db> {
+    pub fn new(db: &'db dyn Db, root: PackageId<'db>) -> Self {
+        let (library_view, aliased_names) =
+            root.package(db).map_or((None, &[][..]), |package| (package.library_view, &package.aliased_names));
+        let unaliased =
+            root.package(db).map(|package| &package.unaliased).filter(|it| it.is_inverted || !it.files.is_empty());
+        Self { db, root, library_view, aliased_names, unaliased, is_for_bases: false }
     }
 
-    pub(crate) fn for_bases(db: &'db dyn Db, root: Root<'db>) -> Self {
+    pub(crate) fn for_bases(db: &'db dyn Db, root: PackageId<'db>) -> Self {
         Self { is_for_bases: true, ..Self::new(db, root) }
     }
 
     /// An asker that sees every library as it is stored.
-    pub fn without_lens(self) -> Self {
-        Self { lens: None, covered: &[], ..self }
+    pub fn without_aliases(self) -> Self {
+        Self { library_view: None, aliased_names: &[], ..self }
     }
 
     /// The asker for the names that are written in a class.
     pub(crate) fn for_code_of(self, class: Class<'db>) -> Self {
         let (db, root) = (self.db, class.root(self.db));
-        if root == self.root && self.exempt.is_none() {
+        if root == self.root && self.unaliased.is_none() {
             return self;
         }
-        let asker = Self { is_for_bases: self.is_for_bases, ..Self::new(db, root) };
-        match (asker.exempt, class.definition(db)) {
-            (Some(exempt), Definition::Source(class, _))
-                if exempt.files.contains(class.text(db).path(db)) != exempt.is_inverted =>
+        let resolver = Self { is_for_bases: self.is_for_bases, ..Self::new(db, root) };
+        match (resolver.unaliased, class.definition(db)) {
+            (Some(unaliased), Definition::Source(class, _))
+                if unaliased.files.contains(&class.text(db).file(db)) != unaliased.is_inverted =>
             {
-                asker.without_lens()
+                resolver.without_aliases()
             }
-            _ => asker,
+            _ => resolver,
         }
     }
 
     #[inline]
-    pub fn front(self, layer: &Layer<'db>) -> Option<&'db Front> {
-        self.db.front(self.lens.filter(|_| self.covered.contains(&layer.top))?, Some(layer.class))
+    pub fn alias_table(self, layer: &BaseClass<'db>) -> Option<&'db AliasTable> {
+        self.db.alias_table(self.library_view.filter(|_| self.aliased_names.contains(&layer.top))?, Some(layer.class))
     }
 
     /// The fronts whose elements hold in a class.
-    pub fn boundaries(self, class: Class<'db>) -> impl Iterator<Item = (Class<'db>, &'db Front)> {
-        let layers = if self.lens.is_some() { &ancestry(self.db, class).layers[..] } else { &[] };
-        layers.iter().filter(|layer| layer.is_boundary).filter_map(move |layer| Some((layer.class, self.front(layer)?)))
+    pub fn boundaries(self, class: Class<'db>) -> impl Iterator<Item = (Class<'db>, &'db AliasTable)> {
+        let bases = if self.library_view.is_some() { &base_classes(self.db, class).classes[..] } else { &[] };
+        bases
+            .iter()
+            .filter(|layer| layer.is_boundary)
+            .filter_map(move |layer| Some((layer.class, self.alias_table(layer)?)))
     }
 
     pub fn member(self, view: View<'db>, name: Symbol) -> Lookup<Member<'db>> {
         let db = self.db;
         if self.is_for_bases {
             // Own elements first: the bases of an enclosing package are mostly not needed, and may need this answer.
-            let own = [Layer::of(db, view.class)];
-            if let Some(member) = self.search(&own, view, name).filter(|member| !member.is_weak) {
+            let own = [BaseClass::of(db, view.class)];
+            if let Some(member) = self.search(&own, view, name).filter(|member| !member.is_fallback) {
                 return Lookup::Found(member);
             }
-            return self.member_in(ancestry(db, view.class), view, name);
+            return self.member_in(base_classes(db, view.class), view, name);
         }
-        let ancestry = ancestry(db, view.class);
-        if view.redeclarations.is_none() && ancestry.layers[0].outline.restriction == Restriction::Package {
+        let base_classes = base_classes(db, view.class);
+        if view.redeclarations.is_none() && base_classes.classes[0].outline.restriction == Restriction::Package {
             // Each model has a `Medium` of its own, and nearly all of them are another name for one of a few packages.
-            let package = ancestry.layers.iter().find(|layer| !layer.is_alias() || self.covered.contains(&layer.top));
-            let package = package.filter(|_| ancestry.is_complete).map_or(view.class, |layer| layer.class);
-            return package_member(db, package, self.lens.map(|_| self.root), name);
+            let package =
+                base_classes.classes.iter().find(|layer| !layer.is_alias() || self.aliased_names.contains(&layer.top));
+            let package = package.filter(|_| base_classes.is_complete).map_or(view.class, |layer| layer.class);
+            return package_member(db, package, self.library_view.map(|_| self.root), name);
         }
-        self.member_in(ancestry, view, name)
+        self.member_in(base_classes, view, name)
     }
 
     /// A member of the scope's class, as it is in what the class is a part of.
@@ -154,40 +159,40 @@ impl<'db> Asker<'db> {
     pub fn replaced(self, class: Class<'db>) -> Lookup<Class<'db>> {
         let db = self.db;
         let Some(parent) = class.parent(db) else { return Lookup::Absent };
-        let ancestry = ancestry(db, parent.class);
+        let base_classes = base_classes(db, parent.class);
         let this = View { redeclarations: None, ..parent.this };
-        match self.search(&ancestry.layers[1..], this, class.name(db)).and_then(Member::class) {
+        match self.search(&base_classes.classes[1..], this, class.name(db)).and_then(Member::class) {
             Some(replaced) => Lookup::Found(replaced),
-            None if ancestry.is_complete => Lookup::Absent,
+            None if base_classes.is_complete => Lookup::Absent,
             None => Lookup::Unknown,
         }
     }
 
-    fn member_in(self, ancestry: &Ancestry<'db>, view: View<'db>, name: Symbol) -> Lookup<Member<'db>> {
-        let this = View { class: ancestry.essence(), ..view };
-        match self.search(&ancestry.layers, this, name) {
+    fn member_in(self, base_classes: &BaseClasses<'db>, view: View<'db>, name: Symbol) -> Lookup<Member<'db>> {
+        let this = View { class: base_classes.essence(), ..view };
+        match self.search(&base_classes.classes, this, name) {
             Some(member) => Lookup::Found(member),
-            None if ancestry.is_complete => Lookup::Absent,
+            None if base_classes.is_complete => Lookup::Absent,
             None => Lookup::Unknown,
         }
     }
 
-    fn search(self, layers: &[Layer<'db>], this: View<'db>, name: Symbol) -> Option<Member<'db>> {
+    fn search(self, bases: &[BaseClass<'db>], this: View<'db>, name: Symbol) -> Option<Member<'db>> {
         let (mut entrance, mut weak) = (None, None);
-        for (index, layer) in layers.iter().enumerate() {
-            let front = self.front(layer);
+        for (index, layer) in bases.iter().enumerate() {
+            let front = self.alias_table(layer);
             if let Some(front) = front {
                 let is_entrance = layer.is_boundary || entrance.is_none();
                 entrance = if is_entrance { Some(front) } else { entrance };
                 let element = front.elements.get(&name).filter(|_| is_entrance);
                 let alias = match (element, front.classes.get(&name)) {
-                    (Some(Alias::Weak) | None, Some(alias)) | (Some(alias), _) => Some(alias),
+                    (Some(Alias::Fallback) | None, Some(alias)) | (Some(alias), _) => Some(alias),
                     (None, None) => None,
                 };
                 if let Some(alias) = alias {
                     let member = self.aliased(layer.class, front, this, name, alias);
-                    if !member.is_weak {
-                        return Some(self.redeclared(member, &layers[..index], this, name));
+                    if !member.is_fallback {
+                        return Some(self.redeclared(member, &bases[..index], this, name));
                     }
                     weak = weak.or(Some((layer.top, member)));
                 }
@@ -199,42 +204,42 @@ impl<'db> Asker<'db> {
             if let (Target::Class(class), Some(entrance), Some(_)) = (target, entrance, front) {
                 target = Target::Class(class.presented_as(self.db, entrance.names[0].child(name)));
             }
-            let fronted = match front {
-                None => self.repeated(layers, index, name, target),
+            let aliased_by = match front {
+                None => self.repeated(bases, index, name, target),
                 Some(front) => self
                     .replaced_listing(layer, name)
                     .filter(|(_, it)| it.library != front.library)
                     .map(|(class, _)| class),
             };
-            let member = Member { target, owner: Some(layer.class), fronted, is_weak: false };
-            return Some(self.redeclared(member, &layers[..index], this, name));
+            let member = Member { target, owner: Some(layer.class), aliased_by, is_fallback: false };
+            return Some(self.redeclared(member, &bases[..index], this, name));
         }
-        weak.map(|(_, member)| member).or_else(|| self.renamed_in_replacement(layers, this, name))
+        weak.map(|(_, member)| member).or_else(|| self.renamed_in_replacement(bases, this, name))
     }
 
     /// Another library may be converted already, and then its replacement of a class has only the new name.
-    fn renamed_in_replacement(self, layers: &[Layer<'db>], this: View<'db>, name: Symbol) -> Option<Member<'db>> {
-        layers.iter().find_map(|layer| {
+    fn renamed_in_replacement(self, bases: &[BaseClass<'db>], this: View<'db>, name: Symbol) -> Option<Member<'db>> {
+        bases.iter().find_map(|layer| {
             let (class, front) =
                 self.replaced_listing(layer, name).filter(|_| layer.class.root(self.db).is_library(self.db))?;
             let Some(Alias::Inside(new)) = front.elements.get(&name) else { return None };
             let target =
                 self.declared(layer, this, new.head()).filter(|_| new.len() == 1 && layer.top != front.library)?;
-            Some(Member { target, owner: Some(layer.class), fronted: Some(class), is_weak: false })
+            Some(Member { target, owner: Some(layer.class), aliased_by: Some(class), is_fallback: false })
         })
     }
 
     /// The class with a rule for an element that a layer takes the place of, directly or through other replacements.
-    fn replaced_listing(self, layer: &Layer<'db>, name: Symbol) -> Option<(Class<'db>, &'db Front)> {
-        self.lens.filter(|_| !self.is_for_bases && layer.outline.is(Flags::REDECLARE))?;
+    fn replaced_listing(self, layer: &BaseClass<'db>, name: Symbol) -> Option<(Class<'db>, &'db AliasTable)> {
+        self.library_view.filter(|_| !self.is_for_bases && layer.outline.is(Flags::REDECLARE))?;
         let earlier =
             |class: &Class<'db>| class.outline(self.db).is(Flags::REDECLARE).then(|| self.replaced(*class).found())?;
         let mut fronts =
             std::iter::successors(earlier(&layer.class), earlier).take(MAX_BASES).flat_map(|it| self.boundaries(it));
-        fronts.find(|(_, front)| front.elements.get(&name).is_some_and(|alias| *alias != Alias::Weak))
+        fronts.find(|(_, front)| front.elements.get(&name).is_some_and(|alias| *alias != Alias::Fallback))
     }
 
-    fn declared(self, layer: &Layer<'db>, this: View<'db>, name: Symbol) -> Option<Target<'db>> {
+    fn declared(self, layer: &BaseClass<'db>, this: View<'db>, name: Symbol) -> Option<Target<'db>> {
         let (db, scope) = (self.db, Scope { class: layer.class, this });
         let definition = match layer.outline.find(name) {
             Some(id) => match (&layer.outline.elements[id].kind, layer.class.definition(db)) {
@@ -242,33 +247,33 @@ impl<'db> Asker<'db> {
                 (ElementKind::Class, Definition::Source(class, _)) => Definition::Source(class.nested(db, name), 0),
                 _ => return Some(Target::Value),
             },
-            None => {
-                let path = match folder_listing(db, layer.folder?).get(&name)? {
-                    Stored::File(path) => Some(path),
-                    Stored::Folder(path) => {
-                        let entries = db.files().folder(db, path.parent()?).entries(db);
-                        let has = |file: &str| entries.iter().flatten().any(|entry| entry.name == file);
-                        (has(PACKAGE_FILE) || has("package.moe")).then_some(has(PACKAGE_FILE).then_some(path))?
-                    }
-                    Stored::Encrypted => None,
-                };
-                let text = path.map(|path| layer.class.root(db).text(db, path));
-                text.map_or(Definition::Opaque, |text| Definition::Source(ClassDef::top_level(db, text, name), 0))
-            }
+            None => match layer.folder?.class(db, name)? {
+                StoredClass::File(file) => {
+                    Definition::Source(ClassDef::top_level(db, layer.class.root(db).text(db, file), name), 0)
+                }
+                StoredClass::Encrypted => Definition::Opaque,
+            },
         };
         Some(Target::Class(Class::inside(db, scope, definition)))
     }
 
-    fn aliased(self, owner: Class<'db>, front: &Front, this: View<'db>, name: Symbol, alias: &Alias) -> Member<'db> {
-        let (db, stored) = (self.db, self.without_lens());
+    fn aliased(
+        self,
+        owner: Class<'db>,
+        front: &AliasTable,
+        this: View<'db>,
+        name: Symbol,
+        alias: &Alias,
+    ) -> Member<'db> {
+        let (db, stored) = (self.db, self.without_aliases());
         // Own elements first, as in `member`.
         let same = || {
-            let own = stored.search(&[Layer::of(db, owner)], this, name);
-            own.or_else(|| stored.search(&ancestry(db, owner).layers, this, name))
+            let own = stored.search(&[BaseClass::of(db, owner)], this, name);
+            own.or_else(|| stored.search(&base_classes(db, owner).classes, this, name))
         };
         let behind = match alias {
             Alias::Inside(path) => {
-                let first = stored.search(&ancestry(db, owner).layers, this, path.head());
+                let first = stored.search(&base_classes(db, owner).classes, this, path.head());
                 first.and_then(|first| path[1..].iter().try_fold(first, |at, &name| stored.next(at, name).found()))
             }
             Alias::Elsewhere(path) => stored.in_libraries(path).last().found(),
@@ -276,50 +281,50 @@ impl<'db> Asker<'db> {
         };
         let opaque = || Target::Class(Class::apart(db, owner.root(db), Definition::Opaque));
         let found = behind.or_else(same);
-        let is_weak = *alias == Alias::Weak && !(front.is_exact && found.is_some());
+        let is_fallback = *alias == Alias::Fallback && !(front.is_exact && found.is_some());
         let target = match found.map_or_else(opaque, |member| member.target) {
             Target::Class(class) => Target::Class(class.presented_as(db, front.names[0].child(name))),
             Target::Component(scope, id, _) => Target::Component(scope, id, name),
             Target::Value => Target::Value,
         };
-        Member { target, owner: Some(owner), fronted: Some(owner), is_weak }
+        Member { target, owner: Some(owner), aliased_by: Some(owner), is_fallback }
     }
 
     /// The class whose element a declaration repeats: a base class, or the class that its own class replaces.
-    fn repeated(self, layers: &[Layer<'db>], index: usize, name: Symbol, own: Target<'db>) -> Option<Class<'db>> {
-        self.lens.filter(|_| !self.is_for_bases)?;
-        let lists = |front: &Front| front.elements.get(&name).is_some_and(|alias| *alias != Alias::Weak);
+    fn repeated(self, bases: &[BaseClass<'db>], index: usize, name: Symbol, own: Target<'db>) -> Option<Class<'db>> {
+        self.library_view.filter(|_| !self.is_for_bases)?;
+        let lists = |front: &AliasTable| front.elements.get(&name).is_some_and(|alias| *alias != Alias::Fallback);
         let is_class = matches!(own, Target::Class(_));
-        let mut bases = layers[index + 1..].iter().filter(|layer| layer.is_boundary || is_class);
-        let shows = |layer: &&Layer<'db>| {
-            self.front(layer).is_some_and(|it| {
+        let mut later = bases[index + 1..].iter().filter(|layer| layer.is_boundary || is_class);
+        let shows = |layer: &&BaseClass<'db>| {
+            self.alias_table(layer).is_some_and(|it| {
                 (layer.is_boundary && lists(it))
-                    || (is_class && it.classes.get(&name).is_some_and(|alias| *alias != Alias::Weak))
+                    || (is_class && it.classes.get(&name).is_some_and(|alias| *alias != Alias::Fallback))
             })
         };
-        let base = bases.find(shows).map(|layer| layer.class);
-        base.or_else(|| Some(self.replaced_listing(&layers[index], name)?.0))
+        let base = later.find(shows).map(|layer| layer.class);
+        base.or_else(|| Some(self.replaced_listing(&bases[index], name)?.0))
     }
 
     /// What the modifications on `this`, and the extends clauses of `layers`, say about a name; the outermost first.
     fn modifications<'a>(
         self,
-        layers: &'a [Layer<'db>],
+        bases: &'a [BaseClass<'db>],
         this: View<'db>,
         name: Symbol,
     ) -> impl Iterator<Item = (Scope<'db>, &'a Redeclared)> {
         let db = self.db;
         let outer = std::iter::successors(this.redeclarations, move |list| list.next(db));
-        let inherited = layers.iter().filter_map(move |layer| {
+        let inherited = bases.iter().filter_map(move |layer| {
             Some((Scope { class: layer.class, this }, layer.outline.redeclarations.as_ref()?))
         });
         let lists = outer.map(move |list| (list.scope(db), list.entries(db))).chain(inherited);
         lists.flat_map(move |(scope, list)| list.iter().filter(move |it| it.name == name).map(move |it| (scope, it)))
     }
 
-    fn redeclared(self, member: Member<'db>, layers: &[Layer<'db>], this: View<'db>, name: Symbol) -> Member<'db> {
+    fn redeclared(self, member: Member<'db>, bases: &[BaseClass<'db>], this: View<'db>, name: Symbol) -> Member<'db> {
         let replacement = member.class().and_then(|_| {
-            self.modifications(layers, this, name).find_map(|(scope, entry)| {
+            self.modifications(bases, this, name).find_map(|(scope, entry)| {
                 match (&entry.replacement, scope.class.definition(self.db)) {
                     (Some(Replacement::Class(number)), Definition::Source(class, _)) => {
                         Some(Class::inside(self.db, scope, Definition::Source(class, *number)))
@@ -344,7 +349,7 @@ impl<'db> Asker<'db> {
         let (mut lists, mut actual) = (SmallVec::<[_; 4]>::new(), None);
         let names = [name].into_iter().chain((element.name != name).then_some(element.name));
         for (scope, entry) in
-            names.flat_map(|name| self.modifications(&ancestry(db, scope.this.class).layers, scope.this, name))
+            names.flat_map(|name| self.modifications(&base_classes(db, scope.this.class).classes, scope.this, name))
         {
             if let Some(Replacement::Component(type_name)) = &entry.replacement {
                 actual = actual.or(Some((scope, type_name)));
@@ -371,10 +376,10 @@ impl<'db> Asker<'db> {
     /// The names of all members of a class, for suggestions and for listing.
     pub fn member_names(self, class: Class<'db>) -> Vec<Symbol> {
         let mut names = Vec::new();
-        for layer in &ancestry(self.db, class).layers {
+        for layer in &base_classes(self.db, class).classes {
             names.extend(layer.outline.elements.values().map(|element| element.name));
-            let stored = layer.folder.into_iter().flat_map(|folder| folder_listing(self.db, folder).keys());
-            names.extend(stored.filter(|&&name| self.declared(layer, class.view(), name).is_some()));
+            let stored = layer.folder.into_iter().flat_map(|folder| folder.possible_classes(self.db));
+            names.extend(stored.filter(|&name| self.declared(layer, class.view(), name).is_some()));
         }
         names.sort_unstable_by_key(|name| name.as_str());
         names.dedup();
@@ -388,9 +393,10 @@ impl<'db> Asker<'db> {
 fn package_member<'db>(
     db: &'db dyn Db,
     package: Class<'db>,
-    viewer: Option<Root<'db>>,
+    viewer: Option<PackageId<'db>>,
     name: Symbol,
 ) -> Lookup<Member<'db>> {
-    let asker = viewer.map_or_else(|| Asker::new(db, package.root(db)).without_lens(), |root| Asker::new(db, root));
-    asker.member_in(ancestry(db, package), package.view(), name)
+    let resolver =
+        viewer.map_or_else(|| Resolver::new(db, package.root(db)).without_aliases(), |root| Resolver::new(db, root));
+    resolver.member_in(base_classes(db, package), package.view(), name)
 }

@@ -103,7 +103,7 @@ fn dotted(string: NodeId, kind: MentionKind, literal: &str, mut at: usize) -> Op
     while let Some(length) = identifier_length(&literal.as_bytes()[at..]) {
         end = at + length;
         mention.path.push(Symbol::new(&literal[at..end]));
-        mention.ranges.push((at..end).into());
+        mention.ranges.push(moconv_parser::byte_range(at..end));
         if literal.as_bytes().get(end) != Some(&b'.') {
             break;
         }

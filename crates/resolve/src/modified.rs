@@ -4,8 +4,8 @@ use moconv_parser::{Kind, Node, Symbol};
 use moconv_source::ClassDef;
 
 use crate::class::View;
-use crate::inheritance::ancestry;
-use crate::member::Asker;
+use crate::inheritance::base_classes;
+use crate::member::Resolver;
 
 /// A modifier, and the definition whose tree holds it.
 #[derive(Clone, Copy)]
@@ -15,10 +15,10 @@ pub struct Modified<'db> {
 }
 
 /// The outermost modifier that gives `path` a value inside `view`, leaving out the code of libraries with a front.
-pub fn find_modifier<'db>(asker: Asker<'db>, view: View<'db>, path: &[Symbol]) -> Option<Modified<'db>> {
-    let (db, (&first, rest)) = (asker.db, path.split_first()?);
-    let layers = ancestry(db, view.class).layers.iter().filter(|layer| asker.front(layer).is_none());
-    for (class, node) in layers.filter_map(|layer| layer.class.node(db)) {
+pub fn find_modifier<'db>(resolver: Resolver<'db>, view: View<'db>, path: &[Symbol]) -> Option<Modified<'db>> {
+    let (db, (&first, rest)) = (resolver.db, path.split_first()?);
+    let bases = base_classes(db, view.class).classes.iter().filter(|layer| resolver.alias_table(layer).is_none());
+    for (class, node) in bases.filter_map(|layer| layer.class.node(db)) {
         let mut holders = [node].into_iter().chain(node.children_of(Kind::Extends));
         let inherited = holders.find_map(|holder| Modified::within(class, holder, path));
         let own = || {
@@ -32,8 +32,8 @@ pub fn find_modifier<'db>(asker: Asker<'db>, view: View<'db>, path: &[Symbol]) -
             return Some(found);
         }
     }
-    let member = asker.member(view, first).found()?;
-    find_modifier(asker, asker.view_of(member).found()?, rest)
+    let member = resolver.member(view, first).found()?;
+    find_modifier(resolver, resolver.view_of(member).found()?, rest)
 }
 
 impl<'db> Modified<'db> {

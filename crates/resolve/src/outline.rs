@@ -144,7 +144,7 @@ impl<'t> Outliner<'t> {
             let element = |node: Node<'_>, kind| Element { name: node.name(), flags: child.flags(), kind };
             match child.kind() {
                 Kind::NestedClass => drop(elements.alloc(element(child, ElementKind::Class))),
-                Kind::Literal => drop(elements.alloc(element(child, ElementKind::Value))),
+                Kind::EnumerationLiteral => drop(elements.alloc(element(child, ElementKind::Value))),
                 Kind::Components => {
                     for declaration in child.children_of(Kind::Declaration) {
                         let Some(type_name) = TypeName::of(child) else { continue };

@@ -7,16 +7,16 @@ use rustc_hash::FxHashMap;
 
 pub use self::visitor::{Entry, Modification, Reference, Role, Site, Visitor, Written};
 use crate::class::{Class, Definition, Scope, View};
-use crate::inheritance::ancestry;
+use crate::inheritance::base_classes;
 use crate::lookup::{First, Route};
-use crate::member::{Asker, Lookup, Member, Target};
+use crate::member::{Lookup, Member, Resolver, Target};
 use crate::mention::{MentionKind, mentions};
 use crate::outline::Outliner;
 
-pub fn walk<'db>(asker: Asker<'db>, class: Class<'db>, visitor: &mut dyn Visitor<'db>) {
-    let Some((definition, root)) = class.node(asker.db) else { return };
+pub fn walk<'db>(resolver: Resolver<'db>, class: Class<'db>, visitor: &mut dyn Visitor<'db>) {
+    let Some((definition, root)) = class.own_node(resolver.db) else { return };
     let mut walker = Walker {
-        asker,
+        resolver,
         scope: class.scope(),
         outliner: Outliner::new(root),
         visitor,
@@ -28,7 +28,7 @@ pub fn walk<'db>(asker: Asker<'db>, class: Class<'db>, visitor: &mut dyn Visitor
     walker.class(root);
     if root.is(Flags::MENTIONS) {
         walker.in_annotation = true;
-        for mention in mentions(asker.db, definition) {
+        for mention in mentions(resolver.db, definition) {
             let is_link = matches!(mention.kind, MentionKind::Link | MentionKind::LinkText);
             walker.report(Written::Text(mention), mention.path.clone(), is_link, Role::Mention);
         }
@@ -36,7 +36,7 @@ pub fn walk<'db>(asker: Asker<'db>, class: Class<'db>, visitor: &mut dyn Visitor
 }
 
 struct Walker<'v, 'db> {
-    asker: Asker<'db>,
+    resolver: Resolver<'db>,
     scope: Scope<'db>,
     outliner: Outliner<'db>,
     visitor: &'v mut dyn Visitor<'db>,
@@ -58,7 +58,7 @@ impl<'db> Walker<'_, 'db> {
             return self.short_class(root, None);
         }
         if root.is(Flags::EXTENDS) {
-            let base = self.asker.replaced(class).found();
+            let base = self.resolver.replaced(class).found();
             self.modification(Site::ClassExtends, root, root, None, base, None);
         }
         for child in root.children() {
@@ -104,10 +104,10 @@ impl<'db> Walker<'_, 'db> {
 
     fn base_name(&mut self, name: Node<'db>) -> Reference<'static, 'db> {
         let (path, is_global) = (name.path(), name.is(Flags::GLOBAL));
-        let mut resolved = self.asker.base(self.scope.class, &path, is_global);
+        let mut resolved = self.resolver.base(self.scope.class, &path, is_global);
         if resolved.steps.is_empty() {
             // Not legal, but tools find an inherited class too.
-            let inherited = self.asker.resolve(self.scope, &path, is_global);
+            let inherited = self.resolver.resolve(self.scope, &path, is_global);
             resolved = if inherited.steps.is_empty() { resolved } else { inherited };
         }
         let (written, role) = (Written::Code(name), Role::Type);
@@ -143,7 +143,7 @@ impl<'db> Walker<'_, 'db> {
         class: Option<Class<'db>>,
         replaces: Replaced<'db>,
     ) {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         let scope = class.map(|class| match site {
             // What a base class declares may be redeclared by the class that extends it.
             Site::Extends | Site::ClassExtends => Scope { class, this: self.scope.this },
@@ -162,7 +162,7 @@ impl<'db> Walker<'_, 'db> {
         self.arguments(holder, scope, None, &mut modification);
         // In `der(f, x)`, `x` is an input of `f`.
         for ident in holder.children_of(Kind::Ident).skip(1).filter(|_| holder.is(Flags::DER)) {
-            let member = view.map_or(Lookup::Unknown, |view| self.asker.member(view, ident.name()));
+            let member = view.map_or(Lookup::Unknown, |view| self.resolver.member(view, ident.name()));
             modification.entries.push(Entry {
                 parent: None,
                 argument: ident,
@@ -197,14 +197,15 @@ impl<'db> Walker<'_, 'db> {
             let count = if argument.kind() == Kind::Modifier { names.children().count() } else { 1 };
             let (mut scope, mut parent) = (scope, parent);
             for (index, ident) in names.children_of(Kind::Ident).take(count).enumerate() {
-                let member = scope.map_or(Lookup::Unknown, |scope| self.asker.member_of_scope(scope, ident.name()));
+                let member = scope.map_or(Lookup::Unknown, |scope| self.resolver.member_of_scope(scope, ident.name()));
                 let above = parent.map(|parent| into.entries[parent].path.clone()).unwrap_or_default();
                 let (path, is_last) = (above.child(ident.name()), index + 1 == count);
                 let owner = scope.map(|scope| scope.class.view());
                 into.entries.push(Entry { parent, argument, ident, path, is_last, owner, member });
                 parent = Some(into.entries.len() - 1);
                 let is_entered = !is_last || (argument.kind() == Kind::Modifier && has_parts(argument));
-                let view = member.found().filter(|_| is_entered).and_then(|member| self.asker.view_of(member).found());
+                let view =
+                    member.found().filter(|_| is_entered).and_then(|member| self.resolver.view_of(member).found());
                 scope = view.map(|this| Scope { class: this.class, this });
             }
             let replaces = || into.view.zip(parent.map(|entry| into.entries[entry].path.clone()));
@@ -257,7 +258,7 @@ impl<'db> Walker<'_, 'db> {
     /// An equation, a statement, an expression, or something that holds some.
     fn node(&mut self, node: Node<'db>) {
         match node.kind() {
-            Kind::Ident | Kind::Number | Kind::String | Kind::Operator(_) | Kind::Inert | Kind::Description => {}
+            Kind::Ident | Kind::Number | Kind::String | Kind::Operator(_) | Kind::Unparsed | Kind::Description => {}
             Kind::Name if self.in_annotation && node.name().is_graphical() => {}
             Kind::Name => drop(self.name(node, Role::Value)),
             Kind::Annotation => self.annotation(node, None),
@@ -299,7 +300,7 @@ impl<'db> Walker<'_, 'db> {
             return self.node(arguments);
         }
         let reference = self.name(name, Role::Value);
-        let callee = reference.resolved.last().and_then(|member| self.asker.view_of(member)).found();
+        let callee = reference.resolved.last().and_then(|member| self.resolver.view_of(member)).found();
         match callee.and_then(|view| self.parameters_of(view.class)) {
             Some(class) if arguments.child(Kind::ForIndex).is_none() => {
                 self.modification(Site::Call, call, call, Some(&reference), Some(class), None);
@@ -310,18 +311,18 @@ impl<'db> Walker<'_, 'db> {
 
     /// The class whose elements the named arguments of a call are.
     fn parameters_of(&self, callee: Class<'db>) -> Option<Class<'db>> {
-        let db = self.asker.db;
-        let layers = &ancestry(db, callee).layers;
-        match layers.last()?.class.definition(db) {
+        let db = self.resolver.db;
+        let bases = &base_classes(db, callee).classes;
+        match bases.last()?.class.definition(db) {
             Definition::Predefined(sym::ExternalObject) => {
-                self.asker.member(callee.view(), sym::constructor).found()?.class()
+                self.resolver.member(callee.view(), sym::constructor).found()?.class()
             }
             Definition::Predefined(_) => None,
             // An operator record can have constructors with any arguments.
-            _ if layers
+            _ if bases
                 .iter()
                 .any(|it| it.outline.restriction == Restriction::Record && it.outline.is(Flags::OPERATOR))
-                && self.asker.boundaries(callee).all(|(_, front)| front.elements.is_empty()) =>
+                && self.resolver.boundaries(callee).all(|(_, front)| front.elements.is_empty()) =>
             {
                 None
             }
@@ -341,13 +342,13 @@ impl<'db> Walker<'_, 'db> {
         is_global: bool,
         role: Role,
     ) -> Reference<'static, 'db> {
-        let (asker, scope, head) = (self.asker, self.scope, path.head());
+        let (resolver, scope, head) = (self.resolver, self.scope, path.head());
         let resolved = if is_global {
-            asker.global(&path)
+            resolver.global(&path)
         } else if let Some(index) = self.loop_variables.iter().rposition(|&variable| variable == head) {
-            asker.follow(First::new(Lookup::Found(Member::plain(self.ranges[index])), Route::LoopVariable), &path)
+            resolver.follow(First::new(Lookup::Found(Member::plain(self.ranges[index])), Route::LoopVariable), &path)
         } else {
-            asker.follow(*self.known.entry(head).or_insert_with(|| asker.first(scope, head)), &path)
+            resolver.follow(*self.known.entry(head).or_insert_with(|| resolver.first(scope, head)), &path)
         };
         let (in_annotation, loop_variables) = (self.in_annotation, &self.loop_variables[..]);
         let reference = Reference { written, path, is_global, role, resolved, in_annotation, loop_variables };

@@ -1,8 +1,9 @@
 //! Adds to and removes from a list in parentheses.
 
 use moconv_lexer::TokenKind;
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Kind, Node, NodeId, TextRange};
-use moconv_source::Piece;
+use moconv_plan::Piece;
 
 use crate::rewriter::Rewriter;
 
@@ -37,15 +38,15 @@ impl Rewriter<'_> {
         for (index, (argument, new)) in arguments.iter().zip(following).enumerate() {
             let range = self.range(*argument);
             let is_one_a_line =
-                arguments.len() > 1 && arguments[1..].iter().all(|it| self.layout.starts_line(self.range(*it).start));
-            let model = self.range(arguments[index.max(1).min(arguments.len() - 1)]).start;
+                arguments.len() > 1 && arguments[1..].iter().all(|it| self.layout.starts_line(self.range(*it).lo()));
+            let model = self.range(arguments[index.max(1).min(arguments.len() - 1)]).lo();
             let separator = if is_one_a_line { format!(",{}", self.layout.new_line(model)) } else { ", ".to_owned() };
             match (is_removed(argument), new.is_empty()) {
                 (false, true) => {}
-                (false, false) => self.insert(range.end, format!("{separator}{}", new.join(&separator))),
+                (false, false) => self.insert(range.hi(), format!("{separator}{}", new.join(&separator))),
                 (true, false) => self.replace(range, self.layout.kept_comments(range) + &new.join(&separator)),
                 (true, true) if index < last_remaining => self.remove_with_next_comma(range),
-                (true, true) => self.remove_with_previous_comma(self.range(arguments[index - 1]).end, range),
+                (true, true) => self.remove_with_previous_comma(self.range(arguments[index - 1]).hi(), range),
             }
         }
         None
@@ -53,12 +54,12 @@ impl Rewriter<'_> {
 
     fn create_list(&mut self, holder: Node<'_>, empty: Option<Node<'_>>, text: &str) {
         if let Some(list) = empty {
-            return self.insert(self.range(list).end - 1, text.to_owned());
+            return self.insert(self.range(list).hi() - 1, text.to_owned());
         }
         let name = holder.children().take_while(|it| matches!(it.kind(), Kind::Ident | Kind::Name | Kind::Subscripts));
         // A long class ends with its name, which an empty one has directly after the first.
         let name = name.take(if holder.is(moconv_parser::Flags::EXTENDS) { 1 } else { 3 }).last();
-        self.insert(self.range(name.unwrap_or(holder)).end, format!("({text})"));
+        self.insert(self.range(name.unwrap_or(holder)).hi(), format!("({text})"));
     }
 
     fn remove_list(&mut self, holder: Node<'_>, list: Node<'_>) -> Option<NodeId> {
@@ -69,36 +70,41 @@ impl Rewriter<'_> {
         let mut range = self.range(list);
         let comments = self.layout.kept_comments(range);
         if matches!(holder.kind(), Kind::Call | Kind::Annotation) {
-            range = TextRange::new(range.start + 1, range.end - 1);
-        } else if self.layout.starts_line(range.start)
-            || !self.layout.0[range.end as usize..].starts_with(char::is_alphanumeric)
+            range = moconv_parser::transition::old_range(range.lo() + 1, range.hi() - 1);
+        } else if self.layout.starts_line(range.lo())
+            || !self.layout.0[range.hi() as usize..].starts_with(char::is_alphanumeric)
         {
             let before = holder
                 .children()
                 .take_while(|it| it.id() != list.id())
                 .last()
-                .map_or(range.start, |it| self.range(it).end);
-            let is_blank = self.layout.0[TextRange::new(before, range.start)].trim().is_empty();
-            range.start = if is_blank { before } else { range.start };
+                .map_or(range.lo(), |it| self.range(it).hi());
+            let is_blank = self.layout.0[moconv_parser::transition::old_range(before, range.lo())].trim().is_empty();
+            if is_blank {
+                range = moconv_parser::transition::old_range(before, range.hi());
+            }
         }
-        let touches_word = self.layout.0[range.end as usize..].starts_with(char::is_alphanumeric);
+        let touches_word = self.layout.0[range.hi() as usize..].starts_with(char::is_alphanumeric);
         let text = if comments.is_empty() && !touches_word { String::new() } else { format!(" {comments}") };
         self.replace(range, if text.ends_with("*/ ") && !touches_word { text.trim_end().to_owned() } else { text });
         None
     }
 
     fn remove_with_next_comma(&mut self, range: TextRange) {
-        let Some(comma) = self.layout.find(range.end, TokenKind::Comma) else { return };
-        let whole = TextRange::new(range.start, comma.end);
+        let Some(comma) = self.layout.find(range.hi(), TokenKind::Comma) else { return };
+        let whole = moconv_parser::transition::old_range(range.lo(), comma.hi());
         let comments = self.layout.kept_comments(whole);
         if !comments.is_empty() {
-            return self.replace(TextRange::new(whole.start, self.layout.skip_blanks(whole.end)), comments);
+            return self.replace(
+                moconv_parser::transition::old_range(whole.lo(), self.layout.skip_blanks(whole.hi())),
+                comments,
+            );
         }
         self.replace(self.layout.with_surroundings(whole), String::new());
     }
 
     fn remove_with_previous_comma(&mut self, previous_end: u32, range: TextRange) {
-        let whole = TextRange::new(previous_end, range.end);
+        let whole = moconv_parser::transition::old_range(previous_end, range.hi());
         if self.layout.comments(whole).next().is_none() {
             return self.replace(whole, String::new());
         }

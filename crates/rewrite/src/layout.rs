@@ -2,6 +2,7 @@
 
 use moconv_lexer::{Token, TokenKind, tokenize};
 use moconv_parser::TextRange;
+use moconv_parser::transition::OldRange;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Layout<'t>(pub(crate) &'t str);
@@ -65,12 +66,14 @@ impl<'t> Layout<'t> {
     }
 
     pub(crate) fn tokens(self, range: TextRange) -> impl Iterator<Item = Token> + 't {
-        tokenize(&self.0[range]).map(move |token| Token { range: token.range.shifted(range.start), ..token })
+        tokenize(&self.0[range]).map(move |token| Token { range: token.range.shifted(range.lo()), ..token })
     }
 
     /// The first token of a kind from `at` on.
     pub(crate) fn find(self, at: u32, kind: TokenKind) -> Option<TextRange> {
-        self.tokens(TextRange::new(at, self.0.len() as u32)).find(|token| token.kind == kind).map(|token| token.range)
+        self.tokens(moconv_parser::transition::old_range(at, self.0.len() as u32))
+            .find(|token| token.kind == kind)
+            .map(|token| token.range)
     }
 
     pub(crate) fn comments(self, range: TextRange) -> impl Iterator<Item = TextRange> + 't {
@@ -80,7 +83,7 @@ impl<'t> Layout<'t> {
     /// The comments in a range, as text that other code may follow.
     pub(crate) fn kept_comments(self, range: TextRange) -> String {
         let kept = |comment: TextRange| match self.0[comment].starts_with("//") {
-            true => format!("{}{}", &self.0[comment], self.new_line(comment.start)),
+            true => format!("{}{}", &self.0[comment], self.new_line(comment.lo())),
             false => format!("{} ", &self.0[comment]),
         };
         self.comments(range).map(kept).collect()
@@ -88,10 +91,10 @@ impl<'t> Layout<'t> {
 
     /// `range` with its whole lines if it stands alone on them, else with the blanks on one side.
     pub(crate) fn with_surroundings(self, range: TextRange) -> TextRange {
-        match (self.starts_line(range.start), self.next_line(range.end)) {
-            (true, Some(next)) => TextRange::new(self.line_start(range.start), next),
-            (false, Some(_)) => TextRange::new(self.skip_blanks_back(range.start), range.end),
-            (_, None) => TextRange::new(range.start, self.skip_blanks(range.end)),
+        match (self.starts_line(range.lo()), self.next_line(range.hi())) {
+            (true, Some(next)) => moconv_parser::transition::old_range(self.line_start(range.lo()), next),
+            (false, Some(_)) => moconv_parser::transition::old_range(self.skip_blanks_back(range.lo()), range.hi()),
+            (_, None) => moconv_parser::transition::old_range(range.lo(), self.skip_blanks(range.hi())),
         }
     }
 }

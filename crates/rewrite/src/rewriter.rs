@@ -1,10 +1,12 @@
 //! Collects the edits of one class, from the innermost outwards, so that moved text takes its own edits along.
 
+use moconv_parser::transition::OldRange;
 use std::collections::BTreeMap;
 
 use moconv_lexer::TokenKind;
 use moconv_parser::{Kind, Node, NodeId, TextRange, Tree};
-use moconv_source::{Edit, Operation, Piece, Spot};
+use moconv_plan::{Operation, Piece};
+use moconv_source::{Edit, NodeSpan};
 
 use crate::arguments::ListChange;
 use crate::layout::Layout;
@@ -15,7 +17,7 @@ pub fn rewrite<'o>(tree: &Tree, text: &str, operations: impl IntoIterator<Item =
     let (mut lists, mut values, mut rest) = (BTreeMap::<NodeId, ListChange<'o>>::new(), BTreeMap::new(), Vec::new());
     for operation in operations {
         match operation {
-            Operation::Rename(spot, new) => rewriter.rename(*spot, new),
+            Operation::Rename(span, new) => rewriter.rename(*span, new),
             Operation::Replace(node, pieces) => drop(values.insert(*node, pieces)),
             Operation::RemoveArgument(argument) => {
                 let holder = rewriter.node(*argument).parent().and_then(Node::parent);
@@ -74,37 +76,38 @@ impl<'t> Rewriter<'t> {
 
     /// An edit takes the place of those inside it, and is dropped if it lies inside another.
     pub(crate) fn replace(&mut self, range: TextRange, text: String) {
-        let before = self.edits.range(..(range.start, u32::MAX, u32::MAX)).next_back();
+        let before = self.edits.range(..(range.lo(), u32::MAX, u32::MAX)).next_back();
         let encloses = |&(start, end, _): &(u32, u32, u32)| match range.is_empty() {
-            true => start < range.start && range.end < end,
-            false => start <= range.start && range.end <= end && (start, end) != (range.start, range.end),
+            true => start < range.lo() && range.hi() < end,
+            false => start <= range.lo() && range.hi() <= end && (start, end) != (range.lo(), range.hi()),
         };
         if before.is_some_and(|(key, _)| encloses(key)) {
             return;
         }
         if !range.is_empty() {
             let is_covered = |&(start, end, _): &(u32, u32, u32)| {
-                end <= range.end && (start < end || (range.start < start && end < range.end))
+                end <= range.hi() && (start < end || (range.lo() < start && end < range.hi()))
             };
             let covered: Vec<_> = self
                 .edits
-                .range((range.start, 0, 0)..(range.end, 0, 0))
+                .range((range.lo(), 0, 0)..(range.hi(), 0, 0))
                 .map(|(key, _)| *key)
                 .filter(is_covered)
                 .collect();
             covered.iter().for_each(|key| drop(self.edits.remove(key)));
         }
         self.count += 1;
-        self.edits.insert((range.start, range.end, self.count), text);
+        self.edits.insert((range.lo(), range.hi(), self.count), text);
     }
 
     pub(crate) fn insert(&mut self, at: u32, text: String) {
-        self.replace(TextRange::empty(at), text);
+        self.replace(moconv_parser::transition::old_empty(at), text);
     }
 
-    fn rename(&mut self, spot: Spot, new: &str) {
-        let range = spot.range(self.tree);
-        let comments = if matches!(spot, Spot::Nodes(..)) { self.layout.kept_comments(range) } else { String::new() };
+    fn rename(&mut self, span: NodeSpan, new: &str) {
+        let range = span.range(self.tree);
+        let comments =
+            if matches!(span, NodeSpan::Nodes(..)) { self.layout.kept_comments(range) } else { String::new() };
 
         let text = match comments.trim_end() {
             "" => new.to_owned(),
@@ -117,39 +120,42 @@ impl<'t> Rewriter<'t> {
     pub(crate) fn render(&self, pieces: &[Piece]) -> String {
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),
-            Piece::Source(spot) => self.converted(spot.range(self.tree)),
+            Piece::Source(span) => self.converted(span.range(self.tree)),
         };
         pieces.iter().map(piece).collect()
     }
 
     /// The text of a range with the edits that lie in it.
     pub(crate) fn converted(&self, range: TextRange) -> String {
-        let (mut text, mut at) = (String::new(), range.start);
-        for (&(start, end, _), new) in self.edits.range((range.start, 0, 0)..(range.end, 0, 0)) {
-            if at <= start && end <= range.end {
-                text += &self.layout.0[TextRange::new(at, start)];
+        let (mut text, mut at) = (String::new(), range.lo());
+        for (&(start, end, _), new) in self.edits.range((range.lo(), 0, 0)..(range.hi(), 0, 0)) {
+            if at <= start && end <= range.hi() {
+                text += &self.layout.0[moconv_parser::transition::old_range(at, start)];
                 text += new;
                 at = end;
             }
         }
-        text + &self.layout.0[TextRange::new(at, range.end)]
+        text + &self.layout.0[moconv_parser::transition::old_range(at, range.hi())]
     }
 
     pub(crate) fn semicolon_after(&self, node: Node<'_>) -> TextRange {
-        let end = self.range(node).end;
-        self.layout.find(end, TokenKind::Semicolon).unwrap_or(TextRange::empty(end))
+        let end = self.range(node).hi();
+        self.layout.find(end, TokenKind::Semicolon).unwrap_or(moconv_parser::transition::old_empty(end))
     }
 
     /// Joins removals that overlap, and leaves out of each edit what it would write back unchanged.
     fn finish(self) -> Vec<Edit> {
         let mut edits: Vec<Edit> = Vec::new();
         for ((start, end, _), text) in self.edits {
-            match edits.last_mut().filter(|last| start < last.end) {
-                Some(last) => (last.end, last.text) = (last.end.max(end), std::mem::take(&mut last.text) + &text),
-                None => edits.push(Edit { start, end, text }),
+            match edits.last_mut().filter(|last| start < last.range.hi()) {
+                Some(last) => {
+                    last.range = last.range.cover_offset(end.into());
+                    last.text += &text;
+                }
+                None => edits.push(Edit::new(moconv_parser::transition::old_range(start, end), text)),
             }
         }
-        edits.retain(|edit| self.layout.0[edit.range()] != edit.text);
+        edits.retain(|edit| self.layout.0[edit.range] != edit.text);
         edits
     }
 }

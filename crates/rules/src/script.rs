@@ -1,6 +1,7 @@
 //! Turns the calls of a script, or of a `change` annotation, into rules.
 
 use moconv_lexer::{compact, quote};
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Kind, NamePath, Node, SyntaxError, parse_script};
 
 use crate::arguments::{Reader, Value};
@@ -18,7 +19,7 @@ pub fn read_script(text: &str) -> RuleSet {
     let fragment = parse_script(text);
     let mut set = read_calls(&Reader { tree: &fragment.tree, text }, fragment.tree.root().children());
     set.errors.extend(fragment.errors);
-    set.errors.sort_by_key(|error| error.range.start);
+    set.errors.sort_by_key(|error| error.range.lo());
     set
 }
 

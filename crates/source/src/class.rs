@@ -1,19 +1,19 @@
-//! The classes in a file. Passes read a class through [`syntax`], which an edit elsewhere leaves unchanged.
+//! The classes in a file. Passes read a class through [`ClassDef::syntax`], which edits elsewhere leave unchanged.
 
 use std::sync::Arc;
 
-use moconv_parser::{FileTree, NamePath, Node, NodeData, NodeId, Symbol, Tree, parse_file};
+use moconv_parser::{FileTree, NamePath, Node, NodeData, NodeId, Symbol, Tree, ast, parse_file};
 
 use crate::Db;
-use crate::files::Text;
+use crate::input::Text;
 
-/// Not compared with its previous result: nearly every edit moves a range.
+/// The result is not compared with the previous one, because nearly every edit moves a range.
 #[salsa::tracked(no_eq)]
 pub fn parse(db: &dyn Db, text: Text) -> FileTree {
     parse_file(text.source(db))
 }
 
-/// A class definition, identified by its names and not by its position, so that it outlives edits.
+/// A class definition. It is identified by its name and not by its position, so it stays the same after an edit.
 #[salsa::interned(debug, revisions = usize::MAX)]
 pub struct ClassDef<'db> {
     #[returns(copy)]
@@ -23,6 +23,7 @@ pub struct ClassDef<'db> {
     pub parent: Option<ClassDef<'db>>,
     #[returns(copy)]
     pub name: Symbol,
+    /// How many earlier classes in the same place have the same name. It is zero in a correct model.
     #[returns(copy)]
     pub ordinal: u32,
 }
@@ -36,9 +37,14 @@ impl<'db> ClassDef<'db> {
         Self::new(db, self.text(db), Some(self), name, 0)
     }
 
-    /// The class's nodes; `None` after an edit has removed it.
+    /// The syntax of the class without positions; `None` if the file has no such class.
+    pub fn syntax(self, db: &'db dyn Db) -> Option<ast::Class<'db>> {
+        Node::root(class_nodes(db, self).as_ref()?).cast()
+    }
+
+    /// TRANSITION: use `syntax`.
     pub fn root(self, db: &'db dyn Db) -> Option<Node<'db>> {
-        syntax(db, self).as_ref().map(|nodes| Node::root(nodes))
+        self.syntax(db).map(ast::Class::node)
     }
 
     /// The names from the top of the file down to the class.
@@ -46,37 +52,40 @@ impl<'db> ClassDef<'db> {
         self.parent(db).map(|parent| parent.path_in_file(db)).unwrap_or_default().child(self.name(db))
     }
 
-    fn index(self, db: &'db dyn Db, file: &FileTree) -> Option<u32> {
+    fn index_in(self, db: &'db dyn Db, file: &FileTree) -> Option<u32> {
         let parent = match self.parent(db) {
-            Some(parent) => Some(parent.index(db, file)?),
+            Some(parent) => Some(parent.index_in(db, file)?),
             None => None,
         };
         file.find(parent, self.name(db), self.ordinal(db))
     }
 }
 
+/// All classes of a file, in the order of [`FileTree::classes`].
+pub fn classes_in<'db>(db: &'db dyn Db, text: Text) -> Vec<ClassDef<'db>> {
+    let mut definitions: Vec<ClassDef<'db>> = Vec::new();
+    for class in &parse(db, text).classes {
+        let parent = class.parent.map(|parent| definitions[parent as usize]);
+        definitions.push(ClassDef::new(db, text, parent, class.name, class.ordinal));
+    }
+    definitions
+}
+
 /// The tree of a class with its ranges. A query that calls this runs again after any edit of the file.
 pub fn class_tree<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Option<&'db Tree> {
     let file = parse(db, class.text(db));
-    class.index(db, file).map(|index| &file.classes[index as usize].tree)
+    class.index_in(db, file).map(|index| &file.classes[index as usize].tree)
 }
 
-/// The nodes of a class, without positions.
+/// Cached so that salsa compares the nodes after an edit. If they are equal, the queries that read them stay valid.
 #[salsa::tracked]
-pub fn syntax<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Option<Arc<[NodeData]>> {
+fn class_nodes<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Option<Arc<[NodeData]>> {
     class_tree(db, class).map(|tree| tree.nodes.clone())
 }
 
-/// The text of one node. Cached by itself, so that a pass can read a literal without depending on the whole file.
+/// The text of one node. It is a query so that a pass can read a literal without depending on the whole file.
 #[salsa::tracked(returns(deref))]
 pub fn source_of<'db>(db: &'db dyn Db, class: ClassDef<'db>, node: NodeId) -> String {
     let range = class_tree(db, class).and_then(|tree| tree.try_range(node));
     range.map(|range| class.text(db).source(db)[range].to_owned()).unwrap_or_default()
-}
-
-/// The names of the classes at the top of a file, and whether they are all known.
-#[salsa::tracked]
-pub fn top_level_classes(db: &dyn Db, text: Text) -> (Vec<Symbol>, bool) {
-    let file = parse(db, text);
-    (file.top_level().map(|class| class.name).collect(), file.errors.is_empty() && text.content(db).is_ok())
 }

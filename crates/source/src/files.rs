@@ -1,123 +1,116 @@
-//! The files and folders that have been asked for, as salsa inputs.
+//! Creates the inputs of files and folders on demand, and keeps them up to date.
+//!
+//! A run converts in steps. Each step turns one [`TextVersion`] of the files into the next, in memory. A version
+//! that does not change a file shares the [`Text`] of the version before it.
 
 use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use moconv_parser::{Symbol, parse_file, parse_script};
+use moconv_files::{Entry, FileKind, Storage, Unreadable, decode};
+use moconv_parser::{parse_file, parse_script};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 
 use crate::Db;
 use crate::edit::{Edit, apply_edits};
-use crate::encoding::{Encoding, Unreadable, decode};
-use crate::storage::{Entry, EntryKind, PACKAGE_FILE, Storage};
+use crate::input::{Content, FileId, Folder, Text, TextVersion};
 
-/// How many steps of a run a text has been through. Stage 0 is what is stored.
-pub type Stage = u16;
-
-pub type Content = Result<(String, Encoding), Unreadable>;
-
-/// One version of a file.
-#[salsa::input(debug)]
-pub struct Text {
-    pub path: Arc<Path>,
-    pub content: Content,
+/// Whether the files can change while a database lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mutability {
+    /// For a single run. salsa then records no dependencies, which saves much time and memory. Nothing may be
+    /// reloaded, and the edits of each version must be set before that version is read.
+    Fixed,
+    /// For `--watch` and for an editor.
+    Changing,
 }
 
-impl Text {
-    /// The text, which is empty for an unreadable file.
-    pub fn source(self, db: &dyn Db) -> &str {
-        self.content(db).as_ref().map_or("", |(text, _)| text)
-    }
+/// The text of a file as it is stored.
+pub fn stored_text(db: &dyn Db, path: &Path) -> Text {
+    db.files().text(db, db.files().id(path), TextVersion::STORED)
 }
 
-/// A file at one stage. Stages that leave it alone share its text, and so its syntax tree.
+/// Which text a file has in one version. It is an input of its own, so that a version can change between sharing
+/// the text before it and having its own.
 #[salsa::input(debug)]
-pub struct File {
+struct VersionedFile {
     #[returns(copy)]
-    pub text: Text,
-}
-
-#[salsa::input(debug)]
-pub struct Folder {
-    pub path: Arc<Path>,
-    pub entries: Result<Vec<Entry>, String>,
-}
-
-/// How a member of a package is stored.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stored {
-    File(Arc<Path>),
-    /// The `package.mo` that a subfolder has if it is a package.
-    Folder(Arc<Path>),
-    Encrypted,
-}
-
-/// The names that a package's folder may hold classes for.
-#[salsa::tracked]
-pub fn folder_listing(db: &dyn Db, folder: Folder) -> FxHashMap<Symbol, Stored> {
-    let mut listing = FxHashMap::default();
-    for entry in folder.entries(db).iter().flatten() {
-        let (Some(name), path) = (entry.name.to_str(), folder.path(db).join(&entry.name)) else { continue };
-        match (entry.kind, name.rsplit_once('.')) {
-            (EntryKind::Folder, _) => {
-                listing.entry(Symbol::new(name)).or_insert_with(|| Stored::Folder(path.join(PACKAGE_FILE).into()));
-            }
-            (EntryKind::File, Some((stem, "mo"))) if name != PACKAGE_FILE => {
-                listing.insert(Symbol::new(stem), Stored::File(path.into()));
-            }
-            (EntryKind::File, Some((stem, "moe"))) => {
-                listing.entry(Symbol::new(stem)).or_insert(Stored::Encrypted);
-            }
-            _ => {}
-        }
-    }
-    listing
+    text: Text,
 }
 
 #[derive(Clone, Default)]
-struct Version {
-    file: Option<File>,
-    /// The text that belongs to this stage, kept for reuse when the stage stops changing the file.
-    own: Option<Text>,
-    /// What turns the previous stage into this one.
+struct VersionState {
+    /// `None` until something asks for this version.
+    input: Option<VersionedFile>,
+    /// The text that was made for this version. It is used again when the version changes the file again.
+    own_text: Option<Text>,
+    /// The edits that turn the previous version into this one.
     edits: Option<Arc<[Edit]>>,
 }
 
-/// Hashing a path's bytes is much quicker than hashing its components.
+struct FileState {
+    path: Arc<Path>,
+    versions: Mutex<Vec<VersionState>>,
+    is_read_by_others: AtomicBool,
+}
+
+/// Hashing the bytes of a path is much faster than hashing its components.
 type PathMap<T> = Mutex<FxHashMap<Box<OsStr>, T>>;
+type EditsByFile = FxHashMap<FileId, Arc<[Edit]>>;
 
-type StageEdits = FxHashMap<Box<OsStr>, Arc<[Edit]>>;
-
-/// Hands out one input for each path and stage.
+/// The table of all files and folders that a database has asked for.
 pub struct Files {
     storage: Arc<dyn Storage>,
     durability: Durability,
-    files: PathMap<Vec<Version>>,
+    ids: PathMap<FileId>,
+    states: boxcar::Vec<FileState>,
     folders: PathMap<Folder>,
-    stages: Mutex<FxHashMap<Stage, StageEdits>>,
+    edits: Mutex<FxHashMap<TextVersion, EditsByFile>>,
 }
 
 impl Files {
-    /// Unless the files `may_change`, salsa need not record what depends on them, which saves much time and memory.
-    /// Then nothing may be reloaded, and each stage must be set before it is read.
-    pub fn new(storage: Arc<dyn Storage>, may_change: bool) -> Self {
-        let durability = if may_change { Durability::LOW } else { Durability::NEVER_CHANGE };
-        Self { storage, durability, files: Mutex::default(), folders: Mutex::default(), stages: Mutex::default() }
+    pub fn new(storage: Arc<dyn Storage>, mutability: Mutability) -> Self {
+        let durability = match mutability {
+            Mutability::Fixed => Durability::NEVER_CHANGE,
+            Mutability::Changing => Durability::LOW,
+        };
+        Self {
+            storage,
+            durability,
+            ids: Mutex::default(),
+            states: boxcar::Vec::new(),
+            folders: Mutex::default(),
+            edits: Mutex::default(),
+        }
     }
 
+    /// The durability for every input of this database.
     pub fn durability(&self) -> Durability {
         self.durability
     }
 
-    pub fn storage(&self) -> &dyn Storage {
-        &*self.storage
+    pub fn storage(&self) -> &Arc<dyn Storage> {
+        &self.storage
     }
 
-    pub fn shared_storage(&self) -> Arc<dyn Storage> {
-        self.storage.clone()
+    /// The id of a path. This does not read the file.
+    pub fn id(&self, path: &Path) -> FileId {
+        let mut ids = self.ids.lock();
+        if let Some(&id) = ids.get(path.as_os_str()) {
+            return id;
+        }
+        let state = FileState { path: path.into(), versions: Mutex::default(), is_read_by_others: false.into() };
+        let id = FileId(self.states.push(state) as u32);
+        ids.insert(path.as_os_str().into(), id);
+        id
+    }
+
+    #[inline]
+    pub fn path(&self, file: FileId) -> &Arc<Path> {
+        &self.state(file).path
     }
 
     pub fn folder(&self, db: &dyn Db, path: &Path) -> Folder {
@@ -128,138 +121,177 @@ impl Files {
         *self.folders.lock().entry(path.as_os_str().into()).or_insert(folder)
     }
 
-    /// The text of a file at a stage.
-    pub fn text(&self, db: &dyn Db, path: &Path, stage: Stage) -> Text {
-        self.file(db, path, stage).text(db)
-    }
-
-    fn file(&self, db: &dyn Db, path: &Path, stage: Stage) -> File {
-        let version = self.version(path, stage, |version| version.clone());
-        if let Some(file) = version.file {
-            return file;
+    pub fn text(&self, db: &dyn Db, file: FileId, version: TextVersion) -> Text {
+        let state = self.with_version(file, version, |state| state.clone());
+        if let Some(input) = state.input {
+            return input.text(db);
         }
-        // Reading happens outside the lock. If two threads race, the first to finish provides the input.
-        let own = self
-            .content(db, path, stage, &version)
-            .map(|content| Text::builder(path.into(), content).durability(self.durability).new(db));
-        let file =
-            File::builder(own.unwrap_or_else(|| self.text(db, path, stage - 1))).durability(self.durability).new(db);
-        self.version(path, stage, |version| {
-            version.own = version.own.or(own);
-            *version.file.get_or_insert(file)
-        })
+        // The file is read outside the lock. If two threads race, the first to finish provides the input.
+        let (text, own_text) = match self.new_content(db, file, version, &state) {
+            NewContent::Shared(text) => (text, None),
+            NewContent::Own(content) => {
+                let text = Text::builder(file, content).durability(self.durability).new(db);
+                (text, Some(text))
+            }
+        };
+        let input = VersionedFile::builder(text).durability(self.durability).new(db);
+        let input = self.with_version(file, version, |state| {
+            state.own_text = state.own_text.or(own_text);
+            *state.input.get_or_insert(input)
+        });
+        input.text(db)
     }
 
-    /// Says which files `stage` changes, and how.
-    pub fn set_stage(&self, db: &mut dyn Db, stage: Stage, edits: impl Iterator<Item = (Arc<Path>, Arc<[Edit]>)>) {
-        let new: StageEdits = edits.map(|(path, edits)| (path.as_os_str().into(), edits)).collect();
-        let old = std::mem::replace(self.stages.lock().entry(stage).or_default(), new.clone());
-        let dropped = old.keys().filter(|path| !new.contains_key(*path)).map(|path| (path, None));
-        let changed =
-            new.iter().filter(|(path, edits)| old.get(*path) != Some(edits)).map(|(path, it)| (path, Some(it)));
-        for (path, edits) in dropped.chain(changed) {
-            let is_in_use = self.version(path.as_ref().as_ref(), stage, |version| {
-                version.edits = edits.cloned();
-                version.file.is_some()
+    /// Sets the edits that turn the previous version into `version`. Files that are not listed stay as they are.
+    pub fn set_edits(
+        &self,
+        db: &mut dyn Db,
+        version: TextVersion,
+        edits: impl IntoIterator<Item = (FileId, Arc<[Edit]>)>,
+    ) {
+        let new: EditsByFile = edits.into_iter().collect();
+        let old = self.edits.lock().insert(version, new.clone()).unwrap_or_default();
+        let dropped = old.keys().filter(|file| !new.contains_key(file));
+        let changed = new.keys().filter(|file| old.get(file) != new.get(file));
+        for &file in dropped.chain(changed) {
+            let is_in_use = self.with_version(file, version, |state| {
+                state.edits = new.get(&file).cloned();
+                state.input.is_some()
             });
             if is_in_use {
-                self.renew(db, path.as_ref().as_ref(), stage);
+                self.update_inputs(db, file, version);
             }
         }
     }
 
-    /// Reads a file or lists a folder again, if it has been asked for. Returns whether it changed.
+    /// Reads a file or lists a folder again, if something has asked for it before. Returns whether it has changed.
     pub fn reload(&self, db: &mut dyn Db, path: &Path) -> bool {
+        let mut has_changed = false;
         let folder = self.folders.lock().get(path.as_os_str()).copied();
-        let mut changed = false;
         if let Some(folder) = folder {
-            let entries = self.list(path);
-            changed = *folder.entries(db) != entries;
-            if changed {
-                drop(folder.set_entries(db).to(entries));
+            let listing = self.list(path);
+            if *folder.listing(db) != listing {
+                let _previous = folder.set_listing(db).to(listing);
+                has_changed = true;
             }
         }
-        self.renew(db, path, 0) || changed
+        if let Some(file) = self.known_id(path) {
+            has_changed |= self.update_inputs(db, file, TextVersion::STORED);
+        }
+        has_changed
     }
 
     pub fn has_read(&self, path: &Path) -> bool {
-        self.files.lock().get(path.as_os_str()).is_some_and(|versions| versions[0].file.is_some())
+        self.known_id(path).is_some_and(|file| self.state(file).has_been_read())
     }
 
-    /// Every file that has been read.
+    /// Every file that has been read, in no particular order.
     pub fn read_files(&self) -> Vec<Arc<Path>> {
-        let files = self.files.lock();
-        files
-            .iter()
-            .filter(|(_, versions)| versions[0].file.is_some())
-            .map(|(path, _)| Path::new(path).into())
-            .collect()
+        let states = self.states.iter().map(|(_, state)| state);
+        states.filter(|state| state.has_been_read()).map(|state| state.path.clone()).collect()
     }
 
-    /// Every folder that has been listed.
+    /// Every folder that has been listed, in no particular order.
     pub fn listed_folders(&self) -> Vec<Arc<Path>> {
         self.folders.lock().keys().map(|path| Path::new(path).into()).collect()
     }
 
-    /// Brings the existing inputs of a file up to date, from stage `first` on.
-    fn renew(&self, db: &mut dyn Db, path: &Path, first: Stage) -> bool {
-        let versions = self.files.lock().get(path.as_os_str()).cloned().unwrap_or_default();
-        let mut changed = false;
-        for (stage, version) in (0..).zip(&versions).skip(first.into()) {
-            let Some(file) = version.file else { break };
-            let text = match (self.content(db, path, stage, version), version.own) {
-                (None, _) => self.text(db, path, stage - 1),
-                (Some(content), Some(own)) => {
-                    if *own.content(db) != content {
-                        drop(own.set_content(db).to(content));
-                        changed = true;
-                    }
-                    own
-                }
-                (Some(content), None) => {
-                    let own = Text::new(db, path.into(), content);
-                    self.version(path, stage, |version| *version.own.insert(own))
-                }
-            };
-            if file.text(db) != text {
-                file.set_text(db).to(text);
-            }
+    /// Records that a pass has reached this file through lookup, and has read more of it than its outlines.
+    /// The cache of results then lets every edit of the file affect the files that can reach it.
+    #[inline]
+    pub fn record_read_by_others(&self, file: FileId) {
+        // Loading first keeps the threads from writing to the same cache line again and again.
+        if !self.is_read_by_others(file) {
+            self.state(file).is_read_by_others.store(true, Ordering::Relaxed);
         }
-        changed
     }
 
-    /// What a stage's own text holds; `None` if it has none.
-    fn content(&self, db: &dyn Db, path: &Path, stage: Stage, version: &Version) -> Option<Content> {
-        if stage == 0 {
-            return Some(self.read(path));
+    #[inline]
+    pub fn is_read_by_others(&self, file: FileId) -> bool {
+        self.state(file).is_read_by_others.load(Ordering::Relaxed)
+    }
+
+    #[inline]
+    fn state(&self, file: FileId) -> &FileState {
+        &self.states[file.0 as usize]
+    }
+
+    fn known_id(&self, path: &Path) -> Option<FileId> {
+        self.ids.lock().get(path.as_os_str()).copied()
+    }
+
+    fn with_version<T>(&self, file: FileId, version: TextVersion, access: impl FnOnce(&mut VersionState) -> T) -> T {
+        let mut versions = self.state(file).versions.lock();
+        if versions.len() <= version.steps() {
+            versions.resize(version.steps() + 1, VersionState::default());
         }
-        let edits = version.edits.as_ref()?;
-        let previous = self.text(db, path, stage - 1).content(db).as_ref();
-        Some(previous.map(|(text, encoding)| (apply_edits(text, edits), *encoding)).map_err(Clone::clone))
+        access(&mut versions[version.steps()])
+    }
+
+    /// Brings the existing inputs of a file up to date, from `first` on. Returns whether a text has changed.
+    fn update_inputs(&self, db: &mut dyn Db, file: FileId, first: TextVersion) -> bool {
+        let states = self.state(file).versions.lock().clone();
+        let mut has_changed = false;
+        for (steps, state) in states.iter().enumerate().skip(first.steps()) {
+            let Some(input) = state.input else { break };
+            let version = TextVersion::after_steps(steps);
+            let text = match (self.new_content(db, file, version, state), state.own_text) {
+                (NewContent::Shared(text), _) => text,
+                (NewContent::Own(content), Some(text)) => {
+                    if *text.content(db) != content {
+                        let _previous = text.set_content(db).to(content);
+                        has_changed = true;
+                    }
+                    text
+                }
+                (NewContent::Own(content), None) => {
+                    let text = Text::new(db, file, content);
+                    self.with_version(file, version, |state| *state.own_text.insert(text))
+                }
+            };
+            if input.text(db) != text {
+                input.set_text(db).to(text);
+            }
+        }
+        has_changed
+    }
+
+    fn new_content(&self, db: &dyn Db, file: FileId, version: TextVersion, state: &VersionState) -> NewContent {
+        let Some(previous) = version.previous() else { return NewContent::Own(self.read(self.path(file))) };
+        let previous = self.text(db, file, previous);
+        let Some(edits) = &state.edits else { return NewContent::Shared(previous) };
+        NewContent::Own(match previous.content(db) {
+            // After a file was reloaded, its old edits may not fit it. The next run replaces them before it reads this.
+            Ok((text, encoding)) => match apply_edits(text, edits) {
+                Ok(edited) => Ok((edited, *encoding)),
+                Err(error) => Err(Unreadable::Io(error.to_string())),
+            },
+            Err(error) => Err(error.clone()),
+        })
     }
 
     fn read(&self, path: &Path) -> Content {
         let bytes = self.storage.read(path).map_err(|error| Unreadable::Io(error.to_string()))?;
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mo")) {
-            decode(bytes, |text| parse_file(text).errors.is_empty())
-        } else {
-            decode(bytes, |text| parse_script(text).errors.is_empty())
+        match FileKind::of(path) {
+            Some(FileKind::Model) => decode(bytes, |text| parse_file(text).errors.is_empty()),
+            _ => decode(bytes, |text| parse_script(text).errors.is_empty()),
         }
     }
 
     fn list(&self, path: &Path) -> Result<Vec<Entry>, String> {
         self.storage.list(path).map_err(|error| error.to_string())
     }
+}
 
-    fn version<T>(&self, path: &Path, stage: Stage, access: impl FnOnce(&mut Version) -> T) -> T {
-        let (mut files, stage) = (self.files.lock(), usize::from(stage));
-        let versions = match files.get_mut(path.as_os_str()) {
-            Some(versions) => versions,
-            None => files.entry(path.as_os_str().into()).or_default(),
-        };
-        if versions.len() <= stage {
-            versions.resize(stage + 1, Version::default());
-        }
-        access(&mut versions[stage])
+impl FileState {
+    fn has_been_read(&self) -> bool {
+        self.versions.lock().first().is_some_and(|stored| stored.input.is_some())
     }
+}
+
+/// What a version of a file holds now.
+enum NewContent {
+    /// The text of the version before it.
+    Shared(Text),
+    Own(Content),
 }

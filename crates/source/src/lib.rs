@@ -1,27 +1,23 @@
-//! The inputs of a run, as salsa sees them: files with their encodings, folders, and the classes in a file.
-//! Also the diagnostic type that every pass reports with. Knows nothing of rules.
+//! The inputs of a run as salsa sees them: files, folders, and the classes in a file. Also edits to a text.
 //!
-//! A file is read, and a folder listed, when a query first asks for it.
+//! A file is read, and a folder is listed, when a query first asks for it. This crate knows nothing of lookup or of
+//! conversion rules.
 
-mod change;
 mod class;
-mod code;
-mod diagnostic;
 mod edit;
-mod encoding;
 mod files;
-mod place;
-mod storage;
+mod input;
+mod span;
+#[cfg(test)]
+mod tests;
+mod whitespace;
 
-pub use crate::change::{Operation, Piece};
-pub use crate::class::{ClassDef, class_tree, parse, source_of, syntax, top_level_classes};
-pub use crate::code::Code;
-pub use crate::diagnostic::{Diagnostic, Severity, Spot};
-pub use crate::edit::{Edit, apply_edits, range_after, range_before};
-pub use crate::encoding::{Encoding, Unreadable, decode};
-pub use crate::files::{Content, File, Files, Folder, Stage, Stored, Text, folder_listing};
-pub use crate::place::{LineIndex, Place, printable};
-pub use crate::storage::{Disk, Entry, EntryKind, MAX_FILE_SIZE, Memory, PACKAGE_FILE, Stamp, Storage};
+pub use crate::class::{ClassDef, class_tree, classes_in, parse, source_of};
+pub use crate::edit::{Edit, InvalidEdit, apply_edits, apply_edits_unchecked, range_after, range_before};
+pub use crate::files::{Files, Mutability, stored_text};
+pub use crate::input::{Content, FileId, Folder, StoredClass, Text, TextVersion};
+pub use crate::span::NodeSpan;
+pub use crate::whitespace::{Lines, reindent};
 
 #[salsa::db]
 pub trait Db: salsa::Database {

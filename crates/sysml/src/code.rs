@@ -1,8 +1,9 @@
 //! Small pieces of Modelica text: their margins, their names, and the entries of an annotation.
 
 use moconv_lexer::{TokenKind, tokenize};
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Kind, NamePath, Node, TextRange, parse_modifier};
-use moconv_source::{Edit, apply_edits};
+use moconv_source::{Edit, apply_edits_unchecked};
 
 /// `code` with each line break between tokens as a line feed, followed by `new` in place of the margin `old`.
 pub(crate) fn with_margin(code: &str, old: &str, new: &str) -> String {
@@ -70,11 +71,11 @@ pub(crate) fn with_entry(entries: &str, path: &[&str], value: &str) -> String {
             let new = outer.iter().rfold(format!("{last}={value}"), |inner, name| format!("{name}({inner})"));
             list.map(|list| {
                 let separator = if list.first_child().is_some() { ", " } else { "" };
-                Edit::new(TextRange::empty(tree.range(list.id()).start + 1), new + separator)
+                Edit::new(moconv_parser::transition::old_empty(tree.range(list.id()).lo() + 1), new + separator)
             })
         }
     };
-    let text = apply_edits(&text, edit.as_slice());
+    let text = apply_edits_unchecked(&text, edit.as_slice());
     text["a(".len()..text.len() - "\n)".len()].to_owned()
 }
 

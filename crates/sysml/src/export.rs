@@ -3,9 +3,9 @@
 mod class;
 mod members;
 
+use moconv_diagnostics::Diagnostic;
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::Asker;
-use moconv_source::Diagnostic;
+use moconv_resolve::Resolver;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::class::export_class;
@@ -42,7 +42,7 @@ pub struct Model {
 
 impl Model {
     /// `asker` finds the library classes.
-    pub fn new(asker: Asker<'_>, mut classes: Vec<ExportedClass>) -> Self {
+    pub fn new(resolver: Resolver<'_>, mut classes: Vec<ExportedClass>) -> Self {
         let (own, mut known) = (classes.len(), FxHashSet::default());
         let name = classes
             .iter()
@@ -56,7 +56,7 @@ impl Model {
             let is_first = known.insert(class.path.clone());
             let twin = || {
                 Diagnostic::new(
-                    moconv_source::Code::ProfileConstraint,
+                    moconv_diagnostics::Code::ProfileConstraint,
                     format!("there are two classes `{}`; the second is left out", class.path),
                 )
             };
@@ -69,7 +69,7 @@ impl Model {
             let new: Vec<NamePath> = wanted
                 .filter(|path| !path.is_empty() && path.head().as_str() != PREDEFINED && known.insert(path.clone()))
                 .collect();
-            classes.extend(new.into_iter().map(|path| library_class(asker, path)));
+            classes.extend(new.into_iter().map(|path| library_class(resolver, path)));
             next += 1;
         }
         let counts = (own, classes.len().saturating_sub(own));
@@ -122,9 +122,9 @@ fn predefined_types() -> Element {
 }
 
 /// The interface of a library's class, or just its name if it is not at hand.
-fn library_class(asker: Asker<'_>, path: NamePath) -> ExportedClass {
-    let found = asker.global(&path).class().found().filter(|class| class.path(asker.db) == path);
-    found.and_then(|class| class::export_interface(asker.db, class)).unwrap_or_else(|| {
+fn library_class(resolver: Resolver<'_>, path: NamePath) -> ExportedClass {
+    let found = resolver.global(&path).class().found().filter(|class| class.path(resolver.db) == path);
+    found.and_then(|class| class::export_interface(resolver.db, class)).unwrap_or_else(|| {
         let element = if *path == [Symbol::new(UNRESOLVED)] {
             package(UNRESOLVED)
         } else {

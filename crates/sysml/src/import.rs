@@ -11,8 +11,8 @@ mod renames;
 
 use std::path::{Path, PathBuf};
 
+use moconv_diagnostics::{Diagnostic, LineIndex};
 use moconv_parser::{Flags, Restriction, parse_file};
-use moconv_source::{Diagnostic, LineIndex};
 use rayon::prelude::*;
 
 pub use self::archive::MAX_MODEL_SIZE;
@@ -94,12 +94,12 @@ fn files_of<'d>(index: &Index<'d>, class: Node<'d>, folder: &Path, is_root: bool
         .map(|c| if c.is_alphanumeric() || " _-".contains(c) { c } else { '_' })
         .collect();
     let own = folder.join(&stem);
-    let path = if is_folder { own.join(moconv_source::PACKAGE_FILE) } else { folder.join(format!("{stem}.mo")) };
+    let path = if is_folder { own.join(moconv_files::PACKAGE_FILE) } else { folder.join(format!("{stem}.mo")) };
     let file = parse_file(&text);
     if let Some(error) = file.errors.first() {
         let damaged = file.classes.iter().rfind(|it| it.parent.is_some() && it.tree.root().is(Flags::DAMAGED));
         let inner = damaged.map(|it| format!("`{}` in ", it.name)).unwrap_or_default();
-        let excerpt = LineIndex::new(&text).place(path.into(), error.range).excerpt;
+        let excerpt = LineIndex::new(&text).location(path.into(), error.range).excerpt;
         return Err(format!(
             "{inner}`{}` holds text that is not Modelica: {}, in `{}`",
             index.path(class),

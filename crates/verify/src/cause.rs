@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::{Asker, Class, Db, Lookup, ancestry};
+use moconv_resolve::{Class, Db, Lookup, Resolver, base_classes};
 use moconv_rules::{Action, Rule, Script, Version, rule_set};
-use moconv_shims::Edition;
+use moconv_shims::OldLibrary;
 
 use crate::problem::Missing;
 
 /// An older version of a library, and the way from it to the one at hand.
 pub struct History {
     pub version: Option<Version>,
-    pub edition: Edition,
+    pub old_library: OldLibrary,
     /// Whether this run has converted from it.
     pub is_applied: bool,
 }
@@ -24,11 +24,11 @@ pub struct Explanation {
 }
 
 /// `histories` come in the order of preference. `None` if the name may be right after all.
-pub fn explain<'db>(asker: Asker<'db>, missing: &Missing<'db>, histories: &[History]) -> Option<Explanation> {
-    let db = asker.db;
+pub fn explain<'db>(resolver: Resolver<'db>, missing: &Missing<'db>, histories: &[History]) -> Option<Explanation> {
+    let db = resolver.db;
     let name = missing.written[missing.index];
     let mut causes = histories.iter().filter(|_| missing.concerns_library || missing.is_lexical);
-    if let Some(found) = causes.find_map(|history| Inquiry { db, asker, missing, history, name }.cause()) {
+    if let Some(found) = causes.find_map(|history| Inquiry { db, resolver, missing, history, name }.cause()) {
         return Some(found);
     }
     if missing.is_in_placeholder {
@@ -38,14 +38,14 @@ pub fn explain<'db>(asker: Asker<'db>, missing: &Missing<'db>, histories: &[Hist
     if missing.concerns_library && !missing.is_lexical && histories.iter().any(|history| history.is_applied) {
         help.push("the library's script has no rule for it, or it was wrong before".to_owned());
     }
-    help.extend(similar(asker, missing.owner, name).map(|similar| format!("did you mean `{similar}`?")));
+    help.extend(similar(resolver, missing.owner, name).map(|similar| format!("did you mean `{similar}`?")));
     Some(Explanation { help, rule: None })
 }
 
-fn similar<'db>(asker: Asker<'db>, owner: Class<'db>, name: Symbol) -> Option<Symbol> {
+fn similar<'db>(resolver: Resolver<'db>, owner: Class<'db>, name: Symbol) -> Option<Symbol> {
     let wanted = name.as_str().to_lowercase();
     let distance = |other: Symbol| strsim::damerau_levenshtein(&wanted, &other.as_str().to_lowercase());
-    let candidates = asker
+    let candidates = resolver
         .member_names(owner)
         .into_iter()
         .filter(|other| *other != name && other.as_str().len().abs_diff(wanted.len()) < 8 && wanted.len() < 200);
@@ -58,7 +58,7 @@ fn similar<'db>(asker: Asker<'db>, owner: Class<'db>, name: Symbol) -> Option<Sy
 
 struct Inquiry<'a, 'db> {
     db: &'db dyn Db,
-    asker: Asker<'db>,
+    resolver: Resolver<'db>,
     missing: &'a Missing<'db>,
     history: &'a History,
     name: Symbol,
@@ -70,7 +70,7 @@ impl Inquiry<'_, '_> {
     }
 
     fn finish_the_job(&self) -> Option<String> {
-        let (library, version) = (self.history.edition.library, self.history.version.as_ref()?);
+        let (library, version) = (self.history.old_library.library, self.history.version.as_ref()?);
         let argument = format!("{library}={version}");
         let argument = if argument.contains(' ') { format!("\"{argument}\"") } else { argument };
         (!self.history.is_applied)
@@ -80,17 +80,17 @@ impl Inquiry<'_, '_> {
     fn moved_class(&self) -> Option<Explanation> {
         let Missing { written, index, owner, is_lexical, .. } = self.missing;
         let old = if *is_lexical { written.clone() } else { owner.path(self.db).join(&written[*index..]) };
-        let new = self.history.edition.forward(self.db, &old);
-        let is_there = new != old && self.asker.in_libraries(&new).end != Lookup::Absent;
+        let new = self.history.old_library.forward(self.db, &old);
+        let is_there = new != old && self.resolver.in_libraries(&new).end != Lookup::Absent;
         let help = [format!("`{old}` is now `{new}`")].into_iter().chain(self.finish_the_job()).collect();
         is_there.then_some(Explanation { help, rule: None })
     }
 
     /// A rule that names the element in the owner, or in a class that the owner extends.
     fn changed_element(&self) -> Option<Explanation> {
-        let scripts = &self.history.edition.scripts;
-        let layers = &ancestry(self.db, self.missing.owner).layers;
-        layers.iter().filter(|layer| self.history.edition.heads.contains(&layer.top)).find_map(|layer| {
+        let scripts = &self.history.old_library.scripts;
+        let bases = &base_classes(self.db, self.missing.owner).classes;
+        bases.iter().filter(|layer| self.history.old_library.top_level_names.contains(&layer.top)).find_map(|layer| {
             let mut names = vec![layer.class.path(self.db)];
             scripts.iter().rev().find_map(|&script| {
                 let rules = rule_set(self.db, script);

@@ -2,10 +2,10 @@
 
 use moconv_parser::{Flags, Kind, NamePath, Symbol, sym};
 use moconv_resolve::{
-    Asker, Class, Db, Definition, Lookup, Member, MentionKind, Modification, Reference, Role, Route, Site, Target,
-    View, Visitor, Written, ancestry, walk,
+    Class, Db, Definition, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Route, Site, Target,
+    View, Visitor, Written, base_classes, walk,
 };
-use moconv_source::{ClassDef, Spot, class_tree};
+use moconv_source::{ClassDef, NodeSpan, class_tree};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, salsa::SalsaValue)]
 pub struct Verdict<'db> {
@@ -16,7 +16,7 @@ pub struct Verdict<'db> {
 
 #[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub struct Problem<'db> {
-    pub spot: Spot,
+    pub span: NodeSpan,
     pub kind: ProblemKind<'db>,
 }
 
@@ -51,9 +51,9 @@ pub struct Missing<'db> {
 /// The problems of a class, without its nested classes.
 #[salsa::tracked]
 pub fn verify<'db>(db: &'db dyn Db, class: Class<'db>) -> Verdict<'db> {
-    let mut checker = Checker { asker: Asker::new(db, class.root(db)), class, verdict: Verdict::default() };
+    let mut checker = Checker { resolver: Resolver::new(db, class.root(db)), class, verdict: Verdict::default() };
     checker.inheritance();
-    walk(checker.asker, class, &mut checker);
+    walk(checker.resolver, class, &mut checker);
     checker.verdict
 }
 
@@ -66,94 +66,96 @@ fn obsolete_text<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Option<String> {
 }
 
 struct Checker<'db> {
-    asker: Asker<'db>,
+    resolver: Resolver<'db>,
     class: Class<'db>,
     verdict: Verdict<'db>,
 }
 
 impl<'db> Checker<'db> {
-    fn report(&mut self, spot: Spot, kind: ProblemKind<'db>) {
-        self.verdict.problems.push(Problem { spot, kind });
+    fn report(&mut self, span: NodeSpan, kind: ProblemKind<'db>) {
+        self.verdict.problems.push(Problem { span, kind });
     }
 
     fn inheritance(&mut self) {
-        let db = self.asker.db;
-        let Some((_, root)) = self.class.node(db) else { return };
-        let (own, name) = (ancestry(db, self.class), root.child(Kind::Ident).unwrap_or(root));
+        let db = self.resolver.db;
+        let Some((_, root)) = self.class.own_node(db) else { return };
+        let (own, name) = (base_classes(db, self.class), root.child(Kind::Ident).unwrap_or(root));
         if own.is_cyclic {
-            self.report(Spot::Node(name.id()), ProblemKind::InheritanceCycle);
-        } else if own.is_too_long && own.layers.len() == 1 && self.has_only_whole_bases(root) {
-            self.report(Spot::Node(name.id()), ProblemKind::TooManyBases);
+            self.report(NodeSpan::Node(name.id()), ProblemKind::InheritanceCycle);
+        } else if own.is_too_long && own.classes.len() == 1 && self.has_only_whole_bases(root) {
+            self.report(NodeSpan::Node(name.id()), ProblemKind::TooManyBases);
         }
         // A redeclaration in a modifier is checked with the modifier.
         let is_element = matches!(self.class.definition(db), Definition::Source(_, 0));
         if (root.is(Flags::EXTENDS) || (root.is(Flags::REDECLARE) && is_element))
-            && self.asker.replaced(self.class) == Lookup::Absent
+            && self.resolver.replaced(self.class) == Lookup::Absent
         {
             let owner = self.class.parent(db).map_or(self.class, |parent| parent.class);
             let missing = self.missing(root.name().into(), 0, owner, false);
-            self.report(Spot::Node(name.id()), ProblemKind::Name(missing));
+            self.report(NodeSpan::Node(name.id()), ProblemKind::Name(missing));
         }
     }
 
     /// A chain that is too long is reported where it becomes so, and not for each class that goes on with it.
     fn has_only_whole_bases(&self, root: moconv_parser::Node<'db>) -> bool {
         let names = root.children_of(Kind::Extends).chain([root]).filter_map(|holder| holder.child(Kind::Name));
-        let mut bases =
-            names.filter_map(|name| self.asker.base(self.class, &name.path(), name.is(Flags::GLOBAL)).class().found());
-        bases.all(|base| !ancestry(self.asker.db, base).is_too_long)
+        let mut bases = names
+            .filter_map(|name| self.resolver.base(self.class, &name.path(), name.is(Flags::GLOBAL)).class().found());
+        bases.all(|base| !base_classes(self.resolver.db, base).is_too_long)
     }
 
     fn missing(&self, written: NamePath, index: usize, owner: Class<'db>, is_lexical: bool) -> Missing<'db> {
-        let db = self.asker.db;
-        let is_library = |class: Class<'db>| class.root(db) != self.asker.root && class.root(db).is_library(db);
-        let mut layers = ancestry(db, owner).layers.iter().filter(|layer| is_library(layer.class));
+        let db = self.resolver.db;
+        let is_library = |class: Class<'db>| class.root(db) != self.resolver.root && class.root(db).is_library(db);
+        let mut bases = base_classes(db, owner).classes.iter().filter(|layer| is_library(layer.class));
         // Nearly every class extends one of a library's icons, which have no elements to lose.
-        let concerns_library = is_library(owner) || layers.any(|layer| !layer.outline.elements.is_empty());
+        let concerns_library = is_library(owner) || bases.any(|layer| !layer.outline.elements.is_empty());
         Missing { written, index, owner, is_lexical, concerns_library, is_in_placeholder: false, is_modifier: false }
     }
 
     /// Whether a member is replaceable and partial, so that every use of it has a class with more elements.
     fn is_placeholder(&self, member: Member<'db>) -> bool {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         let flags = match member.target {
             Target::Class(class) => class.outline(db).flags,
             Target::Component(scope, id, _) => scope.class.outline(db).elements[id].flags,
             Target::Value => return false,
         };
         let is_partial = |view: View<'db>| {
-            let mut layers = ancestry(db, view.class).layers.iter();
-            layers
+            let mut bases = base_classes(db, view.class).classes.iter();
+            bases
                 .find(|it| it.outline.is(Flags::PARTIAL) || !it.outline.is(Flags::SHORT))
                 .is_some_and(|it| it.outline.is(Flags::PARTIAL))
         };
         flags.intersects(Flags::REPLACEABLE | Flags::REDECLARE)
-            && self.asker.view_of(member).found().is_some_and(is_partial)
+            && self.resolver.view_of(member).found().is_some_and(is_partial)
     }
 
     /// Whether following the class's imports from a name leads back to it.
     fn is_imported(&self, name: Symbol) -> bool {
-        let source = |&name: &Symbol| match self.asker.resolve(self.class.scope(), &[name], false).route {
+        let source = |&name: &Symbol| match self.resolver.resolve(self.class.scope(), &[name], false).route {
             Route::Import(class, number) => {
-                Some(self.asker.imported(class, number)).filter(|it| ***it != [name]).map(NamePath::head)
+                Some(self.resolver.imported(class, number)).filter(|it| ***it != [name]).map(NamePath::head)
             }
             _ => None,
         };
         let is_renamed =
-            |name| matches!(self.asker.resolve(self.class.scope(), &[name], false).route, Route::Import(..));
+            |name| matches!(self.resolver.resolve(self.class.scope(), &[name], false).route, Route::Import(..));
         is_renamed(name) && std::iter::successors(source(&name), source).take(100).any(|other| other == name)
     }
 
     fn obsolete(&mut self, reference: &Reference<'_, 'db>) {
-        let db = self.asker.db;
-        let Some(class) = reference.resolved.class().found().filter(|class| class.root(db) != self.asker.root) else {
+        let db = self.resolver.db;
+        let Some(class) = reference.resolved.class().found().filter(|class| class.root(db) != self.resolver.root)
+        else {
             return;
         };
         if let Definition::Source(definition, 0) = class.definition(db)
+            && class.syntax(db).is_some()
             && let Some(text) = obsolete_text(db, definition)
         {
-            let spot = reference.written.spot(0, reference.path.len() - 1);
-            self.report(spot, ProblemKind::Obsolete(class.path(db), text.to_owned()));
+            let span = reference.written.span(0, reference.path.len() - 1);
+            self.report(span, ProblemKind::Obsolete(class.path(db), text.to_owned()));
         }
     }
 }
@@ -161,7 +163,7 @@ impl<'db> Checker<'db> {
 impl<'db> Visitor<'db> for Checker<'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
         let (resolved, head) = (&reference.resolved, reference.path.head());
-        let is_foreign = resolved.route == Route::TopLevel && head != self.asker.root.name(self.asker.db);
+        let is_foreign = resolved.route == Route::TopLevel && head != self.resolver.root.name(self.resolver.db);
         if is_foreign && reference.role != Role::Mention && !self.verdict.libraries.contains(&head) {
             self.verdict.libraries.push(head);
         }
@@ -173,23 +175,23 @@ impl<'db> Visitor<'db> for Checker<'db> {
             _ => return,
         }
         let (index, last) = (resolved.steps.len(), resolved.steps.last().copied());
-        let owner = last.and_then(|last| self.asker.view_of(last).found()).map_or(self.class, |view| view.class);
+        let owner = last.and_then(|last| self.resolver.view_of(last).found()).map_or(self.class, |view| view.class);
         let mut missing = self.missing(reference.path.clone(), index, owner, last.is_none());
         missing.is_in_placeholder = last.is_some_and(|last| self.is_placeholder(last));
         missing.concerns_library &= last.is_some() || !reference.is_global;
-        let spot = reference.written.spot(0, index);
+        let span = reference.written.span(0, index);
         match reference.written {
             // A link may lead to a library that the code does not use, and a `%` may be a percent sign.
             Written::Text(mention) if mention.kind == MentionKind::Link && index > 0 => {
-                self.report(spot, ProblemKind::Link(missing))
+                self.report(span, ProblemKind::Link(missing))
             }
             Written::Text(_) => {}
             _ if reference.role == Role::Import && index == 0 && self.is_imported(head) => {
-                self.report(spot, ProblemKind::ImportCycle)
+                self.report(span, ProblemKind::ImportCycle)
             }
             // Tools put names of their own into annotations.
             _ if reference.in_annotation && (index == 0 || !missing.concerns_library) => {}
-            _ => self.report(spot, ProblemKind::Name(missing)),
+            _ => self.report(span, ProblemKind::Name(missing)),
         }
     }
 
@@ -201,7 +203,7 @@ impl<'db> Visitor<'db> for Checker<'db> {
             let above = entry.parent.and_then(|parent| modification.entries[parent].member.found());
             missing.is_in_placeholder = above.is_some_and(|above| self.is_placeholder(above));
             if !modification.in_annotation || missing.concerns_library {
-                self.report(Spot::Node(entry.ident.id()), ProblemKind::Modifier(missing));
+                self.report(NodeSpan::Node(entry.ident.id()), ProblemKind::Modifier(missing));
             }
         }
     }

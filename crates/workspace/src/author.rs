@@ -5,42 +5,45 @@ mod layout;
 mod preview;
 mod rename;
 
+use moconv_parser::transition::OldRange;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_authoring::{
     Inventory, Remark, describe, generate, lint_annotation, lint_script, lint_targets, verify_script,
 };
+use moconv_diagnostics::{Code, Diagnostic, LineIndex, Location};
+use moconv_files::Disk;
 use moconv_parser::{Symbol, TextRange};
-use moconv_resolve::Asker;
+use moconv_resolve::Resolver;
 use moconv_rules::{Action, RuleSet, Script, Source, known_steps, route, rule_set};
-use moconv_source::{Code, Db, Diagnostic, Disk, LineIndex, Place};
+use moconv_source::Db;
 use rustc_hash::FxHashMap;
 
 pub use self::rename::{Renamed, rename};
 use crate::database::Database;
 use crate::inputs::canonical;
 use crate::library::{Library, load_script, place, script_path};
-use crate::opened::Opened;
+use crate::opened::LoadedPackage;
 use crate::options::Options;
 use crate::outcome::Failure;
 
-fn open(path: &Path, options: &Options) -> Result<Opened, Failure> {
-    Opened::new(Arc::new(Disk), Options { paths: vec![path.to_owned()], ..options.clone() })
+fn open(path: &Path, options: &Options) -> Result<LoadedPackage, Failure> {
+    LoadedPackage::new(Arc::new(Disk), Options { paths: vec![path.to_owned()], ..options.clone() })
 }
 
 fn placed(db: &Database, path: &Arc<Path>, mut remarks: Vec<Remark>) -> Vec<Diagnostic> {
-    remarks.sort_by_key(|remark| remark.range.start);
-    let lines = LineIndex::new(db.files().text(db, path, 0).source(db));
+    remarks.sort_by_key(|remark| remark.range.lo());
+    let lines = LineIndex::new(moconv_source::stored_text(db, path).source(db));
     let diagnostic = |remark: Remark| {
         let (rules, help) = (
-            remark.other.map(|other| lines.place(path.clone(), other)).into_iter().collect(),
-            remark.help.into_iter().collect(),
+            remark.other.map(|other| lines.location(path.clone(), other)).map(crate::as_rule).into_iter().collect(),
+            remark.help.into_iter().map(Into::into).collect(),
         );
         Diagnostic {
-            rules,
+            related: rules,
             help,
-            ..Diagnostic::new(remark.code, remark.message).at(lines.place(path.clone(), remark.range))
+            ..Diagnostic::new(remark.code, remark.message).at(lines.location(path.clone(), remark.range))
         }
     };
     remarks.into_iter().map(diagnostic).collect()
@@ -83,7 +86,7 @@ pub fn lint(path: &Path, options: &Options) -> Result<Vec<Diagnostic>, Failure> 
                 let later: Vec<&RuleSet> =
                     way.iter().filter_map(|step| Some(rule_set(db, script_of(step.source.as_ref()?)))).collect();
                 remarks.extend(lint_targets(
-                    Asker::new(db, opened.root(db)),
+                    Resolver::new(db, opened.root(db)),
                     &install.manifest,
                     rule_set(db, script),
                     &later,
@@ -95,7 +98,7 @@ pub fn lint(path: &Path, options: &Options) -> Result<Vec<Diagnostic>, Failure> 
     Ok(found)
 }
 
-fn add_to(inventory: &mut Inventory, opened: &Opened) {
+fn add_to(inventory: &mut Inventory, opened: &LoadedPackage) {
     let described = opened
         .map_models(|db, _, classes| classes.into_iter().filter_map(|class| describe(db, class)).collect::<Vec<_>>());
     inventory.add(described.into_iter().flatten().collect());
@@ -103,15 +106,15 @@ fn add_to(inventory: &mut Inventory, opened: &Opened) {
 
 /// The two versions of a library.
 struct Versions {
-    old: Opened,
-    new: Opened,
+    old: LoadedPackage,
+    new: LoadedPackage,
 }
 
 impl Versions {
     fn open(old: &Path, new: &Path, options: &Options) -> Result<Self, Failure> {
         let versions = Self { old: open(old, options)?, new: open(new, options)? };
         let partial =
-            [&versions.old, &versions.new].into_iter().find(|opened| opened.top().is_partial).map(Opened::name);
+            [&versions.old, &versions.new].into_iter().find(|opened| opened.top().is_partial).map(LoadedPackage::name);
         match partial {
             Some(name) => Err(vec![
                 Diagnostic::new(Code::Usage, format!("a part of {name} is given")).help("give the whole library"),
@@ -164,8 +167,8 @@ impl Versions {
                 db,
                 moconv_source::Text::new(
                     db,
-                    self.new.top().path.clone(),
-                    Ok((String::new(), moconv_source::Encoding::Utf8 { marked: false })),
+                    db.files().id(&self.new.top().path),
+                    Ok((String::new(), moconv_files::Encoding::Utf8 { marked: false })),
                 ),
                 None,
             )),
@@ -197,30 +200,30 @@ pub fn verify(old: &Path, new: &Path, script: Option<&PathBuf>, options: &Option
     }
     let (old, new) = versions.inventories(&companions, options);
     let (script_lines, mut lines) = (LineIndex::new(script.text(db).source(db)), FxHashMap::default());
-    let mut in_old = |(path, range): (Arc<Path>, TextRange)| -> Place {
+    let mut in_old = |(path, range): (Arc<Path>, TextRange)| -> Location {
         let old = &versions.old.db;
         lines
             .entry(path.clone())
-            .or_insert_with(|| LineIndex::new(old.files().text(old, &path, 0).source(old)))
-            .place(path, range)
+            .or_insert_with(|| LineIndex::new(moconv_source::stored_text(old, &path).source(old)))
+            .location(path, range)
     };
     let diagnostics = verify_script(&old, &new, rules).into_iter().map(|gap| {
         let mut places = gap
             .place
             .map(&mut in_old)
             .into_iter()
-            .chain(gap.rule.map(|call| script_lines.place(script.text(db).path(db).clone(), call)));
+            .chain(gap.rule.map(|call| script_lines.location(script.text(db).path(db).clone(), call)));
         Diagnostic {
-            place: places.next(),
-            rules: places.collect(),
+            location: places.next(),
+            related: places.map(crate::as_rule).collect(),
             ..Diagnostic::new(gap.code, gap.message).help(gap.help)
         }
     });
     let diagnostics: Vec<Diagnostic> = diagnostics.collect();
     // What `lint` finds counts here if it makes the script convert wrongly, and has not been said yet.
-    let asker = Asker::new(db, versions.new.root(db));
+    let resolver = Resolver::new(db, versions.new.root(db));
     let mut remarks = lint_script(rules, None);
-    remarks.extend(lint_targets(asker, versions.new.manifest(), rules, &[]));
+    remarks.extend(lint_targets(resolver, versions.new.manifest(), rules, &[]));
     remarks.retain(|it| {
         matches!(
             it.code,
@@ -233,7 +236,9 @@ pub fn verify(old: &Path, new: &Path, script: Option<&PathBuf>, options: &Option
     });
     let mut faults = placed(db, script.text(db).path(db), remarks);
     faults.retain(|fault| {
-        !diagnostics.iter().any(|it| it.code == fault.code && it.rules.first() == fault.place.as_ref())
+        !diagnostics
+            .iter()
+            .any(|it| it.code == fault.code && it.related.first().map(|it| &it.location) == fault.location.as_ref())
     });
     Ok([versions.notes(), diagnostics, faults].concat())
 }

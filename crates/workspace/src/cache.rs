@@ -4,11 +4,11 @@ use std::fs;
 use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 
-use moconv_source::{Disk, Storage};
+use moconv_files::{Disk, Storage};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64_with_seed};
 
 use crate::options::{Options, Task};
-use crate::snapshot::Snapshot;
+use crate::snapshot::CachedResults;
 
 /// Beyond either, the files that were written longest ago are removed.
 const MOST_BYTES: u64 = 256 << 20;
@@ -29,20 +29,20 @@ impl Cache {
         (paths, canonical(library_paths), default_places, canonical(scripts)).hash(&mut hasher);
         (task == Task::Check, options.excluded.is_some(), to, from, keep_going, force, details).hash(&mut hasher);
         let file = folder.join(format!("{:016x}", hasher.finish()));
-        format!("{:?}", Disk.stamp(&std::env::current_exe().ok()?)?).hash(&mut hasher);
+        format!("{:?}", moconv_files::Stamp::of(&std::env::current_exe().ok()?)?).hash(&mut hasher);
         Some(Self { file, key: hasher.finish() })
     }
 
-    pub(crate) fn load(&self) -> Option<Snapshot> {
+    pub(crate) fn load(&self) -> Option<CachedResults> {
         let bytes = Disk.read(&self.file).ok()?;
         let (content, checksum) = bytes.split_last_chunk()?;
         (xxh3_64_with_seed(content, self.key) == u64::from_le_bytes(*checksum))
             .then(|| postcard::from_bytes(content).ok())?
     }
 
-    pub(crate) fn store(&self, snapshot: &Snapshot) -> Option<()> {
+    pub(crate) fn store(&self, snapshot: &CachedResults) -> Option<()> {
         let mut bytes =
-            postcard::to_stdvec(snapshot).ok().filter(|bytes| (bytes.len() as u64) < moconv_source::MAX_FILE_SIZE)?;
+            postcard::to_stdvec(snapshot).ok().filter(|bytes| (bytes.len() as u64) < moconv_files::MAX_FILE_SIZE)?;
         bytes.extend(xxh3_64_with_seed(&bytes, self.key).to_le_bytes());
         let (folder, temporary) = (self.file.parent()?, self.file.with_extension(std::process::id().to_string()));
         fs::create_dir_all(folder).ok()?;
@@ -79,7 +79,7 @@ mod tests {
     fn the_folder_stays_within_its_bound() {
         let folder = tempfile::tempdir().unwrap();
         for key in 0..MOST_FILES as u64 + 20 {
-            Cache { file: folder.path().join(key.to_string()), key }.store(&Snapshot::default()).unwrap();
+            Cache { file: folder.path().join(key.to_string()), key }.store(&CachedResults::default()).unwrap();
         }
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), MOST_FILES);
     }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use moconv_files::{EntryKind, PACKAGE_FILE};
 use moconv_parser::{NamePath, Symbol};
 use moconv_rules::{Manifest, Version};
-use moconv_source::{Db, EntryKind, PACKAGE_FILE, parse};
+use moconv_source::{Db, parse};
 
 use crate::database::Database;
 use crate::inputs::{enclosing_folders, entries, is_package};
@@ -70,7 +71,7 @@ impl Catalog {
     }
 
     fn add_by_content(&mut self, db: &Database, path: &Path) {
-        let file = parse(db, db.files().text(db, path, 0));
+        let file = parse(db, moconv_source::stored_text(db, path));
         if file.within.as_ref().is_none_or(|(within, _)| within.is_empty()) {
             file.top_level().for_each(|class| self.add(class.name, path.into()));
         }
@@ -124,7 +125,7 @@ impl Catalog {
     /// Every version of a library, the newest first; of equal ones, the first found.
     pub fn installs(&self, db: &Database, name: Symbol) -> Vec<Install> {
         let read = |(_, path): &(Symbol, Arc<Path>)| {
-            let text = db.files().text(db, path, 0);
+            let text = moconv_source::stored_text(db, path);
             let class = parse(db, text).top_level().find(|class| class.name == name)?;
             Some(Install { name, path: path.clone(), manifest: Manifest::read(&class.tree, text.source(db)) })
         };

@@ -1,20 +1,22 @@
 //! Verifies one file after the last pass, and puts what is wrong into words.
 
+use moconv_diagnostics::{Code, Diagnostic, LineIndex, Severity};
 use moconv_parser::TextRange;
-use moconv_resolve::{Asker, Class, MAX_BASES};
-use moconv_source::{Code, Diagnostic, LineIndex, Severity, parse, range_after};
+use moconv_parser::transition::OldRange;
+use moconv_resolve::{Class, MAX_BASES, Resolver};
+use moconv_source::{parse, range_after};
 use moconv_verify::{Missing, ProblemKind, explain, verify};
 
 use crate::database::Database;
-use crate::draft::{Draft, rule_place};
-use crate::inputs::{Unit, UnitKind};
+use crate::draft::{FileConversion, rule_place};
+use crate::inputs::{FileKind, InputFile};
 use crate::options::Task;
 use crate::run::Run;
 use crate::schedule::histories;
 
 impl Run<'_> {
-    pub(crate) fn check(&self, db: &Database, unit: &Unit, draft: &mut Draft) {
-        let Some(project) = unit.project.filter(|_| unit.kind == UnitKind::Model && !draft.result.is_skipped) else {
+    pub(crate) fn check(&self, db: &Database, unit: &InputFile, draft: &mut FileConversion) {
+        let Some(project) = unit.project.filter(|_| unit.kind == FileKind::Model && !draft.result.is_skipped) else {
             return;
         };
         let Some((text, classes)) = unit.classes(db, self.schedule.last, &self.inputs.projects[project]) else {
@@ -22,7 +24,7 @@ impl Run<'_> {
         };
         let (file, stage) = (parse(db, text), self.schedule.last_stage());
         if let Some(error) = file.errors.first() {
-            let (line, _) = LineIndex::new(text.source(db)).position(error.range.start);
+            let (line, _) = LineIndex::new(text.source(db)).position(error.range.start());
             let message =
                 format!("a rule writes text that is not Modelica, in line {line} of the result: {}", error.message);
             return draft.unplaced.push((stage, error.range, Diagnostic::new(Code::BadResult, message)));
@@ -38,8 +40,8 @@ impl Run<'_> {
             draft.result.libraries.extend(verdict.libraries.iter().map(ToString::to_string));
             let mut seen = Vec::new();
             for problem in &verdict.problems {
-                let range = problem.spot.range(&syntax.tree);
-                if reported.iter().any(|it| it.start < range.end && range.start < it.end) {
+                let range = problem.span.range(&syntax.tree);
+                if reported.iter().any(|it| it.lo() < range.hi() && range.lo() < it.hi()) {
                     continue;
                 }
                 if let ProblemKind::Name(missing) = &problem.kind
@@ -65,7 +67,7 @@ impl Run<'_> {
     }
 
     /// Whether a name has nothing to do with any library, and was not found before the first pass either.
-    fn was_broken(&self, db: &Database, unit: &Unit, project: usize, index: usize, missing: &Missing<'_>) -> bool {
+    fn was_broken(&self, db: &Database, unit: &InputFile, project: usize, index: usize, missing: &Missing<'_>) -> bool {
         // Only the old version of a library can say that it did not have a name either.
         let mut upgrades =
             self.setting.upgrades.iter().filter(|it| it.project == project).filter_map(|it| it.legs.first()).peekable();
@@ -75,7 +77,7 @@ impl Run<'_> {
         }
         let Some(first) = self.schedule.passes.first() else { return true };
         let before = unit
-            .classes(db, first.world, &self.inputs.projects[project])
+            .classes(db, first.package_set, &self.inputs.projects[project])
             .and_then(|(_, classes)| classes.get(index).copied());
         let name = missing.written[missing.index];
         before.into_iter().flat_map(|class| &verify(db, class).problems).any(|problem| match &problem.kind {
@@ -133,11 +135,13 @@ impl Run<'_> {
         } else {
             Vec::new()
         };
-        let explanation = explain(Asker::new(db, class.root(db)), missing, &histories)?;
-        diagnostic.rules.extend(explanation.rule.and_then(|(script, rule)| rule_place(db, script, &rule)));
+        let explanation = explain(Resolver::new(db, class.root(db)), missing, &histories)?;
+        diagnostic
+            .related
+            .extend(explanation.rule.and_then(|(script, rule)| rule_place(db, script, &rule)).map(crate::as_rule));
         let may_be_library = missing.is_lexical && missing.written.len() > 1 && self.setting.libraries.is_empty();
         let hint = (may_be_library && explanation.help.is_empty())
             .then(|| format!("if `{name}` is a library, give its folder with -L"));
-        Some(Diagnostic { help: explanation.help.into_iter().chain(hint).collect(), ..diagnostic })
+        Some(Diagnostic { help: explanation.help.into_iter().chain(hint).map(Into::into).collect(), ..diagnostic })
     }
 }

@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::decode;
 use moconv_plan::{Change, ChangeKind, Finding, plan, plan_results};
-use moconv_resolve::Root;
+use moconv_resolve::PackageId;
 use moconv_rewrite::rewrite;
 use moconv_rules::{Action, Rule};
-use moconv_source::{Code, Db, Diagnostic, Edit, Stage, decode, parse};
+use moconv_source::{Db, Edit, parse};
 
 use crate::database::Database;
-use crate::draft::{Draft, Sketch, rule_place};
-use crate::inputs::{Unit, UnitKind};
-use crate::ledger::{Application, Standing, marks};
+use crate::draft::{FileConversion, PendingChange, rule_place};
+use crate::inputs::{FileKind, InputFile};
+use crate::ledger::{Application, HistoryStatus, marks};
 use crate::run::Run;
 
 /// Tables of data have the extension of scripts too, and are much larger.
@@ -21,7 +23,7 @@ pub const MAX_SIMULATION_SCRIPT: usize = 256 << 10;
 struct Converted {
     edits: Vec<Edit>,
     kinds: Vec<ChangeKind>,
-    sketches: Vec<Sketch>,
+    sketches: Vec<PendingChange>,
     findings: Vec<(moconv_parser::TextRange, Finding)>,
     gained: Vec<String>,
     /// The rules that change something, each once.
@@ -36,7 +38,7 @@ impl Converted {
 }
 
 impl Run<'_> {
-    pub(crate) fn convert(&self, db: &Database, stage: Stage, unit: &Unit, draft: &mut Draft) {
+    pub(crate) fn convert(&self, db: &Database, stage: u16, unit: &InputFile, draft: &mut FileConversion) {
         let pass = &self.schedule.passes[usize::from(stage)];
         let project = unit.project.or_else(|| pass.upgrades.iter().position(Option::is_some));
         let Some((project, upgrade)) = project.and_then(|at| Some((at, &self.setting.upgrades[pass.upgrades[at]?])))
@@ -49,18 +51,18 @@ impl Run<'_> {
             return;
         }
         let converted = match unit.kind {
-            UnitKind::Model => self.model(db, stage, unit, project),
+            FileKind::Model => self.model(db, stage, unit, project),
             _ => self.simulation_script(db, stage, unit, project, !draft.result.edits.is_empty()),
         };
         let Some(converted) = converted else { return };
         let fired = || marks(db, pass.script, &converted.rules);
         if let Some(first) = converted.edits.first().filter(|_| !self.options.force) {
             match self.ledgers.standing(db, &unit.path, pass.script, upgrade.guard(pass.script), fired) {
-                Standing::Unconverted => {}
-                Standing::Converted => return draft.result.is_spared = true,
-                standing @ (Standing::EditedSince | Standing::PerhapsMoved) => {
+                HistoryStatus::Unconverted => {}
+                HistoryStatus::Converted => return draft.result.is_spared = true,
+                standing @ (HistoryStatus::EditedSince | HistoryStatus::PerhapsMoved) => {
                     let message = match standing {
-                        Standing::PerhapsMoved => {
+                        HistoryStatus::PerhapsMoved => {
                             "these rules have converted a file that is gone now, and this may be it under a new name"
                         }
                         _ => "these rules have converted the file before, and it or the script has been edited since",
@@ -68,7 +70,7 @@ impl Run<'_> {
                     let error = Diagnostic::new(Code::EditedSince, message)
                         .help("it is left as it is, as a rule that is applied twice can change values")
                         .help("look at the changes with --force --diff, and apply them with --force");
-                    return draft.unplaced.push((stage, first.range(), error));
+                    return draft.unplaced.push((stage, first.range, error));
                 }
             }
         }
@@ -80,7 +82,8 @@ impl Run<'_> {
         }
         for (range, finding) in converted.findings {
             let mut diagnostic = Diagnostic::new(finding.code, finding.message).help(finding.help);
-            diagnostic.rules = finding.rules.iter().filter_map(|rule| rule_place(db, pass.script, rule)).collect();
+            diagnostic.related =
+                finding.rules.iter().filter_map(|rule| rule_place(db, pass.script, rule)).map(crate::as_rule).collect();
             draft.unplaced.push((stage, range, diagnostic));
         }
         converted.kinds.into_iter().for_each(|kind| draft.result.count(kind));
@@ -88,9 +91,9 @@ impl Run<'_> {
         draft.advance(db, stage, Some(pass.script), converted.edits, converted.sketches);
     }
 
-    fn model(&self, db: &Database, stage: Stage, unit: &Unit, project: usize) -> Option<Converted> {
-        let world = self.schedule.passes[usize::from(stage)].world;
-        let (text, classes) = unit.classes(db, world, &self.inputs.projects[project])?;
+    fn model(&self, db: &Database, stage: u16, unit: &InputFile, project: usize) -> Option<Converted> {
+        let package_set = self.schedule.passes[usize::from(stage)].package_set;
+        let (text, classes) = unit.classes(db, package_set, &self.inputs.projects[project])?;
         let (source, mut converted) = (text.source(db), Converted::default());
         for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
             let Some(plan) = plan(db, class) else { continue };
@@ -102,10 +105,12 @@ impl Run<'_> {
             plan.changes.iter().for_each(|change| converted.note(change.kind, change.rule.as_ref()));
             let listed =
                 plan.changes.iter().filter(|change| self.options.details || change.kind == ChangeKind::ModifierRemoved);
-            converted.sketches.extend(listed.map(|change| Sketch::of(change, &plan.changes, &syntax.tree, source)));
+            converted
+                .sketches
+                .extend(listed.map(|change| PendingChange::of(change, &plan.changes, &syntax.tree, source)));
             converted
                 .findings
-                .extend(plan.findings.iter().map(|finding| (finding.spot.range(&syntax.tree), finding.clone())));
+                .extend(plan.findings.iter().map(|finding| (finding.span.range(&syntax.tree), finding.clone())));
             converted.findings.extend(plan.changes.iter().filter_map(|change| {
                 Some((change.subject.range(&syntax.tree), self.second_rescaling(project, change)?))
             }));
@@ -130,7 +135,7 @@ impl Run<'_> {
         let help = "if this value was converted before, put it back";
         is_current.then(|| Finding {
             code: Code::ChangedMeaning,
-            spot: change.subject,
+            span: change.subject,
             message,
             help,
             rules: vec![rule.clone()],
@@ -141,24 +146,30 @@ impl Run<'_> {
     fn simulation_script(
         &self,
         db: &Database,
-        stage: Stage,
-        unit: &Unit,
+        stage: u16,
+        unit: &InputFile,
         project: usize,
         is_changed: bool,
     ) -> Option<Converted> {
-        let (project, world) = (&self.inputs.projects[project], self.schedule.passes[usize::from(stage)].world);
-        let root = Root::new(db, world, project.classes.first()?.0, Some(project.path.clone()));
+        let (project, package_set) =
+            (&self.inputs.projects[project], self.schedule.passes[usize::from(stage)].package_set);
+        let root = PackageId::new(db, package_set, project.classes.first()?.0, Some(db.files().id(&project.path)));
         let named = unit.named_model();
         if !is_changed {
             let bytes = db.files().storage().read_small(&unit.path, MAX_SIMULATION_SCRIPT).ok()??;
             let (text, _) = decode(bytes, |_| true).ok()?;
             plan_results(db, root, named.clone(), &text).first()?;
         }
-        let (source, mut converted) = (db.files().text(db, &unit.path, stage).source(db), Converted::default());
+        let (source, mut converted) = (
+            db.files()
+                .text(db, db.files().id(&unit.path), moconv_source::TextVersion::after_steps(stage.into()))
+                .source(db),
+            Converted::default(),
+        );
         for name in plan_results(db, root, named, source) {
-            let (kind, range) = (ChangeKind::ResultName, name.edit.range());
+            let (kind, range) = (ChangeKind::ResultName, name.edit.range);
             converted.note(kind, name.rule.as_ref());
-            let sketch = || Sketch {
+            let sketch = || PendingChange {
                 kind,
                 range,
                 old: source[range].to_owned(),

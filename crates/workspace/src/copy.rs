@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use moconv_source::{Code, Diagnostic, Disk, EntryKind, PACKAGE_FILE, Storage};
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::{Disk, EntryKind, PACKAGE_FILE, Storage};
 use rayon::prelude::*;
 
 use crate::ledger::LEDGER_FILE;

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use moconv_files::Storage;
 use moconv_parser::Symbol;
-use moconv_resolve::{Class, Front, Lens, Package, World};
+use moconv_resolve::{AliasTable, Class, LibraryViewId, Package, PackageSet};
 use moconv_rules::Script;
-use moconv_shims::{Dialect, Edition, class_front, top_level_front};
-use moconv_source::{Files, Storage};
+use moconv_shims::{LibraryView, OldLibrary};
+use moconv_source::Files;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -20,8 +21,8 @@ type ScriptKey = (Arc<Path>, Option<(Symbol, u32)>);
 /// A stage's world, or one of a stage's dialects, keeps its identity from one round to the next.
 #[derive(Default)]
 struct Registry {
-    worlds: Vec<World>,
-    lenses: FxHashMap<(usize, usize), Lens>,
+    worlds: Vec<PackageSet>,
+    lenses: FxHashMap<(usize, usize), LibraryViewId>,
     scripts: FxHashMap<ScriptKey, Script>,
 }
 
@@ -30,7 +31,7 @@ struct Registry {
 pub struct Database {
     storage: salsa::Storage<Self>,
     files: Arc<Files>,
-    dialects: Arc<Vec<Dialect>>,
+
     registry: Arc<Mutex<Registry>>,
     executed: Arc<Mutex<Vec<DatabaseKeyIndex>>>,
 }
@@ -47,16 +48,8 @@ impl moconv_source::Db for Database {
 
 #[salsa::db]
 impl moconv_resolve::Db for Database {
-    fn front<'db>(&'db self, lens: Lens, class: Option<Class<'db>>) -> Option<&'db Front> {
-        let dialect = moconv_shims::Db::dialect(self, lens);
-        class.map_or_else(|| Some(top_level_front(self, dialect)), |class| class_front(self, dialect, class))
-    }
-}
-
-#[salsa::db]
-impl moconv_shims::Db for Database {
-    fn dialect(&self, lens: Lens) -> Dialect {
-        self.dialects[lens.0 as usize]
+    fn alias_table<'db>(&'db self, library_view: LibraryViewId, class: Option<Class<'db>>) -> Option<&'db AliasTable> {
+        moconv_shims::alias_table(self, library_view, class)
     }
 }
 
@@ -69,7 +62,7 @@ pub struct Resolutions {
 
 impl Database {
     /// Only a lasting database can see changes. It also records the queries that run; see [`Database::take_resolutions`].
-    pub fn new(storage: Arc<dyn Storage>, is_lasting: bool) -> Self {
+    pub fn new(storage: Arc<dyn Storage>, is_incremental: bool) -> Self {
         let executed = Arc::<Mutex<Vec<DatabaseKeyIndex>>>::default();
         let log = executed.clone();
         let record = move |event: salsa::Event| {
@@ -77,11 +70,15 @@ impl Database {
                 log.lock().push(database_key);
             }
         };
-        let salsa = if is_lasting { salsa::Storage::new(Some(Box::new(record))) } else { salsa::Storage::default() };
+        let salsa =
+            if is_incremental { salsa::Storage::new(Some(Box::new(record))) } else { salsa::Storage::default() };
         Self {
             storage: salsa,
-            files: Arc::new(Files::new(storage, is_lasting)),
-            dialects: Arc::default(),
+            files: Arc::new(Files::new(
+                storage,
+                if is_incremental { moconv_source::Mutability::Changing } else { moconv_source::Mutability::Fixed },
+            )),
+
             registry: Arc::default(),
             executed,
         }
@@ -102,7 +99,7 @@ impl Database {
     }
 
     pub fn script(&self, path: &Arc<Path>, change: Option<(Symbol, u32)>) -> Script {
-        let text = self.files.text(self, path, 0);
+        let text = moconv_source::stored_text(self, path);
         *self
             .registry
             .lock()
@@ -112,13 +109,13 @@ impl Database {
     }
 
     /// Setting an input starts a new revision, so these two do that only for a real change.
-    pub fn set_world(&mut self, index: usize, packages: Vec<Package>, missing: Vec<Symbol>) -> World {
+    pub fn set_package_set(&mut self, index: usize, packages: Vec<Package>, missing: Vec<Symbol>) -> PackageSet {
         let registry = self.registry.clone();
         let worlds = &mut registry.lock().worlds;
         while worlds.len() <= index {
             let own = worlds.len() == index;
             worlds.push(
-                World::builder(if own { packages.clone() } else { Vec::new() }, missing.clone())
+                PackageSet::builder(if own { packages.clone() } else { Vec::new() }, missing.clone())
                     .durability(self.files.durability())
                     .new(self),
             );
@@ -132,22 +129,23 @@ impl Database {
         worlds[index]
     }
 
-    pub(crate) fn set_dialect(&mut self, world: usize, number: usize, editions: Vec<Edition>) -> Lens {
-        let known = self.registry.lock().lenses.get(&(world, number)).copied();
-        let Some(lens) = known else {
-            let (lens, dialect) = (
-                Lens(self.dialects.len() as u32),
-                Dialect::builder(editions).durability(self.files.durability()).new(self),
-            );
-            Arc::make_mut(&mut self.dialects).push(dialect);
-            self.registry.lock().lenses.insert((world, number), lens);
-            return lens;
+    pub(crate) fn set_library_view(
+        &mut self,
+        package_set: usize,
+        number: usize,
+        old_libraries: Vec<OldLibrary>,
+    ) -> LibraryViewId {
+        let known = self.registry.lock().lenses.get(&(package_set, number)).copied();
+        let Some(library_view) = known else {
+            let library_view = LibraryView::builder(old_libraries).durability(self.files.durability()).new(self).id();
+            self.registry.lock().lenses.insert((package_set, number), library_view);
+            return library_view;
         };
-        let dialect = self.dialects[lens.0 as usize];
-        if *dialect.editions(self) != editions {
-            dialect.set_editions(self).to(editions);
+        let dialect = LibraryView::of(library_view);
+        if *dialect.old_libraries(self) != old_libraries {
+            dialect.set_old_libraries(self).to(old_libraries);
         }
-        lens
+        library_view
     }
 
     /// Maps `items` on all threads, each with a handle of its own. The results keep the order of the items.

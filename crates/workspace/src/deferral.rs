@@ -1,33 +1,33 @@
 //! With `--keep-going`: finds the files that cannot be converted rightly while another one cannot be read.
 
 use moconv_parser::{Symbol, TextRange};
-use moconv_resolve::{Asker, Modification, Reference, Visitor, walk};
+use moconv_resolve::{Modification, Reference, Resolver, Visitor, walk};
 use moconv_rules::rule_set;
-use moconv_source::{Db, Spot, parse};
+use moconv_source::{Db, NodeSpan, parse};
 use rustc_hash::FxHashSet;
 
 use crate::database::Database;
-use crate::inputs::{Unit, UnitKind};
+use crate::inputs::{FileKind, InputFile};
 use crate::run::Run;
-use crate::surface::{Surface, spread};
+use crate::surface::{FileInterface, spread};
 
 /// Looks for a name that lookup cannot follow up to an identifier which some rule is about.
 struct Hidden<'a> {
     subjects: &'a FxHashSet<Symbol>,
-    found: Option<Spot>,
+    found: Option<NodeSpan>,
 }
 
 impl<'db> Visitor<'db> for Hidden<'_> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
         let mut rest = reference.path.iter().enumerate().skip(reference.resolved.steps.len());
         let hidden = rest.find(|(_, name)| self.subjects.contains(name));
-        self.found = self.found.or(hidden.map(|(at, _)| reference.written.spot(at, at)));
+        self.found = self.found.or(hidden.map(|(at, _)| reference.written.span(at, at)));
     }
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         let mut unfound = modification.entries.iter().filter(|entry| entry.member.found().is_none());
         let hidden = unfound.find(|entry| self.subjects.contains(&entry.ident.name()));
-        self.found = self.found.or(hidden.map(|entry| Spot::Nodes(entry.ident.id(), entry.ident.id())));
+        self.found = self.found.or(hidden.map(|entry| NodeSpan::Nodes(entry.ident.id(), entry.ident.id())));
     }
 }
 
@@ -36,7 +36,8 @@ impl Run<'_> {
     pub(crate) fn waiting(&self, db: &Database, is_broken: &[bool]) -> Vec<Option<TextRange>> {
         let units = &self.inputs.units;
         let surfaces = db.map(units, |db, unit| {
-            (unit.kind == UnitKind::Model).then(|| Surface::of(db, db.files().text(db, &unit.path, 0), None))
+            (unit.kind == FileKind::Model)
+                .then(|| FileInterface::of(db, moconv_source::stored_text(db, &unit.path), None))
         });
         let (mut is_reached, mut names) = (is_broken.to_vec(), FxHashSet::default());
         spread(self.inputs, |at| surfaces[at].as_ref(), &mut is_reached, &mut names);
@@ -50,13 +51,13 @@ impl Run<'_> {
         })
     }
 
-    fn hidden_name(&self, db: &Database, unit: &Unit, subjects: &FxHashSet<Symbol>) -> Option<TextRange> {
-        let project = unit.project.filter(|_| unit.kind == UnitKind::Model)?;
+    fn hidden_name(&self, db: &Database, unit: &InputFile, subjects: &FxHashSet<Symbol>) -> Option<TextRange> {
+        let project = unit.project.filter(|_| unit.kind == FileKind::Model)?;
         self.schedule.passes.iter().find(|pass| pass.upgrades[project].is_some())?;
-        let (text, classes) = unit.classes(db, self.schedule.passes[0].world, &self.inputs.projects[project])?;
+        let (text, classes) = unit.classes(db, self.schedule.passes[0].package_set, &self.inputs.projects[project])?;
         classes.into_iter().zip(&parse(db, text).classes).find_map(|(class, syntax)| {
             let mut hidden = Hidden { subjects, found: None };
-            walk(Asker::new(db, class.root(db)), class, &mut hidden);
+            walk(Resolver::new(db, class.root(db)), class, &mut hidden);
             Some(hidden.found?.range(&syntax.tree))
         })
     }

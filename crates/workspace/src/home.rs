@@ -5,14 +5,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use moconv_source::{Code, Diagnostic, Disk, Storage};
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::{Disk, Storage};
 use rustc_hash::FxHashMap;
 
 use crate::ledger::LEDGER_FILE;
 use crate::outcome::Failure;
 use crate::record::{Action, Header, RECORD_FOLDER, below, fingerprint};
 use crate::transaction::{
-    PENDING, Probe, Replacement, Transaction, UNDO, UNFINISHED, WriteError, mode_of, read_if_there,
+    BeforeFileOperation, PENDING, Replacement, Transaction, UNDO, UNFINISHED, WriteError, mode_of, read_if_there,
 };
 
 const LOCK: &str = "lock";
@@ -20,7 +21,7 @@ const IGNORE: &str = ".gitignore";
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// A folder whose record is locked for as long as this lives.
-pub struct Home {
+pub struct StateDir {
     folder: PathBuf,
     lock: Option<File>,
     /// Whether files may have changed while it was opened: another run finished, or an unfinished one was undone.
@@ -42,7 +43,7 @@ pub(crate) fn is_unfinished(folder: &Path) -> bool {
     [PENDING, UNFINISHED].iter().any(|name| folder.join(RECORD_FOLDER).join(name).exists())
 }
 
-impl Home {
+impl StateDir {
     /// Locks the record of a folder, which is made if need be, and rolls back what a run has left unfinished.
     pub fn open(folder: &Path) -> Result<Self, Failure> {
         let (record, start) = (folder.join(RECORD_FOLDER), Instant::now());
@@ -99,7 +100,7 @@ impl Home {
     }
 
     /// Makes all replacements or none, and keeps the originals for [`undo`].
-    pub fn commit(&self, files: &[Replacement], probe: Option<&Probe>) -> Result<(), Failure> {
+    pub fn commit(&self, files: &[Replacement], probe: Option<&BeforeFileOperation>) -> Result<(), Failure> {
         // A file that moves keeps its permissions.
         let removed = files.iter().filter(|file| file.after.is_none());
         let modes: FxHashMap<_, _> =
@@ -115,7 +116,7 @@ impl Home {
         action: Action,
         files: &[Replacement],
         modes: &[Option<u32>],
-        probe: Option<&Probe>,
+        probe: Option<&BeforeFileOperation>,
     ) -> Result<(), Failure> {
         let ask = || probe.map_or(Ok(()), |probe| probe());
         let Err(error) = Transaction { home: &self.folder, probe: &ask }.commit(action, files, modes) else {
@@ -132,7 +133,7 @@ impl Home {
     }
 
     /// The files that were restored; none if there is nothing to undo.
-    fn undo(&self, force: bool, probe: Option<&Probe>) -> Result<Vec<PathBuf>, Failure> {
+    fn undo(&self, force: bool, probe: Option<&BeforeFileOperation>) -> Result<Vec<PathBuf>, Failure> {
         let record = self.folder.join(RECORD_FOLDER).join(UNDO);
         let read = |path: &Path| {
             read_if_there(path).map_err(|error| {
@@ -171,7 +172,7 @@ impl Home {
 }
 
 /// A record folder that holds no record is removed.
-impl Drop for Home {
+impl Drop for StateDir {
     fn drop(&mut self) {
         let record = self.folder.join(RECORD_FOLDER);
         let mut names = fs::read_dir(&record).into_iter().flatten().flatten().map(|entry| entry.file_name());
@@ -184,7 +185,11 @@ impl Drop for Home {
 }
 
 /// Restores what the last conversion at `path` changed. Returns the files, and notes.
-pub fn undo(path: &Path, force: bool, probe: Option<&Probe>) -> Result<(Vec<PathBuf>, Vec<Diagnostic>), Failure> {
+pub fn undo(
+    path: &Path,
+    force: bool,
+    probe: Option<&BeforeFileOperation>,
+) -> Result<(Vec<PathBuf>, Vec<Diagnostic>), Failure> {
     let unreadable =
         |error| vec![Diagnostic::new(Code::Unreadable, format!("cannot read `{}`: {error}", path.display()))];
     let path = Disk.canonical(path).map_err(unreadable)?;
@@ -205,7 +210,7 @@ pub fn undo(path: &Path, force: bool, probe: Option<&Probe>) -> Result<(Vec<Path
         let error = Diagnostic::new(Code::Usage, format!("there is no conversion to undo in `{}`", path.display()));
         vec![error.help("give the path that was converted; only the last conversion there can be undone")]
     };
-    let home = Home::open(&homes.max_by_key(last_used).ok_or_else(nothing)?)?;
+    let home = StateDir::open(&homes.max_by_key(last_used).ok_or_else(nothing)?)?;
     // Rolling back the run that was cut off is the undo that the user asks for.
     if let Some(note) = home.note.clone() {
         return Ok((Vec::new(), vec![note]));

@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::{Entry, EntryKind, PACKAGE_FILE};
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::{Class, Root, World};
+use moconv_resolve::{Class, PackageId, PackageSet};
 use moconv_rules::Manifest;
-use moconv_source::{ClassDef, Code, Db, Diagnostic, Entry, EntryKind, PACKAGE_FILE, Text, parse};
+use moconv_source::{ClassDef, Db, Text, parse};
 use rustc_hash::FxHashSet;
 
 use crate::database::Database;
@@ -29,17 +31,17 @@ pub struct Project {
 }
 
 #[derive(Clone, Debug)]
-pub struct Unit {
+pub struct InputFile {
     pub path: Arc<Path>,
     /// `None` for a script that lies in no package.
     pub project: Option<usize>,
     /// The `package.mo` files from the top of the project down to the package that holds the file.
     pub enclosing: Arc<[(Symbol, Arc<Path>)]>,
-    pub kind: UnitKind,
+    pub kind: FileKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum UnitKind {
+pub enum FileKind {
     Model,
     Script,
     Encrypted,
@@ -50,7 +52,7 @@ pub struct Inputs {
     /// The given paths, made canonical.
     pub paths: Vec<PathBuf>,
     pub projects: Vec<Project>,
-    pub units: Vec<Unit>,
+    pub units: Vec<InputFile>,
     /// The folders that hold a record.
     pub homes: Vec<PathBuf>,
     /// The folders that were searched.
@@ -74,15 +76,15 @@ pub(crate) fn canonical(db: &Database, path: &Path, what: &str) -> Result<PathBu
 }
 
 pub(crate) fn entries<'db>(db: &'db Database, folder: &Path) -> &'db [Entry] {
-    db.files().folder(db, folder).entries(db).as_deref().unwrap_or_default()
+    db.files().folder(db, folder).entries(db)
 }
 
 pub(crate) fn is_package(db: &Database, folder: &Path) -> bool {
     entries(db, folder).iter().any(|entry| entry.name == PACKAGE_FILE)
 }
 
-fn kind_of(name: &Path) -> Option<UnitKind> {
-    let kinds = [("mo", UnitKind::Model), ("mos", UnitKind::Script), ("moe", UnitKind::Encrypted)];
+fn kind_of(name: &Path) -> Option<FileKind> {
+    let kinds = [("mo", FileKind::Model), ("mos", FileKind::Script), ("moe", FileKind::Encrypted)];
     let extension = name.extension()?;
     kinds.into_iter().find(|(it, _)| extension.eq_ignore_ascii_case(it)).map(|(_, kind)| kind)
 }
@@ -94,7 +96,7 @@ fn symbol(name: Option<&std::ffi::OsStr>) -> Symbol {
 /// The folders of the packages that enclose a file or folder, the outermost first.
 pub(crate) fn enclosing_folders(db: &Database, path: &Path) -> Vec<PathBuf> {
     let is_top = |folder: &Path| {
-        let within = &parse(db, db.files().text(db, &folder.join(PACKAGE_FILE), 0)).within;
+        let within = &parse(db, moconv_source::stored_text(db, &folder.join(PACKAGE_FILE))).within;
         is_package(db, folder) && within.as_ref().is_none_or(|(within, _)| within.is_empty())
     };
     let (mut folders, mut inner) = (Vec::new(), path);
@@ -187,7 +189,7 @@ impl Search<'_> {
             return Ok(());
         }
         match kind_of(path) {
-            Some(kind) if kind != UnitKind::Script => self.file(&visit, path.into(), kind),
+            Some(kind) if kind != FileKind::Script => self.file(&visit, path.into(), kind),
             _ => {
                 let message = format!("`{}` is not a Modelica file", path.display());
                 return Err(vec![
@@ -199,10 +201,10 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn file(&mut self, visit: &Visit, path: Arc<Path>, kind: UnitKind) {
-        let is_apart = visit.enclosing.is_empty() && kind == UnitKind::Model;
+    fn file(&mut self, visit: &Visit, path: Arc<Path>, kind: FileKind) {
+        let is_apart = visit.enclosing.is_empty() && kind == FileKind::Model;
         let project = if is_apart { Some(self.project(path.clone(), visit.project, false)) } else { visit.project };
-        self.inputs.units.push(Unit { path, project, enclosing: visit.enclosing.clone(), kind });
+        self.inputs.units.push(InputFile { path, project, enclosing: visit.enclosing.clone(), kind });
     }
 
     /// Lists the folders of one depth in parallel, and then goes through them in order.
@@ -211,7 +213,7 @@ impl Search<'_> {
             let visits = std::mem::take(&mut self.visits);
             let folders = self.db.map(&visits, |db, visit| db.files().folder(db, &visit.folder));
             for (visit, folder) in visits.into_iter().zip(folders) {
-                match folder.entries(self.db) {
+                match folder.listing(self.db) {
                     Ok(entries) => self.folder(visit, entries, libraries),
                     Err(error) => {
                         let message = format!("cannot list `{}`: {error}", visit.folder.display());
@@ -234,7 +236,7 @@ impl Search<'_> {
         self.inputs.folders.push(visit.folder.clone());
         if listed.iter().any(|entry| entry.name == PACKAGE_FILE) {
             let path: Arc<Path> = visit.folder.join(PACKAGE_FILE).into();
-            self.file(&visit, path.clone(), UnitKind::Model);
+            self.file(&visit, path.clone(), FileKind::Model);
             visit.project = self.inputs.units.last().and_then(|unit| unit.project);
             visit.enclosing =
                 visit.enclosing.iter().cloned().chain([(symbol(visit.folder.file_name()), path)]).collect();
@@ -274,7 +276,7 @@ impl Search<'_> {
 
     fn finish(self, options: &Options) -> Result<Inputs, Failure> {
         let mut inputs = self.inputs;
-        if inputs.units.iter().all(|unit| unit.kind == UnitKind::Script) {
+        if inputs.units.iter().all(|unit| unit.kind == FileKind::Script) {
             let paths: Vec<String> = options.paths.iter().map(|path| format!("`{}`", path.display())).collect();
             let none = Diagnostic::new(Code::Usage, format!("there is no Modelica file in {}", paths.join(", ")));
             return Err(inputs
@@ -285,7 +287,7 @@ impl Search<'_> {
         }
         inputs.units.sort_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
         let headings = self.db.map(&inputs.projects, |db, project| {
-            let text = db.files().text(db, &project.path, 0);
+            let text = moconv_source::stored_text(db, &project.path);
             let file = parse(db, text);
             let classes =
                 file.top_level().map(|class| (class.name, Manifest::read(&class.tree, text.source(db)))).collect();
@@ -307,7 +309,7 @@ impl Search<'_> {
     }
 }
 
-impl Unit {
+impl InputFile {
     /// The name by which other files reach the file's class.
     pub fn stem(&self) -> Symbol {
         let named = if self.path.ends_with(PACKAGE_FILE) { self.path.parent() } else { None };
@@ -320,20 +322,26 @@ impl Unit {
     }
 
     /// The text of the file in a world, and its classes in the order of its syntax tree.
-    pub fn classes<'db>(&self, db: &'db Database, world: World, project: &Project) -> Option<(Text, Vec<Class<'db>>)> {
-        let root = |name| Root::new(db, world, name, Some(project.path.clone()));
+    pub fn classes<'db>(
+        &self,
+        db: &'db Database,
+        package_set: PackageSet,
+        project: &Project,
+    ) -> Option<(Text, Vec<Class<'db>>)> {
+        let root = |name| PackageId::new(db, package_set, name, Some(db.files().id(&project.path)));
         let first = root(project.classes.first()?.0);
-        let stored =
-            |parent: Class<'db>, (name, path): &(Symbol, Arc<Path>)| parent.stored(db, first.text(db, path), *name);
+        let stored = |parent: Class<'db>, (name, path): &(Symbol, Arc<Path>)| {
+            parent.stored(db, first.text(db, db.files().id(path)), *name)
+        };
         let parent =
-            self.enclosing.split_first().map(|(_, inner)| inner.iter().fold(Class::of_root(db, first), stored));
-        let text = first.text(db, &self.path);
+            self.enclosing.split_first().map(|(_, inner)| inner.iter().fold(Class::of_package(db, first), stored));
+        let text = first.text(db, db.files().id(&self.path));
         let mut found: Vec<(ClassDef<'db>, Class<'db>)> = Vec::new();
         for class in &parse(db, text).classes {
             let outer = class.parent.map(|parent| found[parent as usize]);
             let definition =
                 ClassDef::new(db, text, outer.map(|(definition, _)| definition), class.name, class.ordinal);
-            let top = || Class::of_root(db, root(class.name)).beside(db, definition);
+            let top = || Class::of_package(db, root(class.name)).beside(db, definition);
             found.push((
                 definition,
                 outer.map(|(_, outer)| outer).or(parent).map_or_else(top, |outer| outer.enclosing(db, definition)),

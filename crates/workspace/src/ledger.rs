@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_parser::Symbol;
 use moconv_rules::{Action, Rule, Script, Version, rule_set};
-use moconv_source::{Code, Db, Diagnostic, Severity, apply_edits};
+use moconv_source::{Db, apply_edits_unchecked};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +20,7 @@ use crate::transaction::Replacement;
 pub(crate) const LEDGER_FILE: &str = "ledger.json";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-struct Ledger {
+struct ConversionHistory {
     format: u32,
     files: BTreeMap<String, History>,
     /// For each file that was left out, the version of each library that it is still written for.
@@ -47,7 +48,7 @@ pub(crate) struct Application {
     rules: Vec<String>,
 }
 
-pub(crate) enum Standing {
+pub(crate) enum HistoryStatus {
     Unconverted,
     Converted,
     EditedSince,
@@ -64,7 +65,7 @@ fn script_fingerprint(db: &dyn Db, script: Script) -> String {
 }
 
 fn text_fingerprint(db: &Database, path: &Path) -> String {
-    fingerprint(db.files().text(db, path, 0).source(db).as_bytes())
+    fingerprint(moconv_source::stored_text(db, path).source(db).as_bytes())
 }
 
 /// Fingerprints by which rules are known again: in any script by their text, and in this one by their subject.
@@ -89,7 +90,7 @@ impl Application {
     }
 }
 
-impl Ledger {
+impl ConversionHistory {
     fn empty() -> Self {
         Self { format: FORMAT, ..Self::default() }
     }
@@ -105,8 +106,8 @@ impl History {
 
 /// The ledgers of all record folders above and below the inputs.
 #[derive(Default)]
-pub(crate) struct Ledgers {
-    stored: Vec<(PathBuf, Vec<u8>, Ledger)>,
+pub(crate) struct Histories {
+    stored: Vec<(PathBuf, Vec<u8>, ConversionHistory)>,
     files: FxHashMap<PathBuf, Vec<History>>,
     by_text: FxHashMap<String, PathBuf>,
     skipped: BTreeMap<PathBuf, BTreeMap<String, String>>,
@@ -114,13 +115,13 @@ pub(crate) struct Ledgers {
     vanished: OnceLock<Vec<Application>>,
 }
 
-impl Ledgers {
+impl Histories {
     pub(crate) fn read(db: &Database, homes: &[PathBuf]) -> Result<Self, Failure> {
         let mut ledgers = Self::default();
         for home in homes {
             let path = home.join(RECORD_FOLDER).join(LEDGER_FILE);
             let Ok(bytes) = db.files().storage().read(&path) else { continue };
-            let ledger: Ledger = read_versioned(&bytes).map_err(|error| {
+            let ledger: ConversionHistory = read_versioned(&bytes).map_err(|error| {
                 let error = Diagnostic::new(Code::BadRecord, format!("cannot read `{}`: {error}", path.display()));
                 vec![error.help("it keeps scripts from being applied twice; remove it to go on without that")]
             })?;
@@ -149,9 +150,9 @@ impl Ledgers {
         script: Script,
         guard: Option<&Version>,
         fired: impl Fn() -> Vec<String>,
-    ) -> Standing {
+    ) -> HistoryStatus {
         if self.files.is_empty() {
-            return Standing::Unconverted;
+            return HistoryStatus::Unconverted;
         }
         let (text, script) = (text_fingerprint(db, path), script_fingerprint(db, script));
         let (histories, fired) = (self.histories(path, &text), fired());
@@ -160,17 +161,17 @@ impl Ledgers {
             |it: &Application| it.raised.as_ref().zip(guard).is_some_and(|(to, now)| Version::new(to) <= *now);
         let applied = || histories.iter().flat_map(|history| history.of_text(&text)).filter(|it| !is_behind(it));
         if applied().any(|it| it.script == script) && histories.iter().any(|history| history.text == text) {
-            return Standing::Converted;
+            return HistoryStatus::Converted;
         }
         // If `uses` was raised and is low again, the user has gone back to the old version.
         let counts = |it: &&Application| guard.is_none() || !it.guarded;
         let overlaps = |it: &Application| it.rules.iter().any(|rule| fired.contains(rule));
         if applied().filter(counts).any(|it| it.script == script || overlaps(it)) {
-            Standing::EditedSince
+            HistoryStatus::EditedSince
         } else if histories.is_empty() && self.vanished(db).iter().filter(counts).any(overlaps) {
-            Standing::PerhapsMoved
+            HistoryStatus::PerhapsMoved
         } else {
-            Standing::Unconverted
+            HistoryStatus::Unconverted
         }
     }
 
@@ -198,8 +199,9 @@ impl Ledgers {
             .files
             .iter()
             .filter(move |(_, all)| all.iter().flat_map(|it| &it.applied).any(|it| it.script == wanted));
-        let is_kept =
-            move |path: &&PathBuf| !matches!(self.standing(db, path, script, guard, Vec::new), Standing::Unconverted);
+        let is_kept = move |path: &&PathBuf| {
+            !matches!(self.standing(db, path, script, guard, Vec::new), HistoryStatus::Unconverted)
+        };
         recorded.map(|(path, _)| path).filter(is_kept).map(|path| path.as_path().into())
     }
 
@@ -229,7 +231,7 @@ impl Ledgers {
 
     /// The folders whose ledger has skipped one of the inputs.
     pub(crate) fn skipping(&self, inputs: &Inputs) -> impl Iterator<Item = &Path> {
-        let skips = |home: &Path, ledger: &Ledger| {
+        let skips = |home: &Path, ledger: &ConversionHistory| {
             ledger.skipped.keys().filter_map(|file| below(home, file)).any(|it| inputs.covers(&it))
         };
         self.stored.iter().filter(move |(home, _, ledger)| skips(home, ledger)).map(|(home, _, _)| home.as_path())
@@ -240,7 +242,7 @@ impl Ledgers {
         let others = self.skipping(inputs).filter(|other| *other != home && other.starts_with(home));
         let updated = |folder: &Path| {
             let stored = self.stored.iter().find(|(other, _, _)| other == folder);
-            let old = stored.map_or_else(Ledger::empty, |(_, _, ledger)| ledger.clone());
+            let old = stored.map_or_else(ConversionHistory::empty, |(_, _, ledger)| ledger.clone());
             let mut ledger = old.clone();
             ledger.skipped.retain(|file, _| !below(folder, file).is_some_and(|path| inputs.covers(&path)));
             if folder == home {
@@ -260,7 +262,7 @@ impl Ledgers {
         outcome: &Outcome,
         name: impl Fn(&Path) -> Option<String> + Sync,
     ) -> Option<Vec<u8>> {
-        let mut ledger = Ledger::empty();
+        let mut ledger = ConversionHistory::empty();
         ledger.files.extend(self.files.iter().filter_map(|(path, all)| Some((name(path)?, all.last()?.clone()))));
         self.enter(db, outcome, &mut ledger, name);
         serde_json::to_vec(&ledger).ok()
@@ -271,17 +273,18 @@ impl Ledgers {
         &self,
         db: &Database,
         outcome: &Outcome,
-        ledger: &mut Ledger,
+        ledger: &mut ConversionHistory,
         name: impl Fn(&Path) -> Option<String> + Sync,
     ) {
         let changed: Vec<_> = outcome.files.iter().filter(|(_, result)| !result.applied.is_empty()).collect();
         let histories = db.map(&changed, |db, (path, result)| {
-            let text = db.files().text(db, path, 0).source(db);
+            let text = moconv_source::stored_text(db, path).source(db);
             let before = fingerprint(text.as_bytes());
             let earlier = self.histories(path, &before).iter().flat_map(|history| history.of_text(&before));
             let mut applied: Vec<Application> = Vec::new();
             earlier.chain(&result.applied).for_each(|it| applied.extend((!applied.contains(it)).then(|| it.clone())));
-            let text = result.edits.iter().fold(text.to_owned(), |text, (_, edits)| apply_edits(&text, edits));
+            let text =
+                result.edits.iter().fold(text.to_owned(), |text, (_, edits)| apply_edits_unchecked(&text, edits));
             Some((name(path)?, History { text: fingerprint(text.as_bytes()), applied }))
         });
         ledger.files.extend(histories.into_iter().flatten());

@@ -1,7 +1,7 @@
 //! The disk and the run: finds inputs and libraries, puts the steps in order, runs the passes on all threads, and
 //! writes the result safely. Knows nothing of the terminal.
 //!
-//! Everything is worked out in memory first. Only [`Home`] and [`Session::write_copy`] change files.
+//! Everything is worked out in memory first. Only [`StateDir`] and [`Session::write_copy`] change files.
 
 pub mod author;
 mod cache;
@@ -37,13 +37,17 @@ pub use crate::catalog::{Catalog, Install};
 pub use crate::convert::MAX_SIMULATION_SCRIPT;
 pub use crate::copy::Copied;
 pub use crate::database::{Database, Resolutions};
-pub use crate::home::{Home, undo};
-pub use crate::inputs::{Inputs, Project, Unit, UnitKind};
+pub use crate::home::{StateDir, undo};
+pub use crate::inputs::{FileKind, InputFile, Inputs, Project};
 pub use crate::library::{MAX_STEPS, script_path};
-pub use crate::opened::Opened;
+pub use crate::opened::LoadedPackage;
 pub use crate::options::{Options, Progress, Task};
 pub use crate::outcome::{ChangeRecord, Failure, FileResult, Outcome, Upgraded};
 pub use crate::places::{cache_folder, default_places};
 pub use crate::session::Session;
-pub use crate::transaction::{Probe, Replacement};
+pub use crate::transaction::{BeforeFileOperation, Replacement};
 pub use crate::watch::Watcher;
+
+pub(crate) fn as_rule(location: moconv_diagnostics::Location) -> moconv_diagnostics::Related {
+    moconv_diagnostics::Related { relation: moconv_diagnostics::Relation::Rule, location }
+}

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use moconv_diagnostics::{Code, Diagnostic, LineIndex, Location};
 use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_rules::{Script, Source, Step, Version, known_steps, route, rule_set};
-use moconv_shims::Edition;
-use moconv_source::{Code, Db, Diagnostic, LineIndex, Place, parse};
+use moconv_shims::OldLibrary;
+use moconv_source::{Db, parse};
 
 use crate::catalog::Install;
 use crate::database::Database;
@@ -26,19 +27,19 @@ pub(crate) struct Library {
     pub(crate) chosen: usize,
     pub(crate) target: Option<Version>,
     /// The scripts from the target on to the chosen install, if the target itself is not installed.
-    pub(crate) beyond: Vec<Leg>,
+    pub(crate) beyond: Vec<ScriptStep>,
 }
 
 /// A step that has rules.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Leg {
+pub(crate) struct ScriptStep {
     pub(crate) script: Script,
     /// Where the version that it starts from is installed.
     pub(crate) installed: Option<Arc<Path>>,
 }
 
-pub(crate) fn place(db: &Database, path: &Arc<Path>, range: TextRange) -> Place {
-    LineIndex::new(db.files().text(db, path, 0).source(db)).place(path.clone(), range)
+pub(crate) fn place(db: &Database, path: &Arc<Path>, range: TextRange) -> Location {
+    LineIndex::new(moconv_source::stored_text(db, path).source(db)).location(path.clone(), range)
 }
 
 /// Fails if a script cannot be read, or has an error.
@@ -68,7 +69,7 @@ pub fn script_path(db: &Database, install: &Install, name: &str) -> PathBuf {
     let class = NamePath::parse(class).unwrap_or_default();
     if !class.is_empty() && class.head() != install.name {
         // Another library, which then lies beside this one.
-        if install.path.ends_with(moconv_source::PACKAGE_FILE) {
+        if install.path.ends_with(moconv_files::PACKAGE_FILE) {
             path.pop();
         }
         path.push(class.head().as_str());
@@ -119,11 +120,11 @@ impl Library {
         route(&self.steps, from, self.target.as_ref()?)
     }
 
-    pub(crate) fn step_place(&self, db: &Database, step: &Step) -> Place {
+    pub(crate) fn step_place(&self, db: &Database, step: &Step) -> Location {
         place(db, &self.installs[step.manifest].path, step.range)
     }
 
-    pub(crate) fn legs(&self, db: &Database, way: &[&Step]) -> Result<Vec<Leg>, Failure> {
+    pub(crate) fn legs(&self, db: &Database, way: &[&Step]) -> Result<Vec<ScriptStep>, Failure> {
         if way.len() > MAX_STEPS {
             return Err(vec![Diagnostic::new(
                 Code::Limit,
@@ -133,21 +134,21 @@ impl Library {
         way.iter().filter_map(|step| Some(self.leg(db, step, step.source.as_ref()?))).collect()
     }
 
-    fn leg(&self, db: &Database, step: &Step, source: &Source) -> Result<Leg, Failure> {
+    fn leg(&self, db: &Database, step: &Step, source: &Source) -> Result<ScriptStep, Failure> {
         let install = &self.installs[step.manifest];
         let script = match source {
             Source::Change(position) => load_script(db, &install.path, Some((self.name, *position))),
             Source::Script(name) => load_script(db, &script_path(db, install, name).into(), None),
         };
         let located =
-            |error: Diagnostic| if error.place.is_some() { error } else { error.at(self.step_place(db, step)) };
+            |error: Diagnostic| if error.location.is_some() { error } else { error.at(self.step_place(db, step)) };
         let script = script.map_err(|errors| errors.into_iter().map(located).collect::<Failure>())?;
         let shares_step = |version: &Version| {
             self.steps.iter().any(|it| it.from == *version && it.manifest == step.manifest && it.range == step.range)
         };
         let exact = self.installs.iter().find(|install| install.version() == Some(&step.from));
         let old = exact.or_else(|| self.installs.iter().find(|install| install.version().is_some_and(shares_step)));
-        Ok(Leg { script, installed: old.map(|install| install.path.clone()) })
+        Ok(ScriptStep { script, installed: old.map(|install| install.path.clone()) })
     }
 
     /// Fails if the annotations do not say clearly which steps to take.
@@ -160,7 +161,7 @@ impl Library {
                 let message = format!("{} lists version {} twice, with different conversions", self.name, step.from);
                 let mut error =
                     self.with_steps(Diagnostic::new(Code::BadAnnotation, message)).at(self.step_place(db, step));
-                error.rules.push(self.step_place(db, other));
+                error = error.with_related(moconv_diagnostics::Relation::Other, self.step_place(db, other));
                 return Err(vec![error.help("give the right script with --script")]);
             }
         }
@@ -175,7 +176,7 @@ impl Library {
             Diagnostic::new(Code::BadAnnotation, message).at(place(db, &install.path, error.range))
         };
         let syntax = self.installs.iter().filter_map(|install| {
-            let error = parse(db, db.files().text(db, &install.path, 0)).errors.first()?;
+            let error = parse(db, moconv_source::stored_text(db, &install.path)).errors.first()?;
             Some(Diagnostic::new(Code::Syntax, &error.message).at(place(db, &install.path, error.range)))
         });
         syntax.chain(errors.map(diagnostic)).collect()
@@ -203,9 +204,10 @@ impl Library {
     }
 
     /// How code that still has these legs to go sees the library; `None` if as it is installed.
-    pub(crate) fn edition(&self, db: &Database, legs: &[Leg]) -> Option<Edition> {
+    pub(crate) fn old_library(&self, db: &Database, legs: &[ScriptStep]) -> Option<OldLibrary> {
         let mut all = legs.iter().chain(&self.beyond).peekable();
-        let installed = all.peek()?.installed.clone().filter(|path| *path != self.install().path);
-        Some(Edition::new(db, self.name, all.map(|leg| leg.script).collect(), installed))
+        let installed =
+            all.peek()?.installed.clone().filter(|path| *path != self.install().path).map(|it| db.files().id(&it));
+        Some(OldLibrary::new(db, self.name, all.map(|leg| leg.script).collect(), installed))
     }
 }

@@ -3,31 +3,33 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use moconv_diagnostics::{Code, Diagnostic, Severity};
+use moconv_files::{PACKAGE_FILE, Storage};
 use moconv_parser::Symbol;
-use moconv_resolve::{Class, Root, World};
+use moconv_resolve::{Class, PackageId, PackageSet};
 use moconv_rules::Manifest;
-use moconv_source::{Code, Db, Diagnostic, PACKAGE_FILE, Severity, Storage, Text};
+use moconv_source::{Db, Text};
 
 use crate::catalog::Install;
 use crate::database::Database;
-use crate::inputs::{Inputs, Project, Unit, UnitKind, canonical};
-use crate::ledger::Ledgers;
+use crate::inputs::{FileKind, InputFile, Inputs, Project, canonical};
+use crate::ledger::Histories;
 use crate::options::{Options, Task};
 use crate::outcome::Failure;
 use crate::schedule::Schedule;
-use crate::setting::Setting;
+use crate::setting::LibrarySelection;
 use crate::soundness::examine;
 
-pub struct Opened {
+pub struct LoadedPackage {
     pub db: Database,
     pub(crate) inputs: Inputs,
-    pub(crate) setting: Setting,
-    pub world: World,
+    pub(crate) setting: LibrarySelection,
+    pub package_set: PackageSet,
     /// Which of the inputs' projects it is.
     pub(crate) project: usize,
 }
 
-impl Opened {
+impl LoadedPackage {
     /// `options` has one path: a package, a file, or a folder that holds one of these. Libraries that lie beside the
     /// package are found too. Fails if one of its files cannot be read or parsed.
     pub fn new(storage: Arc<dyn Storage>, mut options: Options) -> Result<Self, Failure> {
@@ -62,9 +64,9 @@ impl Opened {
         if top.classes.is_empty() {
             return Err(vec![Diagnostic::new(Code::Usage, format!("`{shown}` holds no class"))]);
         }
-        let setting = Setting::new(&db, &options, Task::Check, &given, &mut inputs, &Ledgers::default())?;
-        let world = Schedule::new(&mut db, &inputs, &setting, None).last;
-        Ok(Self { db, inputs, setting, world, project })
+        let setting = LibrarySelection::new(&db, &options, Task::Check, &given, &mut inputs, &Histories::default())?;
+        let package_set = Schedule::new(&mut db, &inputs, &setting, None).last;
+        Ok(Self { db, inputs, setting, package_set, project })
     }
 
     pub fn top(&self) -> &Project {
@@ -88,16 +90,16 @@ impl Opened {
         &self.setting.notes
     }
 
-    pub fn root<'db>(&self, db: &'db Database) -> Root<'db> {
-        Root::new(db, self.world, self.name(), Some(self.top().path.clone()))
+    pub fn root<'db>(&self, db: &'db Database) -> PackageId<'db> {
+        PackageId::new(db, self.package_set, self.name(), Some(db.files().id(&self.top().path)))
     }
 
     /// The package's own `.mo` files, without those among its resources.
-    pub fn models(&self) -> Vec<&Unit> {
+    pub fn models(&self) -> Vec<&InputFile> {
         self.inputs
             .units
             .iter()
-            .filter(|unit| unit.project == Some(self.project) && unit.kind == UnitKind::Model)
+            .filter(|unit| unit.project == Some(self.project) && unit.kind == FileKind::Model)
             .collect()
     }
 
@@ -106,14 +108,14 @@ impl Opened {
         &self,
         work: impl for<'db> Fn(&'db Database, Text, Vec<Class<'db>>) -> R + Send + Sync,
     ) -> Vec<R> {
-        let (world, top) = (self.world, self.top());
+        let (package_set, top) = (self.package_set, self.top());
         let results = self.db.map(&self.models(), |db, unit| {
-            unit.classes(db, world, top).map(|(text, classes)| work(db, text, classes))
+            unit.classes(db, package_set, top).map(|(text, classes)| work(db, text, classes))
         });
         results.into_iter().flatten().collect()
     }
 
     pub(crate) fn storage(&self) -> Arc<dyn Storage> {
-        self.db.files().shared_storage()
+        self.db.files().storage().clone()
     }
 }

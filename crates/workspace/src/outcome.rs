@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use moconv_diagnostics::{Diagnostic, Location};
 use moconv_plan::ChangeKind;
-use moconv_source::{Diagnostic, Edit, Place, Stage};
+use moconv_source::Edit;
 use serde::{Deserialize, Serialize};
 
 use crate::ledger::Application;
@@ -42,7 +43,7 @@ pub struct Upgraded {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FileResult {
     /// What turns each stage that changes the file into the next.
-    pub edits: Vec<(Stage, Arc<[Edit]>)>,
+    pub edits: Vec<(u16, Arc<[Edit]>)>,
     pub counts: Vec<(ChangeKind, u32)>,
     pub changes: Vec<ChangeRecord>,
     pub diagnostics: Vec<Diagnostic>,
@@ -64,11 +65,11 @@ pub struct FileResult {
 pub struct ChangeRecord {
     pub kind: ChangeKind,
     /// In the original text.
-    pub place: Place,
+    pub place: Location,
     pub old: String,
     pub new: String,
     /// The rule in standard syntax, and where it is written.
-    pub rule: Option<(String, Place)>,
+    pub rule: Option<(String, Location)>,
 }
 
 impl FileResult {

@@ -3,18 +3,20 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use moconv_source::{Code, Db, Diagnostic, PACKAGE_FILE, Severity, Stage};
+use moconv_diagnostics::{Code, Diagnostic, Severity};
+use moconv_files::PACKAGE_FILE;
+use moconv_source::Db;
 use rayon::prelude::*;
 
 use crate::database::Database;
-use crate::draft::Draft;
-use crate::inputs::{Inputs, Unit, UnitKind};
-use crate::ledger::Ledgers;
+use crate::draft::FileConversion;
+use crate::inputs::{FileKind, InputFile, Inputs};
+use crate::ledger::Histories;
 use crate::library::Library;
 use crate::options::{Options, Task};
 use crate::outcome::{Failure, FileResult, Outcome, Upgraded};
 use crate::schedule::Schedule;
-use crate::setting::{Setting, Upgrade};
+use crate::setting::{LibrarySelection, Upgrade};
 use crate::soundness::examine;
 use crate::uses::Named;
 
@@ -22,15 +24,15 @@ pub(crate) struct Run<'a> {
     pub(crate) options: &'a Options,
     pub(crate) task: Task,
     pub(crate) inputs: &'a Inputs,
-    pub(crate) setting: &'a Setting,
+    pub(crate) setting: &'a LibrarySelection,
     pub(crate) schedule: &'a Schedule,
-    pub(crate) ledgers: &'a Ledgers,
+    pub(crate) ledgers: &'a Histories,
 }
 
 /// A file's result: taken over from an earlier run, or in the making.
 enum Slot {
     Known(Arc<FileResult>),
-    Open(Box<Draft>),
+    Open(Box<FileConversion>),
 }
 
 impl Slot {
@@ -49,7 +51,8 @@ impl Run<'_> {
         db: &mut Database,
         known: Vec<Option<Arc<FileResult>>>,
     ) -> Result<(Outcome, Vec<Arc<FileResult>>), Failure> {
-        let open = |unit: &Unit| Slot::Open(Box::new(Draft::new(unit.path.clone(), FileResult::default())));
+        let open =
+            |unit: &InputFile| Slot::Open(Box::new(FileConversion::new(unit.path.clone(), FileResult::default())));
         let mut slots: Vec<Slot> =
             self.inputs.units.iter().zip(known).map(|(unit, it)| it.map_or_else(|| open(unit), Slot::Known)).collect();
         let (last, done) = (self.schedule.last_stage(), AtomicUsize::new(0));
@@ -109,13 +112,13 @@ impl Run<'_> {
         db: &Database,
         slots: &mut [Slot],
         done: &AtomicUsize,
-        work: impl Fn(&Database, &Unit, &mut Draft) + Send + Sync,
+        work: impl Fn(&Database, &InputFile, &mut FileConversion) + Send + Sync,
     ) {
         let drafts =
             self.inputs.units.iter().zip(slots).filter_map(|(unit, slot)| {
                 if let Slot::Open(draft) = slot { Some((unit, &mut **draft)) } else { None }
             });
-        let mut drafts: Vec<(&Unit, &mut Draft)> = drafts.collect();
+        let mut drafts: Vec<(&InputFile, &mut FileConversion)> = drafts.collect();
         let total = drafts.len() * (self.schedule.passes.len() + 1);
         drafts.par_iter_mut().with_max_len(32).for_each_with(db.clone(), |db, (unit, draft)| {
             work(db, unit, draft);
@@ -123,11 +126,21 @@ impl Run<'_> {
         });
     }
 
-    fn set_stage<'r>(&self, db: &mut Database, stage: Stage, results: impl Iterator<Item = &'r FileResult>) {
-        let edits = self.inputs.units.iter().zip(results).filter_map(|(unit, result)| {
-            result.edits.iter().find(|(at, _)| *at == stage).map(|(_, edits)| (unit.path.clone(), edits.clone()))
-        });
-        db.files().clone().set_stage(db, stage, edits);
+    fn set_stage<'r>(&self, db: &mut Database, stage: u16, results: impl Iterator<Item = &'r FileResult>) {
+        let edits = self
+            .inputs
+            .units
+            .iter()
+            .zip(results)
+            .filter_map(|(unit, result)| {
+                result
+                    .edits
+                    .iter()
+                    .find(|(at, _)| *at == stage)
+                    .map(|(_, edits)| (db.files().id(&unit.path), edits.clone()))
+            })
+            .collect::<Vec<_>>();
+        db.files().clone().set_edits(db, moconv_source::TextVersion::after_steps(stage.into()), edits);
     }
 
     fn stop_at_unsound_files(&self, slots: &[Slot]) -> Result<(), Failure> {
@@ -135,7 +148,7 @@ impl Run<'_> {
         let faults = self.inputs.unlisted.iter().chain(skipped.flat_map(|result| &result.diagnostics));
         let mut faults: Failure = faults.filter(|fault| fault.severity == Severity::Error).cloned().collect();
         // Without its annotation, nothing says what the other files of a package are written for.
-        let is_top = |unit: &Unit| {
+        let is_top = |unit: &InputFile| {
             unit.path.ends_with(PACKAGE_FILE)
                 && self.inputs.projects.iter().any(|it| it.path == unit.path && it.host.is_none())
         };
@@ -150,19 +163,25 @@ impl Run<'_> {
         match faults.last_mut().filter(|_| !self.options.keep_going && self.task == Task::Convert) {
             Some(last) => last
                 .help
-                .push("mend this, or give --keep-going to convert the other files now and this one later".to_owned()),
+                .push("mend this, or give --keep-going to convert the other files now and this one later".into()),
             None => return Ok(()),
         }
         Err(faults)
     }
 
     /// A file's result without its changes to `uses`, and with them.
-    fn finish(&self, db: &Database, unit: &Unit, slot: Slot, named: &[Named]) -> (Arc<FileResult>, Arc<FileResult>) {
+    fn finish(
+        &self,
+        db: &Database,
+        unit: &InputFile,
+        slot: Slot,
+        named: &[Named],
+    ) -> (Arc<FileResult>, Arc<FileResult>) {
         let top = unit
             .project
             .filter(|&project| unit.enclosing.is_empty() && self.inputs.projects[project].path == unit.path);
         let raised = top.map(|project| {
-            let mut draft = Draft::new(unit.path.clone(), slot.result().clone());
+            let mut draft = FileConversion::new(unit.path.clone(), slot.result().clone());
             if let Slot::Open(open) = &slot {
                 draft.unplaced = open.unplaced.clone();
             }
@@ -201,10 +220,10 @@ impl Run<'_> {
             for diagnostic in &result.diagnostics {
                 // These are about a rule or a class, wherever it is met.
                 if matches!(diagnostic.code, Code::ValuelessModifier | Code::RuleConflict) {
-                    if once.contains(&diagnostic.rules) {
+                    if once.contains(&diagnostic.related) {
                         continue;
                     }
-                    once.push(diagnostic.rules.clone());
+                    once.push(diagnostic.related.clone());
                 }
                 outcome.diagnostics.push(diagnostic.clone());
             }
@@ -216,7 +235,7 @@ impl Run<'_> {
                 };
                 outcome.skipped.push((unit.path.clone(), upgrades.filter_map(version).collect()));
             }
-            outcome.model_files += usize::from(unit.kind == UnitKind::Model);
+            outcome.model_files += usize::from(unit.kind == FileKind::Model);
             outcome.files.extend((!result.edits.is_empty()).then(|| (unit.path.clone(), result)));
         }
         for upgrade in &self.setting.upgrades {

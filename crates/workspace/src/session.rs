@@ -4,23 +4,25 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use moconv_source::{Code, Db, Diagnostic, EntryKind, Storage, apply_edits};
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::{EntryKind, Storage};
+use moconv_source::{Db, apply_edits_unchecked};
 use rustc_hash::FxHashSet;
 
 use crate::cache::Cache;
 use crate::copy::{Copied, Destination};
 use crate::database::Database;
-use crate::home::{Home, is_unfinished};
+use crate::home::{StateDir, is_unfinished};
 use crate::inputs::{Inputs, canonical, enclosing_folders};
-use crate::ledger::Ledgers;
+use crate::ledger::Histories;
 use crate::options::{Options, Task};
 use crate::outcome::{Failure, Outcome};
 use crate::record::RECORD_FOLDER;
 use crate::run::Run;
 use crate::schedule::Schedule;
-use crate::setting::Setting;
-use crate::snapshot::{Clock, Snapshot};
-use crate::transaction::{Probe, Replacement};
+use crate::setting::LibrarySelection;
+use crate::snapshot::{CachedResults, Clock};
+use crate::transaction::{BeforeFileOperation, Replacement};
 
 pub struct Session {
     db: Database,
@@ -29,27 +31,27 @@ pub struct Session {
     /// Whether the files are on the disk, where a run may have left a transaction unfinished.
     is_on_disk: bool,
     /// Whether it will run again.
-    is_lasting: bool,
-    snapshot: Option<Snapshot>,
+    is_incremental: bool,
+    snapshot: Option<CachedResults>,
     touched: FxHashSet<PathBuf>,
     inputs: Inputs,
-    ledgers: Ledgers,
+    ledgers: Histories,
     /// The first is the one that is written. An error counts only once there is something to write.
-    locks: Vec<Result<Home, Failure>>,
+    locks: Vec<Result<StateDir, Failure>>,
     notes: Vec<Diagnostic>,
 }
 
 impl Session {
     /// With `is_lasting`, it keeps what a later [`Session::run`] can reuse, and counts what it resolves.
-    pub fn new(storage: Arc<dyn Storage>, options: Options, task: Task, is_lasting: bool) -> Self {
+    pub fn new(storage: Arc<dyn Storage>, options: Options, task: Task, is_incremental: bool) -> Self {
         let (db, touched, inputs, ledgers) =
-            (Database::new(storage, is_lasting), FxHashSet::default(), Inputs::default(), Ledgers::default());
+            (Database::new(storage, is_incremental), FxHashSet::default(), Inputs::default(), Histories::default());
         Self {
             db,
             options,
             task,
             is_on_disk: false,
-            is_lasting,
+            is_incremental,
             snapshot: None,
             touched,
             inputs,
@@ -124,16 +126,16 @@ impl Session {
         self.inputs = Inputs::find(&self.db, &self.options, &given)?;
         let homes = self.homes();
         if self.is_on_disk && self.locks.is_empty() && self.lock(&homes)? {
-            (self.db, self.snapshot) = (Database::new(self.db.files().shared_storage(), self.is_lasting), None);
+            (self.db, self.snapshot) = (Database::new(self.db.files().storage().clone(), self.is_incremental), None);
             return self.attempt();
         }
         let cache = Cache::new(&self.options, self.task, &self.inputs.paths)
-            .filter(|_| !self.is_lasting && !self.options.in_converted_text);
-        self.ledgers = Ledgers::read(&self.db, &homes)?;
+            .filter(|_| !self.is_incremental && !self.options.in_converted_text);
+        self.ledgers = Histories::read(&self.db, &homes)?;
         let (db, options, task, inputs, ledgers) =
             (self.db.clone(), &self.options, self.task, &mut self.inputs, &self.ledgers);
         let (setting, stored) = rayon::join(
-            move || Setting::new(&db, options, task, &given, inputs, ledgers),
+            move || LibrarySelection::new(&db, options, task, &given, inputs, ledgers),
             || cache.as_ref().and_then(Cache::load),
         );
         let setting = setting?;
@@ -148,7 +150,7 @@ impl Session {
             ledgers: &self.ledgers,
         };
 
-        let clock = Clock { started, touched: self.is_lasting.then_some(&self.touched) };
+        let clock = Clock { started, touched: self.is_incremental.then_some(&self.touched) };
         let earlier = self.snapshot.take().or(stored).unwrap_or_default();
         let reusable = earlier.reusable(&self.db, &run, clock);
         let known = reusable.results();
@@ -159,8 +161,8 @@ impl Session {
             self.snapshot = Some(earlier);
             return executed.map(|(outcome, _)| outcome);
         };
-        if self.is_lasting || cache.is_some() {
-            let snapshot = Snapshot::new(&self.db, &run, clock, reusable, &results);
+        if self.is_incremental || cache.is_some() {
+            let snapshot = CachedResults::new(&self.db, &run, clock, reusable, &results);
             cache.and_then(|cache| cache.store(&snapshot));
             self.snapshot = Some(snapshot);
         }
@@ -193,12 +195,12 @@ impl Session {
     /// Locks the homes if the run will write, and recovers them in any case. Returns whether files may have changed.
     fn lock(&mut self, homes: &[PathBuf]) -> Result<bool, Failure> {
         let (writes, mut has_moved) = (self.options.in_converted_text, false);
-        let mut opened: Vec<(usize, Result<Home, Failure>)> = Vec::new();
+        let mut opened: Vec<(usize, Result<StateDir, Failure>)> = Vec::new();
         let mut order: Vec<usize> = (0..homes.len()).filter(|&at| writes || is_unfinished(&homes[at])).collect();
         // In one order for all runs, so that no two wait for each other.
         order.sort_by_key(|&at| &homes[at]);
         for at in order {
-            let home = Home::open(&homes[at]);
+            let home = StateDir::open(&homes[at]);
             match &home {
                 Ok(home) => {
                     has_moved |= home.has_moved;
@@ -223,9 +225,12 @@ impl Session {
             let failure = |reason: String| {
                 vec![Diagnostic::new(Code::WriteFailed, format!("cannot convert `{}`: {reason}", path.display()))]
             };
-            let (text, encoding) =
-                db.files().text(db, path, 0).content(db).as_ref().map_err(|error| failure(error.to_string()))?;
-            let converted = result.edits.iter().fold(text.clone(), |text, (_, edits)| apply_edits(&text, edits));
+            let (text, encoding) = moconv_source::stored_text(db, path)
+                .content(db)
+                .as_ref()
+                .map_err(|error| failure(error.to_string()))?;
+            let converted =
+                result.edits.iter().fold(text.clone(), |text, (_, edits)| apply_edits_unchecked(&text, edits));
             let lacking = || failure(format!("its encoding, {}, lacks a character of the new text", encoding.name()));
             Ok(Replacement {
                 path: path.to_path_buf(),
@@ -237,11 +242,11 @@ impl Session {
     }
 
     /// Converts the files in place. The options must have `in_converted_text`, which makes the run take the lock.
-    pub fn write(&self, outcome: &Outcome, probe: Option<&Probe>) -> Result<(), Failure> {
+    pub fn write(&self, outcome: &Outcome, probe: Option<&BeforeFileOperation>) -> Result<(), Failure> {
         let mut files = self.replacements(outcome, |_| true)?;
         // One transaction must reach every ledger that lists a file as skipped.
         let own = self.locks.first().and_then(|it| it.as_ref().ok());
-        let is_above = |home: &&Home| own.is_some_and(|own| own.folder().starts_with(home.folder()));
+        let is_above = |home: &&StateDir| own.is_some_and(|own| own.folder().starts_with(home.folder()));
         let skipping = self.locks.iter().filter(|lock| {
             lock.as_ref()
                 .ok()

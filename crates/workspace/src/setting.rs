@@ -3,15 +3,16 @@
 use std::collections::VecDeque;
 use std::path::PathBuf;
 
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_parser::Symbol;
 use moconv_rules::{Script, Version, rule_set};
-use moconv_source::{Code, Db, Diagnostic, Severity};
+use moconv_source::Db;
 
 use crate::catalog::Catalog;
 use crate::database::Database;
 use crate::inputs::{Inputs, canonical};
-use crate::ledger::Ledgers;
-use crate::library::{Leg, Library, load_script, place};
+use crate::ledger::Histories;
+use crate::library::{Library, ScriptStep, load_script, place};
 use crate::options::{Options, Task};
 use crate::outcome::Failure;
 
@@ -19,10 +20,10 @@ use crate::outcome::Failure;
 #[derive(Clone, Debug)]
 pub(crate) struct Upgrade {
     pub(crate) project: usize,
-    /// Into [`Setting::libraries`]; `None` for scripts given by the user.
+    /// Into [`LibrarySelection::libraries`]; `None` for scripts given by the user.
     pub(crate) library: Option<usize>,
     pub(crate) from: Option<Version>,
-    pub(crate) legs: Vec<Leg>,
+    pub(crate) legs: Vec<ScriptStep>,
     /// The scripts that only the files which an earlier run skipped still need.
     pub(crate) catching_up: Vec<Script>,
     /// Whether `uses` says that it is due, and will say that it is done.
@@ -36,7 +37,7 @@ impl Upgrade {
     }
 }
 
-pub(crate) struct Setting {
+pub(crate) struct LibrarySelection {
     pub(crate) catalog: Catalog,
     /// Each after those that it uses.
     pub(crate) libraries: Vec<Library>,
@@ -53,7 +54,7 @@ fn version_in(pairs: &[(Symbol, Version)], library: Symbol) -> Option<&Version> 
     pairs.iter().rfind(|(name, _)| *name == library).map(|(_, version)| version)
 }
 
-impl Setting {
+impl LibrarySelection {
     /// `given` are the canonical paths given with `-L`.
     pub(crate) fn new(
         db: &Database,
@@ -61,7 +62,7 @@ impl Setting {
         task: Task,
         given: &[PathBuf],
         inputs: &mut Inputs,
-        ledgers: &Ledgers,
+        ledgers: &Histories,
     ) -> Result<Self, Failure> {
         let defaults: Vec<PathBuf> =
             options.default_places.iter().filter_map(|it| db.files().storage().canonical(it).ok()).collect();
@@ -70,11 +71,14 @@ impl Setting {
             Self { catalog, libraries: Vec::new(), missing: Vec::new(), upgrades: Vec::new(), notes: Vec::new() };
         setting.sort_out_inputs(inputs, task, given)?;
         let (from, to) = (versions(&options.from), versions(&options.to));
-        let scripts: Result<Vec<Leg>, Failure> = options
+        let scripts: Result<Vec<ScriptStep>, Failure> = options
             .scripts
             .iter()
             .map(|path| {
-                Ok(Leg { script: load_script(db, &canonical(db, path, "the script")?.into(), None)?, installed: None })
+                Ok(ScriptStep {
+                    script: load_script(db, &canonical(db, path, "the script")?.into(), None)?,
+                    installed: None,
+                })
             })
             .collect();
         let scripts = scripts?;
@@ -119,7 +123,7 @@ impl Setting {
         let absorbed = setting.absorbed(db);
         for name in lacking.into_iter().filter(|name| !absorbed.contains(name)) {
             let note = Diagnostic::new(
-                Code::NotAtHand,
+                Code::LibraryNotFound,
                 format!(
                     "{name} is not at hand, so names in it are {}",
                     if scripts.is_empty() { "neither converted nor checked" } else { "not checked" }
@@ -142,7 +146,7 @@ impl Setting {
             let project = inputs.projects[at].clone();
             let Some((name, manifest)) = project.classes.first().filter(|_| project.host.is_none()) else { continue };
             let is_itself =
-                |path: &PathBuf| *project.path == **path || *project.path == path.join(moconv_source::PACKAGE_FILE);
+                |path: &PathBuf| *project.path == **path || *project.path == path.join(moconv_files::PACKAGE_FILE);
             if task == Task::Convert && given.iter().any(is_itself) {
                 let message = format!("{name} is given with -L, and a library given so is never written");
                 return Err(vec![
@@ -229,7 +233,7 @@ impl Setting {
         inputs: &Inputs,
         projects: Vec<usize>,
         from: &[(Symbol, Version)],
-        ledgers: &Ledgers,
+        ledgers: &Histories,
     ) -> Result<(), Failure> {
         let mut stuck: Vec<Diagnostic> = Vec::new();
         let mut is_any_current = false;
@@ -242,7 +246,7 @@ impl Setting {
                     let goal = target.map_or("the one at hand".to_owned(), ToString::to_string);
                     let mut error = library.no_path(format!("no conversion leads from {name} {version} to {goal}"));
                     let mut entries = inputs.projects[project].classes.iter().flat_map(|(_, it)| &it.uses);
-                    error.place = entries
+                    error.location = entries
                         .find(|it| it.library == name)
                         .map(|it| place(db, &inputs.projects[project].path, it.range));
                     let is_newer = target.is_some_and(|target| version > target);
@@ -302,8 +306,10 @@ impl Setting {
         let mut found = Vec::new();
         for upgrade in &self.upgrades {
             let Some(library) = upgrade.library.map(|at| self.libraries[at].name) else { continue };
-            let heads = upgrade.legs.iter().flat_map(|leg| rule_set(db, leg.script).below(&[]));
-            found.extend(heads.filter(|&&head| head != library && !found.contains(&head)).copied().collect::<Vec<_>>());
+            let top_level_names = upgrade.legs.iter().flat_map(|leg| rule_set(db, leg.script).below(&[]));
+            found.extend(
+                top_level_names.filter(|&&head| head != library && !found.contains(&head)).copied().collect::<Vec<_>>(),
+            );
         }
         found
     }

@@ -1,7 +1,7 @@
 //! Each file's result of the last run, and which of them still hold.
 //!
 //! A file reaches another only by naming it, by lying in its folder, or through a third file that it reaches so.
-//! An edit that leaves a file's [`Surface`] alone therefore concerns that file only.
+//! An edit that leaves a file's [`FileInterface`] alone therefore concerns that file only.
 
 use std::ffi::OsStr;
 use std::hash::{Hash, Hasher};
@@ -9,19 +9,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use moconv_source::{Db, Stamp};
+use moconv_files::Stamp;
+use moconv_source::Db;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::database::Database;
-use crate::inputs::{Unit, UnitKind};
+use crate::inputs::{FileKind, InputFile};
 use crate::outcome::FileResult;
 use crate::run::Run;
-use crate::surface::{Surface, name_hash, spread};
+use crate::surface::{FileInterface, name_hash, spread};
 
 #[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Snapshot {
+pub(crate) struct CachedResults {
     /// Covers what concerns every file: the projects, the libraries at hand and the ledgers.
     situation: u64,
     /// What was read and is no input: libraries, scripts, the rest of a package.
@@ -42,7 +43,7 @@ struct Seen {
 struct Entry {
     seen: Seen,
     stem: [u8; 4],
-    surface: Surface,
+    surface: FileInterface,
     result: Arc<FileResult>,
 }
 
@@ -71,10 +72,9 @@ impl Seen {
     fn new(db: &Database, clock: Clock<'_>, path: &Arc<Path>, is_folder: bool) -> Self {
         let (files, mut hasher) = (db.files(), Xxh3::new());
         if is_folder {
-            files.folder(db, path).entries(db).hash(&mut hasher);
+            files.folder(db, path).listing(db).hash(&mut hasher);
         } else if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("mo")) || files.has_read(path) {
-            files
-                .text(db, path, 0)
+            moconv_source::stored_text(db, path)
                 .content(db)
                 .as_ref()
                 .map(|(text, _)| text)
@@ -84,19 +84,15 @@ impl Seen {
             let bytes = files.storage().read_small(path, crate::convert::MAX_SIMULATION_SCRIPT).ok().flatten();
             hasher.write_u64(bytes.map_or(0, |bytes| xxh3_64(&bytes)));
         }
-        let stamp = clock
-            .touched
-            .is_none()
-            .then(|| files.storage().stamp(path))
-            .flatten()
-            .filter(|it| it.is_settled(clock.started));
+        let stamp =
+            clock.touched.is_none().then(|| Stamp::of(path)).flatten().filter(|it| it.is_older_than(clock.started));
         Self { path: path.clone(), is_folder, stamp, content: hasher.finish() }
     }
 
     fn is_surely_unchanged(&self, db: &Database, clock: Clock<'_>) -> bool {
         match clock.touched {
             Some(touched) => !touched.iter().any(|it| it.as_os_str() == self.path.as_os_str()),
-            None => self.stamp.is_some() && db.files().storage().stamp(&self.path) == self.stamp,
+            None => self.stamp.is_some() && Stamp::of(&self.path) == self.stamp,
         }
     }
 
@@ -139,7 +135,7 @@ impl Run<'_> {
     }
 }
 
-impl Snapshot {
+impl CachedResults {
     pub(crate) fn reusable(&self, db: &Database, run: &Run<'_>, clock: Clock<'_>) -> Reusable {
         let units = &run.inputs.units;
         let nothing = || Reusable { entries: vec![None; units.len()], context: Vec::new() };
@@ -148,7 +144,7 @@ impl Snapshot {
         let Some(context) = context.and_then(|all| all.into_iter().collect()) else { return nothing() };
         let mut old: FxHashMap<&OsStr, &Arc<Entry>> =
             self.units.iter().map(|it| (it.seen.path.as_os_str(), it)).collect();
-        let pairs: Vec<(&Unit, Option<&Arc<Entry>>)> =
+        let pairs: Vec<(&InputFile, Option<&Arc<Entry>>)> =
             units.iter().map(|unit| (unit, old.remove(unit.path.as_os_str()))).collect();
         // Whether a file is converted also depends on its exact text, once a ledger speaks of it.
         let is_delicate = run.ledgers.contents().next().is_some() || run.has_rules_for_inputs();
@@ -156,17 +152,17 @@ impl Snapshot {
             Some(entry) if entry.seen.is_surely_unchanged(db, clock) => (Some(Arc::clone(entry)), false),
             Some(entry) => match entry.seen.confirmed(db, clock) {
                 Some(seen) => (Some(Arc::new(Entry { seen, ..Entry::clone(entry) })), false),
-                None if unit.kind != UnitKind::Model => {
+                None if unit.kind != FileKind::Model => {
                     (None, run.options.scripts.iter().any(|it| it.file_name() == unit.path.file_name()))
                 }
                 None => (
                     None,
                     is_delicate
-                        || Surface::of(db, db.files().text(db, &unit.path, 0), None).fingerprint
+                        || FileInterface::of(db, moconv_source::stored_text(db, &unit.path), None).fingerprint
                             != entry.surface.fingerprint,
                 ),
             },
-            None => (None, unit.kind != UnitKind::Script),
+            None => (None, unit.kind != FileKind::Script),
         });
         let (mut entries, mut is_shaken): (Vec<_>, Vec<_>) = states.into_iter().unzip();
         let mut names: FxHashSet<[u8; 4]> = old.values().map(|removed| removed.stem).collect();
@@ -181,7 +177,7 @@ impl Snapshot {
             // A suggestion in a diagnostic may be any name at all.
             entry.take_if(|it| {
                 is_shaken
-                    || unit.kind == UnitKind::Script
+                    || unit.kind == FileKind::Script
                     || !it.result.diagnostics.is_empty()
                     || it.surface.private.meets(&names)
             });
@@ -200,8 +196,8 @@ impl Snapshot {
         let rows: Vec<_> = run.inputs.units.iter().zip(reused.entries).zip(results).collect();
         let units = db.map(&rows, |db, ((unit, entry), result)| {
             entry.clone().unwrap_or_else(|| {
-                let surface = (unit.kind == UnitKind::Model)
-                    .then(|| Surface::of(db, db.files().text(db, &unit.path, 0), Some(result)));
+                let surface = (unit.kind == FileKind::Model)
+                    .then(|| FileInterface::of(db, moconv_source::stored_text(db, &unit.path), Some(result)));
                 let (seen, stem) = (Seen::new(db, clock, &unit.path, false), name_hash(unit.stem().as_str()));
                 Arc::new(Entry { seen, stem, surface: surface.unwrap_or_default(), result: Arc::clone(result) })
             })

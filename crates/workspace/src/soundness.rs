@@ -3,26 +3,27 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use moconv_diagnostics::{Code, Diagnostic, LineIndex, Severity};
 use moconv_parser::{NamePath, TextRange};
-use moconv_source::{Code, Db, Diagnostic, LineIndex, Severity, parse};
+use moconv_source::{Db, parse};
 
 use crate::database::Database;
-use crate::inputs::{Inputs, Unit, UnitKind};
+use crate::inputs::{FileKind, InputFile, Inputs};
 
 /// Later errors of a file mostly follow from the first.
 const SHOWN: usize = 3;
 
 /// What is wrong with a file as it is stored, and whether it must therefore be left alone.
-pub(crate) fn examine(db: &Database, inputs: &Inputs, unit: &Unit) -> (Vec<Diagnostic>, bool) {
+pub(crate) fn examine(db: &Database, inputs: &Inputs, unit: &InputFile) -> (Vec<Diagnostic>, bool) {
     let project = unit.project.map(|project| &inputs.projects[project]);
     let mut faults = match unit.kind {
-        UnitKind::Script => return (Vec::new(), false),
-        UnitKind::Encrypted => {
+        FileKind::Script => return (Vec::new(), false),
+        FileKind::Encrypted => {
             let error =
                 Diagnostic::new(Code::Encrypted, format!("`{}` is encrypted, and cannot be read", unit.path.display()));
             vec![error.help("convert the source that it was made from")]
         }
-        UnitKind::Model => faults(db, unit),
+        FileKind::Model => faults(db, unit),
     };
     // Resources hold templates and samples, which need not be valid Modelica.
     if project
@@ -31,7 +32,7 @@ pub(crate) fn examine(db: &Database, inputs: &Inputs, unit: &Unit) -> (Vec<Diagn
         faults.truncate(1);
         for fault in &mut faults {
             fault.severity = Severity::Warning;
-            fault.help.push("the file lies among the resources of a package, and is left as it is".to_owned());
+            fault.help.push("the file lies among the resources of a package, and is left as it is".into());
         }
     }
     if !faults.is_empty() {
@@ -42,12 +43,12 @@ pub(crate) fn examine(db: &Database, inputs: &Inputs, unit: &Unit) -> (Vec<Diagn
 
 fn is_resource(inputs: &Inputs, project: &crate::inputs::Project) -> bool {
     let host =
-        project.host.map(|host| &inputs.projects[host].path).filter(|host| host.ends_with(moconv_source::PACKAGE_FILE));
+        project.host.map(|host| &inputs.projects[host].path).filter(|host| host.ends_with(moconv_files::PACKAGE_FILE));
     host.and_then(|host| host.parent()).is_some_and(|folder| project.path.starts_with(folder))
 }
 
-fn faults(db: &Database, unit: &Unit) -> Vec<Diagnostic> {
-    let text = db.files().text(db, &unit.path, 0);
+fn faults(db: &Database, unit: &InputFile) -> Vec<Diagnostic> {
+    let text = moconv_source::stored_text(db, &unit.path);
     if let Err(error) = text.content(db) {
         return vec![Diagnostic::new(Code::Unreadable, format!("cannot read `{}`: {error}", unit.path.display()))];
     }
@@ -60,7 +61,7 @@ fn faults(db: &Database, unit: &Unit) -> Vec<Diagnostic> {
         return vec![error];
     }
     let diagnostic = |range: TextRange, message: &str| {
-        Diagnostic::new(Code::Syntax, message).at(lines.place(unit.path.clone(), range))
+        Diagnostic::new(Code::Syntax, message).at(lines.location(unit.path.clone(), range))
     };
     errors.iter().take(SHOWN).map(|error| diagnostic(error.range, &error.message)).collect()
 }
@@ -70,12 +71,16 @@ pub(crate) fn merge_conflict(path: &Arc<Path>, source: &str) -> Option<Diagnosti
     let starts_line = |at: &usize| *at == 0 || matches!(source.as_bytes()[at - 1], b'\n' | b'\r');
     let at = source.match_indices("<<<<<<<").map(|(at, _)| at).find(starts_line)?;
     let error = Diagnostic::new(Code::MergeConflict, "the file holds the markers of a merge conflict");
-    Some(error.at(LineIndex::new(source).place(path.clone(), (at..at + 7).into())).help("resolve the conflict first"))
+    Some(
+        error
+            .at(LineIndex::new(source).location(path.clone(), moconv_parser::byte_range(at..at + 7)))
+            .help("resolve the conflict first"),
+    )
 }
 
-fn misplacement(db: &Database, inputs: &Inputs, unit: &Unit) -> Option<Diagnostic> {
+fn misplacement(db: &Database, inputs: &Inputs, unit: &InputFile) -> Option<Diagnostic> {
     let (project, (_, inner)) = (&inputs.projects[unit.project?], unit.enclosing.split_first()?);
-    let text = db.files().text(db, &unit.path, 0);
+    let text = moconv_source::stored_text(db, &unit.path);
     let file = parse(db, text);
     let expected: NamePath = project
         .within
@@ -97,6 +102,6 @@ fn misplacement(db: &Database, inputs: &Inputs, unit: &Unit) -> Option<Diagnosti
         }
         _ => return None,
     };
-    let place = LineIndex::new(text.source(db)).place(unit.path.clone(), range);
+    let place = LineIndex::new(text.source(db)).location(unit.path.clone(), range);
     Some(Diagnostic::new(Code::WrongWithin, message).at(place).help("names are looked up by where the file lies"))
 }

@@ -3,9 +3,10 @@
 use std::ffi::OsStr;
 use std::hash::{Hash, Hasher};
 
+use moconv_files::PACKAGE_FILE;
 use moconv_parser::{Flags, Kind, Node, Symbol, Tree, sym};
 use moconv_resolve::{Db, mentions};
-use moconv_source::{ClassDef, PACKAGE_FILE, Text, parse};
+use moconv_source::{ClassDef, Text, parse};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -14,7 +15,7 @@ use crate::inputs::Inputs;
 use crate::outcome::FileResult;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Surface {
+pub(crate) struct FileInterface {
     /// Covers all that planning or verifying another file may read: not descriptions, not most annotations, and
     /// of the equations only the connections.
     pub(crate) fingerprint: u64,
@@ -49,7 +50,7 @@ struct Reader<'t> {
     private: FxHashSet<Symbol>,
 }
 
-impl Surface {
+impl FileInterface {
     /// With `result`, the names that its edits bring in count too.
     pub(crate) fn of(db: &dyn Db, text: Text, result: Option<&FileResult>) -> Self {
         let file = parse(db, text);
@@ -85,7 +86,7 @@ impl Surface {
 /// Marks the files whose surface may mean something else now, and collects the names that lead to them.
 pub(crate) fn spread<'a>(
     inputs: &Inputs,
-    surface: impl Fn(usize) -> Option<&'a Surface>,
+    surface: impl Fn(usize) -> Option<&'a FileInterface>,
     is_shaken: &mut [bool],
     names: &mut FxHashSet<[u8; 4]>,
 ) {

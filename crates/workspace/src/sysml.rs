@@ -5,13 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_resolve::Asker;
-use moconv_source::{Code, Diagnostic, Disk, PACKAGE_FILE, Severity};
+use moconv_diagnostics::{Code, Diagnostic, Severity};
+use moconv_files::{Disk, PACKAGE_FILE};
+use moconv_resolve::Resolver;
 pub use moconv_sysml::Dialect;
 use moconv_sysml::{MAX_MODEL_SIZE, Model, export_class, profile};
 use rayon::prelude::*;
 
-use crate::opened::Opened;
+use crate::opened::LoadedPackage;
 use crate::options::{Options, Task};
 use crate::outcome::Failure;
 use crate::session::Session;
@@ -39,11 +40,11 @@ pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Trans
                 .help("give -o a .uml or .xmi file"),
         ]);
     }
-    let opened = Opened::new(Arc::new(Disk), options)?;
+    let opened = LoadedPackage::new(Arc::new(Disk), options)?;
     let classes = opened.map_models(|db, _, classes| {
         classes.into_iter().filter_map(|class| export_class(db, class)).collect::<Vec<_>>()
     });
-    let model = Model::new(Asker::new(&opened.db, opened.root(&opened.db)), classes.into_iter().flatten().collect());
+    let model = Model::new(Resolver::new(&opened.db, opened.root(&opened.db)), classes.into_iter().flatten().collect());
     let (name, definition) = profile(dialect);
     let files = [(output.with_file_name(name), definition), (output.to_owned(), model.to_xmi(dialect))];
     for (path, text) in &files {
@@ -58,9 +59,12 @@ pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Trans
     }
     let (classes, library_classes) = model.counts;
     let mut diagnostics = [opened.notes(), &strays(&opened), &model.violations].concat();
-    for note in diagnostics.iter_mut().filter(|it| it.code == Code::NotAtHand) {
-        note.message =
-            note.message.replace("names in it are neither converted nor checked", "its classes appear by name only");
+    for note in diagnostics.iter_mut().filter(|it| it.code == Code::LibraryNotFound) {
+        note.message = note
+            .message
+            .to_string()
+            .replace("names in it are neither converted nor checked", "its classes appear by name only")
+            .into();
     }
     Ok(Translated {
         classes,
@@ -71,7 +75,7 @@ pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Trans
 }
 
 /// A warning for each folder whose classes say that they belong to the package, though it has no `package.mo`.
-fn strays(opened: &Opened) -> Vec<Diagnostic> {
+fn strays(opened: &LoadedPackage) -> Vec<Diagnostic> {
     let strays = opened.inputs.projects.iter().filter(|it| it.host.is_some() && it.within.head() == opened.name());
     let folders: BTreeSet<&Path> =
         strays.filter_map(|it| it.path.ancestors().nth(1 + usize::from(it.path.ends_with(PACKAGE_FILE)))).collect();
@@ -85,9 +89,10 @@ fn stale_names(tops: &[PathBuf], outside: &[String]) -> Vec<Diagnostic> {
     let options = Options { paths: tops.to_vec(), ..Options::default() };
     let outcome = Session::new(Arc::new(Disk), options, Task::Check, false).run().unwrap_or_default();
     let is_stale = |it: &Diagnostic| {
-        it.code == Code::UnresolvedName && !outside.iter().any(|name| it.message == format!("cannot find `{name}`"))
+        it.code == Code::UnresolvedName
+            && !outside.iter().any(|name| it.message.to_string() == format!("cannot find `{name}`"))
     };
-    let help = vec!["what it named may have been removed or renamed on the SysML side".to_owned()];
+    let help = vec!["what it named may have been removed or renamed on the SysML side".into()];
     outcome
         .diagnostics
         .into_iter()

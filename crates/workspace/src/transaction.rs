@@ -21,7 +21,7 @@ pub(crate) const UNFINISHED: &str = "pending.new";
 const WRITERS: usize = 32;
 
 /// Asked before every operation on a file; an error stops the transaction as if the operation had failed.
-pub type Probe = Arc<dyn Fn() -> io::Result<()> + Send + Sync>;
+pub type BeforeFileOperation = Arc<dyn Fn() -> io::Result<()> + Send + Sync>;
 
 /// `None` is the absence of the file.
 #[derive(Clone, Debug, PartialEq, Eq)]

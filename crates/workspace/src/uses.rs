@@ -1,13 +1,14 @@
 //! Decides what the `uses` annotations say after a run, and what they fail to say.
 
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_parser::Symbol;
 use moconv_plan::{UsesUpdate, plan_uses};
 use moconv_rewrite::rewrite;
 use moconv_rules::Manifest;
-use moconv_source::{Code, Db, Diagnostic, Severity, parse};
+use moconv_source::{Db, parse};
 
 use crate::database::Database;
-use crate::draft::{Draft, Sketch};
+use crate::draft::{FileConversion, PendingChange};
 use crate::outcome::{Failure, FileResult};
 use crate::run::Run;
 
@@ -37,12 +38,12 @@ impl Named {
 
 impl Run<'_> {
     /// The last stage of the file at the top of a project.
-    pub(crate) fn raise_uses(&self, db: &Database, project: usize, named: &Named, draft: &mut Draft) {
+    pub(crate) fn raise_uses(&self, db: &Database, project: usize, named: &Named, draft: &mut FileConversion) {
         let (own, stage) = (&self.inputs.projects[project], self.schedule.last_stage());
         if own.is_partial || draft.result.is_skipped || !self.setting.upgrades.iter().any(|it| it.project == project) {
             return;
         }
-        let text = db.files().text(db, &own.path, stage);
+        let text = db.files().text(db, db.files().id(&own.path), moconv_source::TextVersion::after_steps(stage.into()));
         let (mut edits, mut sketches) = (Vec::new(), Vec::new());
         for (class, (_, manifest)) in parse(db, text).top_level().zip(&own.classes) {
             // A class without `uses` goes by its host's, and only a top-level class may have one.
@@ -56,7 +57,7 @@ impl Run<'_> {
                 changes
                     .iter()
                     .filter(|_| self.options.details)
-                    .map(|it| Sketch::of(it, &[], &class.tree, text.source(db))),
+                    .map(|it| PendingChange::of(it, &[], &class.tree, text.source(db))),
             );
         }
         draft.advance(db, stage, None, edits, sketches);
@@ -144,7 +145,9 @@ impl Run<'_> {
                 let mut note = Diagnostic::new(Code::NoVersion, message)
                     .help(format!("give the version, as in `--from {name}={example}`"));
                 note.help.extend(
-                    newest.is_none().then(|| format!("and with -L, the folder of the version of {name} to convert to")),
+                    newest
+                        .is_none()
+                        .then(|| format!("and with -L, the folder of the version of {name} to convert to").into()),
                 );
                 note.severity = if is_clueless { Severity::Error } else { Severity::Warning };
                 notes.extend((!notes.iter().any(|it| it.help == note.help)).then_some(note));

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use moconv_source::{Code, Db, Diagnostic, PACKAGE_FILE};
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::PACKAGE_FILE;
+use moconv_source::Db;
 use notify::event::{AccessKind, AccessMode};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 use rustc_hash::FxHashSet;

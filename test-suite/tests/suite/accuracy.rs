@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use insta::assert_snapshot;
+use moconv_files::Disk;
 use moconv_parser::NamePath;
-use moconv_resolve::Asker;
+use moconv_resolve::Resolver;
 use moconv_rules::{Action, Rule, RuleSet, read_script};
-use moconv_source::Disk;
-use moconv_workspace::{Opened, Options, author};
+use moconv_workspace::{LoadedPackage, Options, author};
 
 use crate::sandbox::corpus;
 
@@ -25,17 +25,17 @@ fn options() -> Options {
     Options { library_paths: vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()], ..Options::default() }
 }
 
-pub fn open(path: &str) -> Opened {
-    Opened::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options() }).unwrap()
+pub fn open(path: &str) -> LoadedPackage {
+    LoadedPackage::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options() }).unwrap()
 }
 
-pub fn declared_classes(library: &Opened) -> Vec<NamePath> {
+pub fn declared_classes(library: &LoadedPackage) -> Vec<NamePath> {
     library.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>()).concat()
 }
 
-fn has(library: &Opened, path: &NamePath) -> bool {
-    let asker = Asker::new(&library.db, library.root(&library.db));
-    path.head() == library.name() && asker.global(path).last().found().is_some()
+fn has(library: &LoadedPackage, path: &NamePath) -> bool {
+    let resolver = Resolver::new(&library.db, library.root(&library.db));
+    path.head() == library.name() && resolver.global(path).last().found().is_some()
 }
 
 /// The full old name that a rule is about, if it plainly renames one.

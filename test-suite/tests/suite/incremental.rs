@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::Stdio;
 use std::sync::Arc;
 
-use moconv_source::Memory;
+use moconv_files::Memory;
 use moconv_workspace::{Options, Outcome, Session, Task};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -35,20 +35,20 @@ fn path(name: &str) -> PathBuf {
     PathBuf::from(std::path::MAIN_SEPARATOR_STR).join(name)
 }
 
-fn session(memory: &Arc<Memory>, is_lasting: bool) -> Session {
+fn session(memory: &Arc<Memory>, is_incremental: bool) -> Session {
     let options =
         Options { paths: vec![path("P")], library_paths: vec![path("lib")], details: true, ..Options::default() };
-    Session::new(memory.clone(), options, Task::Convert, is_lasting)
+    Session::new(memory.clone(), options, Task::Convert, is_incremental)
 }
 
 impl Live {
     fn new(files: &[(&str, &str)]) -> Self {
         let memory = Arc::new(Memory::default());
         for (name, bytes) in tree(&fixtures().join("standin/4.0.0")) {
-            memory.set(path("lib").join(name), Some(bytes));
+            memory.insert(path("lib").join(name), bytes);
         }
         for (name, text) in [("P/package.mo", TOP)].iter().chain(files) {
-            memory.set(path(name), Some(text.as_bytes().to_vec()));
+            memory.insert(path(name), *text);
         }
         let mut live = Self { session: session(&memory, true), memory };
         live.round();
@@ -56,13 +56,16 @@ impl Live {
     }
 
     fn set(&mut self, name: &str, text: Option<&str>) -> &mut Self {
-        self.memory.set(path(name), text.map(|text| text.as_bytes().to_vec()));
+        match text {
+            Some(text) => self.memory.insert(path(name), text),
+            None => self.memory.remove(&path(name)),
+        }
         self.session.touch(&[path(name)], false);
         self
     }
 
     fn edit(&mut self, name: &str, old: &str, new: &str) -> &mut Self {
-        let text = String::from_utf8(moconv_source::Storage::read(&*self.memory, &path(name)).unwrap()).unwrap();
+        let text = String::from_utf8(moconv_files::Storage::read(&*self.memory, &path(name)).unwrap()).unwrap();
         assert!(text.contains(old));
         self.set(name, Some(&text.replacen(old, new, 1)))
     }
@@ -221,7 +224,7 @@ fn a_damaged_cache_costs_only_time() {
         cache: Some(sandbox.work.join("../cache")),
         ..Options::default()
     };
-    let run = || Session::new(Arc::new(moconv_source::Disk), options.clone(), Task::Convert, false).run().unwrap();
+    let run = || Session::new(Arc::new(moconv_files::Disk), options.clone(), Task::Convert, false).run().unwrap();
     let fresh = run();
     assert_eq!(run(), Outcome { worked_files: 0, ..fresh.clone() });
     let (name, bytes) = tree(&sandbox.work.join("../cache")).pop_first().unwrap();

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use moconv_source::Disk;
-use moconv_workspace::{Options, Probe, Session, Task};
+use moconv_files::Disk;
+use moconv_workspace::{BeforeFileOperation, Options, Session, Task};
 
 use crate::sandbox::{Sandbox, Tree, fixtures};
 
@@ -34,7 +34,7 @@ fn package(count: usize) -> (Sandbox, Tree, Tree) {
 }
 
 /// Fails operation number `nth`; if `lasting`, all after it too, as when the disk is full or gone.
-fn failing(nth: usize, lasting: bool, kind: io::ErrorKind) -> (Probe, Arc<AtomicUsize>) {
+fn failing(nth: usize, lasting: bool, kind: io::ErrorKind) -> (BeforeFileOperation, Arc<AtomicUsize>) {
     let count = Arc::new(AtomicUsize::new(0));
     let counted = count.clone();
     let probe = move || match counted.fetch_add(1, Ordering::Relaxed) {
@@ -44,7 +44,7 @@ fn failing(nth: usize, lasting: bool, kind: io::ErrorKind) -> (Probe, Arc<Atomic
     (Arc::new(probe), count)
 }
 
-fn convert_with(sandbox: &Sandbox, probe: &Probe) -> bool {
+fn convert_with(sandbox: &Sandbox, probe: &BeforeFileOperation) -> bool {
     let (paths, library_paths) = (vec![sandbox.work.clone()], vec![sandbox.work.join("../new")]);
     let options = Options { paths, library_paths, in_converted_text: true, ..Options::default() };
     let mut session = Session::new(Arc::new(Disk), options, Task::Convert, false).on_disk(true);
@@ -132,7 +132,7 @@ fn the_process_may_be_killed_at_any_moment() {
 fn a_file_that_changes_before_it_is_written_stops_the_run() {
     let (sandbox, mut old, _) = package(3);
     let path = sandbox.work.join("P/Sub/M1.mo");
-    let probe: Probe = Arc::new(move || std::fs::write(&path, "saved by an editor"));
+    let probe: BeforeFileOperation = Arc::new(move || std::fs::write(&path, "saved by an editor"));
     assert!(!convert_with(&sandbox, &probe));
     old.insert("P/Sub/M1.mo".into(), b"saved by an editor".into());
     assert_eq!(sandbox.tree(), old);

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use moconv_diagnostics::Code;
 use moconv_parser::{Flags, NamePath, Restriction, Symbol};
 use moconv_rules::{Action, Rule};
-use moconv_source::Code;
 
 use super::{Finding, Verifier, message_rule, modifier_rule};
 use crate::generate::{element_rule, moved_constant};

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use moconv_diagnostics::Code;
 use moconv_lexer::{compact, quote};
 use moconv_parser::{Flags, NamePath, Restriction, Symbol};
 use moconv_rules::{Action, ModifierRule, Rule};
-use moconv_source::Code;
 
 use super::{Finding, Verifier, message_rule, modifier_rule};
 use crate::inventory::{ClassInfo, MemberInfo};

@@ -1,7 +1,7 @@
 //! `moconv script` and `moconv rename`.
 
-use moconv_source::{Code, Diagnostic};
-use moconv_workspace::{Failure, Home, author};
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_workspace::{Failure, StateDir, author};
 
 use super::arguments::{Format, Rename, Script};
 use super::console::Console;
@@ -54,7 +54,7 @@ fn findings(diagnostics: &[Diagnostic], console: &Console) -> Result<Status, Fai
 }
 
 pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Failure> {
-    let mut notes = Home::recover_around(&arguments.package)?;
+    let mut notes = StateDir::recover_around(&arguments.package)?;
     let Rename { package, old, new, script, libraries, .. } = arguments;
     let renamed = author::rename(package, old, new, script.as_deref(), &libraries.options())?;
     notes.extend(renamed.diagnostics);
@@ -67,7 +67,7 @@ pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Fa
             ));
         }
     } else {
-        Home::open(&renamed.home)?.commit(&renamed.files, Some(&interrupt::probe()))?;
+        StateDir::open(&renamed.home)?.commit(&renamed.files, Some(&interrupt::probe()))?;
     }
     let (verb, script) = (
         if arguments.diff { "Would change" } else { "Changed" },

@@ -11,7 +11,7 @@ use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor};
 use indicatif::{ProgressBar, ProgressStyle};
-use moconv_source::printable;
+use moconv_diagnostics::printable;
 use moconv_workspace::{Failure, Progress};
 
 use super::arguments::{Arguments, Format};
@@ -110,12 +110,12 @@ impl Console {
         Ok(status)
     }
 
-    pub(super) fn report(&self, diagnostics: &[moconv_source::Diagnostic]) -> Report {
+    pub(super) fn report(&self, diagnostics: &[moconv_diagnostics::Diagnostic]) -> Report {
         Report { diagnostics: self.paths.diagnostics(diagnostics), ..Report::default() }
     }
 
     /// For a command that changes whole files, and lists no change in them.
-    pub(super) fn report_on(&self, files: &[PathBuf], diagnostics: &[moconv_source::Diagnostic]) -> Report {
+    pub(super) fn report_on(&self, files: &[PathBuf], diagnostics: &[moconv_diagnostics::Diagnostic]) -> Report {
         let file = |path: &PathBuf| File {
             path: self.paths.show(path),
             changes: Vec::new(),

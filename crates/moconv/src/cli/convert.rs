@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use moconv_source::{Code, Diagnostic, Disk, Storage, printable};
+use moconv_diagnostics::{Code, Diagnostic, printable};
+use moconv_files::{Disk, Storage};
 use moconv_workspace::{Copied, Failure, Options, Outcome, Session, Task, cache_folder};
 
 use super::arguments::{Convert, Format};

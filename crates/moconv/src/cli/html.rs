@@ -102,7 +102,7 @@ fn bars(files: &[File]) -> Vec<(String, usize)> {
     let depth = (0..parts.first().map_or(0, Vec::len)).take_while(is_shared).count();
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     for (path, file) in parts.iter().zip(files) {
-        let name = if path[depth] == moconv_source::PACKAGE_FILE { path[depth.saturating_sub(1)] } else { path[depth] };
+        let name = if path[depth] == moconv_files::PACKAGE_FILE { path[depth.saturating_sub(1)] } else { path[depth] };
         *counts.entry(name.strip_suffix(".mo").unwrap_or(name)).or_default() += file.changes.len();
     }
     let mut bars: Vec<(String, usize)> = counts.into_iter().map(|(name, count)| (name.to_owned(), count)).collect();
@@ -116,7 +116,7 @@ fn bars(files: &[File]) -> Vec<(String, usize)> {
 
 fn diff(file: &File) -> Diff<'_> {
     let decoded = |bytes: &[u8]| {
-        moconv_source::decode(bytes.to_vec(), |_| true).map(|(text, _)| text.replace("\r\n", "\n").replace('\r', "\n"))
+        moconv_files::decode(bytes.to_vec(), |_| true).map(|(text, _)| text.replace("\r\n", "\n").replace('\r', "\n"))
     };
     let (old, new) = (decoded(&file.original).unwrap_or_default(), decoded(&file.converted).unwrap_or_default());
     let mut text = String::new();
@@ -127,7 +127,7 @@ fn diff(file: &File) -> Diff<'_> {
             let shown = if tag == ChangeTag::Equal {
                 shortened(&line)
             } else {
-                moconv_source::printable(line.trim_end_matches('\n'))
+                moconv_diagnostics::printable(line.trim_end_matches('\n'))
             };
             text += &format!("{tag}{shown}\n");
         }

@@ -4,12 +4,12 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use moconv_workspace::Probe;
+use moconv_workspace::BeforeFileOperation;
 
 static IS_REQUESTED: AtomicBool = AtomicBool::new(false);
 
 /// From this call on, Ctrl-C makes the transaction roll back.
-pub(super) fn probe() -> Probe {
+pub(super) fn probe() -> BeforeFileOperation {
     // Without a handler the process ends, and the next command rolls back.
     let _ = ctrlc::set_handler(|| IS_REQUESTED.store(true, Ordering::Relaxed));
     Arc::new(|| match IS_REQUESTED.load(Ordering::Relaxed) {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use moconv_source::{Disk, Storage};
+use moconv_files::{Disk, Storage};
 use moconv_workspace::{Failure, Outcome, Session, Watcher};
 
 use super::Status;

@@ -84,7 +84,7 @@ pub(super) fn short_specifier(p: &mut Parser<'_>, class: Mark) -> Parsed {
         p.expect(T::LParen, "`(`")?;
         flags |= Flags::ENUMERATION | p.prefix(T::Colon, Flags::UNSPECIFIED);
         if !p.at(T::RParen) {
-            comma_list(p, |p| declares(p, Kind::Literal, description))?;
+            comma_list(p, |p| declares(p, Kind::EnumerationLiteral, description))?;
         }
         p.expect(T::RParen, "`,` or `)`")?;
     } else if p.eat(T::Der) {

@@ -83,7 +83,7 @@ fn primary(p: &mut Parser<'_>) -> Parsed {
             string(p);
             return Ok(());
         }
-        T::LParen => return p.node(Kind::Parens, parenthesised),
+        T::LParen => return p.node(Kind::Parentheses, parenthesised),
         T::LBrace | T::LBracket => return array(p),
         T::Der | T::Initial if p.ahead(1) == T::LParen => return builtin_call(p),
         token if token.is_name() || token == T::Dot => return reference_or_call(p),
@@ -116,7 +116,7 @@ fn parenthesised(p: &mut Parser<'_>) -> Parsed {
 
 fn array(p: &mut Parser<'_>) -> Parsed {
     if let Some(length) = numeric_array_length(p) {
-        return p.node(Kind::Inert, |p| {
+        return p.node(Kind::Unparsed, |p| {
             p.skip(length);
             Ok(())
         });

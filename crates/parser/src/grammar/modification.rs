@@ -48,7 +48,7 @@ pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
             if p.at(T::Connect) { p.node(Kind::Connect, connect) } else { ident(p).map(drop) }
         });
     }
-    let start = p.token().range.start;
+    let start = p.token().range.start();
     let mut flags = element_prefixes(p);
     let mark = p.mark();
     if !flags.intersects(Flags::REDECLARE | Flags::REPLACEABLE) {
@@ -76,7 +76,7 @@ pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
         p.mentions += 1;
     }
     p.data(mark).flags |= flags;
-    p.range(mark).start = start;
+    *p.range(mark) = moconv_lexer::TextRange::empty(start);
     p.close(mark);
     Ok(())
 }

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use moconv_diagnostics::Code;
 use moconv_parser::{Flags, Kind, NamePath, Node, Symbol};
-use moconv_resolve::{ElementKind, Modified, Site, ancestry, find_modifier};
+use moconv_resolve::{ElementKind, Modified, Site, base_classes, find_modifier};
 use moconv_rules::{Action, ModifierRule, OldModifier, Rule};
-use moconv_source::{Code, Spot};
+use moconv_source::NodeSpan;
 
 use super::Converter;
 use crate::names::BY_HAND;
 use crate::planner::Planner;
 
-pub(super) struct Firing<'db> {
+pub(super) struct RuleMatch<'db> {
     pub(super) rule: &'db Arc<Rule>,
     pub(super) lists: &'db ModifierRule,
     /// The old modifiers that the level has, each with its entries, in the order of the text.
@@ -19,8 +20,8 @@ pub(super) struct Firing<'db> {
 }
 
 impl<'db> Converter<'_, '_, 'db> {
-    pub(super) fn firings(&mut self) -> Vec<Firing<'db>> {
-        let mut firings: Vec<Firing<'db>> = Vec::new();
+    pub(super) fn firings(&mut self) -> Vec<RuleMatch<'db>> {
+        let mut firings: Vec<RuleMatch<'db>> = Vec::new();
         for inherited in self.rules.iter().filter(|_| self.level.modification.site != Site::Derivative) {
             let (rule, Action::Modifiers(lists)) = (&inherited.rule, &inherited.rule.action) else { continue };
             if !lists
@@ -49,9 +50,9 @@ impl<'db> Converter<'_, '_, 'db> {
             if present.is_empty() && !self.introduces(lists, inherited.class == self.level.class) {
                 continue;
             }
-            let spot = present.first().map_or_else(|| self.site_spot(), |(_, entries)| self.spot(entries[0]));
-            self.planner.check_conflict(spot, rule, firings.iter().map(|firing| firing.rule));
-            firings.push(Firing { rule, lists, present });
+            let span = present.first().map_or_else(|| self.site_spot(), |(_, entries)| self.span(entries[0]));
+            self.planner.check_conflict(span, rule, firings.iter().map(|firing| firing.rule));
+            firings.push(RuleMatch { rule, lists, present });
         }
         firings
     }
@@ -77,9 +78,9 @@ impl<'db> Converter<'_, '_, 'db> {
 
     /// Whether the class that declares this level's component connects the port, or the component's own class does.
     fn connects_inside(&self, port: &[Symbol]) -> bool {
-        let (db, asker) = (self.planner.db, self.planner.asker);
+        let (db, resolver) = (self.planner.db, self.planner.resolver);
         let connects = |class, port: &[Symbol]| {
-            let own = ancestry(db, class).layers.iter().filter(|layer| asker.front(layer).is_none());
+            let own = base_classes(db, class).classes.iter().filter(|layer| resolver.alias_table(layer).is_none());
             own.filter_map(|layer| layer.class.node(db))
                 .any(|(_, root)| Planner::connections(root).any(|it| it.starts_with(port)))
         };
@@ -111,16 +112,16 @@ impl<'db> Converter<'_, '_, 'db> {
             .arguments()
             .filter(|it| modification.site == Site::Call && it.kind() != Kind::Modifier)
             .count();
-        let layers = ancestry(self.planner.db, self.level.class).layers.iter().rev();
-        let inputs = layers.flat_map(|layer| layer.outline.elements.values()).filter(|it| {
+        let bases = base_classes(self.planner.db, self.level.class).classes.iter().rev();
+        let inputs = bases.flat_map(|layer| layer.outline.elements.values()).filter(|it| {
             matches!(it.kind, ElementKind::Component(_)) && !it.flags.intersects(Flags::OUTPUT | Flags::PROTECTED)
         });
         inputs.take(given).any(|input| **name == [input.name])
     }
 
-    pub(super) fn site_spot(&self) -> Spot {
+    pub(super) fn site_spot(&self) -> NodeSpan {
         let holder = self.level.modification.holder;
-        Spot::Node(holder.first_child().map_or(holder.id(), Node::id))
+        NodeSpan::Node(holder.first_child().map_or(holder.id(), Node::id))
     }
 
     /// The modifier that an element of this level has further in, which one written here overrides.
@@ -130,8 +131,8 @@ impl<'db> Converter<'_, '_, 'db> {
         let constrained = constraint.and_then(|it| Modified::within(self.planner.definition, it, &path));
         let replaced = || {
             let (view, element) = modification.replaces.as_ref()?;
-            find_modifier(self.planner.asker, *view, &element.join(&path))
+            find_modifier(self.planner.resolver, *view, &element.join(&path))
         };
-        constrained.or_else(replaced).or_else(|| find_modifier(self.planner.asker, modification.view?, &path))
+        constrained.or_else(replaced).or_else(|| find_modifier(self.planner.resolver, modification.view?, &path))
     }
 }

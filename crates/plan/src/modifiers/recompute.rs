@@ -1,13 +1,15 @@
 //! Replaces the old modifiers of a `convertModifiers` rule by its new ones.
 
+use crate::operation::{Operation, Piece};
+use moconv_diagnostics::Code;
 use moconv_lexer::{TokenKind, compact};
 use moconv_parser::{Flags, Fragment, Kind, NamePath, Node, NodeId, Precedence, Symbol, parse_modifier, parse_value};
 use moconv_resolve::Site;
 use moconv_rules::NewModifier;
-use moconv_source::{Code, Operation, Piece, Spot, source_of};
+use moconv_source::{NodeSpan, source_of};
 
 use super::Converter;
-use super::firing::Firing;
+use super::firing::RuleMatch;
 use crate::class_if::is_plain_literal;
 use crate::elements::Renaming;
 use crate::names::BY_HAND;
@@ -29,8 +31,8 @@ struct Made {
 
 impl<'db> Converter<'_, '_, 'db> {
     /// `removed` holds the arguments that other rules of this level have already replaced.
-    pub(super) fn apply(&mut self, firing: &Firing<'db>, removed: &mut Vec<NodeId>) {
-        let Firing { rule, lists, present } = firing;
+    pub(super) fn apply(&mut self, firing: &RuleMatch<'db>, removed: &mut Vec<NodeId>) {
+        let RuleMatch { rule, lists, present } = firing;
         if lists.was_valueless {
             let message = format!("a rule for `{}` gives new modifiers no value; it is read as a rename", rule.class);
             let help = "the library's script should say \"new=%old%\"";
@@ -86,7 +88,7 @@ impl<'db> Converter<'_, '_, 'db> {
     }
 
     /// The old modifier that follows an entry, if it has this name: it can stay where it is, with its comments.
-    fn namesake_after(&self, index: usize, firing: &Firing<'db>, name: &NamePath) -> Option<usize> {
+    fn namesake_after(&self, index: usize, firing: &RuleMatch<'db>, name: &NamePath) -> Option<usize> {
         let (_, entries) = firing.present.iter().find(|(old, _)| old.name == *name)?;
         let (before, argument) = (self.level.entry(index).argument, self.level.entry(entries[0]).argument);
         let follower = before.parent()?.children().skip_while(|it| it.id() != before.id()).nth(1)?;
@@ -95,13 +97,13 @@ impl<'db> Converter<'_, '_, 'db> {
         (follower.id() == argument.id() && keeps_description).then_some(entries[0])
     }
 
-    fn spot_of(&self, firing: &Firing<'db>) -> Spot {
-        firing.present.first().map_or_else(|| self.site_spot(), |(_, entries)| self.spot(entries[0]))
+    fn spot_of(&self, firing: &RuleMatch<'db>) -> NodeSpan {
+        firing.present.first().map_or_else(|| self.site_spot(), |(_, entries)| self.span(entries[0]))
     }
 
     /// A rule that only renames keeps everything else about a modifier, and its layout.
-    fn rename_in_place(&mut self, firing: &Firing<'db>, removed: &mut Vec<NodeId>) -> bool {
-        let Firing { rule, lists, present } = firing;
+    fn rename_in_place(&mut self, firing: &RuleMatch<'db>, removed: &mut Vec<NodeId>) -> bool {
+        let RuleMatch { rule, lists, present } = firing;
         let is_complete =
             lists.was_valueless || (present.len() == lists.old.len() && lists.new.len() == lists.old.len());
         let new_name =
@@ -126,8 +128,8 @@ impl<'db> Converter<'_, '_, 'db> {
     }
 
     /// The new modifiers that are to be written; `None` if the place must stay as it is.
-    fn make(&mut self, firing: &Firing<'db>) -> Option<Vec<Made>> {
-        let Firing { rule, lists, present } = firing;
+    fn make(&mut self, firing: &RuleMatch<'db>) -> Option<Vec<Made>> {
+        let RuleMatch { rule, lists, present } = firing;
         let is_given = |name: &NamePath| present.iter().any(|(old, _)| old.name == *name);
         let mut wanted: Vec<(&NewModifier, Fragment)> = Vec::new();
         let mut values = Vec::new();
@@ -187,7 +189,7 @@ impl<'db> Converter<'_, '_, 'db> {
     }
 
     /// Why the user's values cannot stand in a rule's expression, if they cannot.
-    fn misfit(&self, firing: &Firing<'db>, new: &NewModifier, fragment: &Fragment) -> Option<&'static str> {
+    fn misfit(&self, firing: &RuleMatch<'db>, new: &NewModifier, fragment: &Fragment) -> Option<&'static str> {
         let entries =
             |name: &NamePath| firing.present.iter().find(|(old, _)| old.name == *name).map(|(_, entries)| entries[0]);
         let given: Vec<usize> = new.placeholders.iter().filter_map(entries).collect();
@@ -205,7 +207,7 @@ impl<'db> Converter<'_, '_, 'db> {
             }
             Kind::Operation(Precedence::Sum) => node.children().count() == 2,
             Kind::Operation(precedence) => matches!(precedence, Precedence::Product | Precedence::Not),
-            kind => matches!(kind, Kind::Operator(_) | Kind::Name | Kind::Ident | Kind::Number | Kind::Parens),
+            kind => matches!(kind, Kind::Operator(_) | Kind::Name | Kind::Ident | Kind::Number | Kind::Parentheses),
         });
         let arrays = given.iter().filter(|&&index| {
             self.level.is_array(self.planner.db) && !self.level.prefixes(index).contains(Flags::EACH)
@@ -217,13 +219,14 @@ impl<'db> Converter<'_, '_, 'db> {
     /// `Some(None)` if another modifier wins over this one.
     fn fill(
         &mut self,
-        firing: &Firing<'db>,
+        firing: &RuleMatch<'db>,
         new: &NewModifier,
         fragment: &Fragment,
         values: &[(NamePath, Value)],
     ) -> Option<Option<Made>> {
         let (planner, rule, node) = (&*self.planner, firing.rule, fragment.tree.root().first_child()?);
-        let is_global = |name: Symbol| planner.edition.heads.contains(&name) || planner.is_predefined(&name.into());
+        let is_global =
+            |name: Symbol| planner.old_library.top_level_names.contains(&name) || planner.is_predefined(&name.into());
         let is_hidden = |name| is_global(name) && !planner.reaches_top_level(name);
         let template = Template {
             tree: &fragment.tree,
@@ -244,7 +247,7 @@ impl<'db> Converter<'_, '_, 'db> {
         let plain = |pieces: &[Piece]| -> String {
             let text = |piece: &Piece| match piece {
                 Piece::Text(text) => text.clone(),
-                Piece::Source(Spot::Node(node)) => source_of(planner.db, planner.definition, *node).to_owned(),
+                Piece::Source(NodeSpan::Node(node)) => source_of(planner.db, planner.definition, *node).to_owned(),
                 Piece::Source(_) => String::new(),
             };
             compact(&pieces.iter().map(text).collect::<String>())
@@ -280,8 +283,8 @@ impl<'db> Converter<'_, '_, 'db> {
     }
 
     /// What a placeholder stands for: the user's value, else the one further in, else the default.
-    fn value_of(&mut self, firing: &Firing<'db>, name: &NamePath) -> Option<Value> {
-        let (rule, spot) = (firing.rule, self.spot_of(firing));
+    fn value_of(&mut self, firing: &RuleMatch<'db>, name: &NamePath) -> Option<Value> {
+        let (rule, span) = (firing.rule, self.spot_of(firing));
         let entries: Vec<usize> =
             self.level.entries().filter(|(_, path)| **path == **name).map(|(index, _)| index).collect();
         let mut below = self.level.entries().filter(|(_, path)| path.len() > name.len() && path.starts_with(name));
@@ -295,7 +298,7 @@ impl<'db> Converter<'_, '_, 'db> {
             return None;
         }
         if let Some(node) = entries.iter().find_map(|&index| self.level.value(index)) {
-            let pieces = vec![Piece::Source(Spot::Node(node.id()))];
+            let pieces = vec![Piece::Source(NodeSpan::Node(node.id()))];
             let mut value = Value::of(node, pieces, || self.planner.source(node).to_owned());
             value.constant = value.constant.or_else(|| self.planner.enumeration_literal(node).map(Constant::Literal));
             return Some(value);
@@ -307,14 +310,14 @@ impl<'db> Converter<'_, '_, 'db> {
             }
             let message =
                 format!("the new modifier needs `{name}`, which is set further in, to something that is not a literal");
-            self.planner.report(Code::NotLiteral, spot, &[rule], message, BY_HAND);
+            self.planner.report(Code::NotLiteral, span, &[rule], message, BY_HAND);
             return None;
         }
         let Some(default) = firing.lists.old.iter().find(|old| old.name == *name).and_then(|old| old.default.as_ref())
         else {
             let message =
                 format!("the new modifier needs `{name}`, which has no value here and no default in the rule");
-            self.planner.report(Code::MissingValue, spot, &[rule], message, BY_HAND);
+            self.planner.report(Code::MissingValue, span, &[rule], message, BY_HAND);
             return None;
         };
         let default = &self.planner.in_new_names(default);
@@ -332,7 +335,7 @@ impl<'db> Converter<'_, '_, 'db> {
     /// Turns the first old modifier into a new one, if that takes no more than a new name and a new value.
     fn overwrite(&self, index: usize, made: &Made, removed: &mut Vec<NodeId>) -> Option<Vec<Operation>> {
         let (level, entry) = (self.level, self.level.entry(index));
-        let (spot, old, new) = (level.name_spot(index)?, level.value(index)?, made.value.clone()?);
+        let (span, old, new) = (level.name_spot(index)?, level.value(index)?, made.value.clone()?);
         let needs_each = made.is_uniform && level.is_array(self.planner.db);
         let prefixes = made.prefixes | if needs_each { Flags::EACH } else { Flags::empty() };
         let is_bare = entry.argument.kind() == Kind::Modifier && entry.argument.child(Kind::Arguments).is_none();
@@ -341,8 +344,9 @@ impl<'db> Converter<'_, '_, 'db> {
         }
         removed.push(entry.argument.id());
         let is_renamed = entry.path[level.path.len()..] != *made.name;
-        let is_same_value = new.iter().filter(|it| **it != Piece::from("")).eq([&Piece::Source(Spot::Node(old.id()))]);
-        let rename = is_renamed.then(|| Operation::Rename(spot, made.name.to_string()));
+        let is_same_value =
+            new.iter().filter(|it| **it != Piece::from("")).eq([&Piece::Source(NodeSpan::Node(old.id()))]);
+        let rename = is_renamed.then(|| Operation::Rename(span, made.name.to_string()));
         Some(rename.into_iter().chain((!is_same_value).then(|| Operation::Replace(old.id(), new))).collect())
     }
 
@@ -350,7 +354,8 @@ impl<'db> Converter<'_, '_, 'db> {
     fn insert(&self, beside: Option<(usize, usize)>, mut made: Made) -> Operation {
         if let Some((index, _)) = beside {
             let description = self.level.entry(index).argument.child(Kind::Description);
-            made.text.extend(description.into_iter().flat_map(|it| [" ".into(), Piece::Source(Spot::Node(it.id()))]));
+            made.text
+                .extend(description.into_iter().flat_map(|it| [" ".into(), Piece::Source(NodeSpan::Node(it.id()))]));
         }
         if made.is_uniform && self.level.is_array(self.planner.db) {
             made.prefixes |= Flags::EACH;
@@ -360,7 +365,7 @@ impl<'db> Converter<'_, '_, 'db> {
     }
 
     /// For `{"equation"}`: one equation of the enclosing class for each old modifier.
-    fn equations(&mut self, firing: &Firing<'db>) -> Option<Vec<Operation>> {
+    fn equations(&mut self, firing: &RuleMatch<'db>) -> Option<Vec<Operation>> {
         let modification = self.level.modification;
         let site =
             Planner::site_path(modification).filter(|_| modification.replaces.is_none() && !modification.in_annotation);
@@ -380,7 +385,7 @@ impl<'db> Converter<'_, '_, 'db> {
             let name = renaming.map_or_else(|| old.name.to_string(), |it| it.new.to_string());
             operations.push(Operation::AddEquation(vec![
                 format!("{owner}{name} = ").into(),
-                Piece::Source(Spot::Node(value.id())),
+                Piece::Source(NodeSpan::Node(value.id())),
             ]));
         }
         Some(operations)

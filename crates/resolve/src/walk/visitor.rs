@@ -1,7 +1,8 @@
 //! What a walk over a class reports.
 
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Kind, NamePath, Node, Symbol};
-use moconv_source::Spot;
+use moconv_source::NodeSpan;
 
 use crate::class::View;
 use crate::lookup::Resolved;
@@ -48,14 +49,14 @@ impl<'db> Written<'db> {
     }
 
     /// The place of the identifiers from `first` to `last`.
-    pub fn spot(self, first: usize, last: usize) -> Spot {
+    pub fn span(self, first: usize, last: usize) -> NodeSpan {
         match self {
             Self::Text(mention) => {
-                let range = moconv_parser::TextRange::new(mention.ranges[first].start, mention.ranges[last].end);
-                Spot::InString(mention.string, range)
+                let range = moconv_parser::transition::old_range(mention.ranges[first].lo(), mention.ranges[last].hi());
+                NodeSpan::InString(mention.string, range)
             }
             Self::Code(name) | Self::Listed(name, _) => {
-                Spot::Nodes(self.ident(first).unwrap_or(name).id(), self.ident(last).unwrap_or(name).id())
+                NodeSpan::Nodes(self.ident(first).unwrap_or(name).id(), self.ident(last).unwrap_or(name).id())
             }
         }
     }

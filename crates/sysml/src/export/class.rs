@@ -1,9 +1,11 @@
 //! One Modelica class as a UML classifier.
 
+use moconv_diagnostics::{Code, Diagnostic, LineIndex};
 use moconv_lexer::{TokenKind, compact, quote, significant_tokens};
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Flags, Kind, NamePath, Node, Restriction, Symbol, TextRange, Tree};
-use moconv_resolve::{Asker, Class, Db, Definition, ancestry};
-use moconv_source::{Code, Diagnostic, LineIndex, Text, class_tree};
+use moconv_resolve::{Class, Db, Definition, Resolver, base_classes};
+use moconv_source::{Text, class_tree};
 use rustc_hash::FxHashSet;
 
 use super::{ExportedClass, predefined_path, unresolved_path};
@@ -22,7 +24,7 @@ pub(super) fn export_interface<'db>(db: &'db dyn Db, class: Class<'db>) -> Optio
 }
 
 pub(super) struct Exporter<'db> {
-    pub(super) asker: Asker<'db>,
+    pub(super) resolver: Resolver<'db>,
     pub(super) class: Class<'db>,
     pub(super) root: Node<'db>,
     pub(super) tree: &'db Tree,
@@ -50,9 +52,10 @@ impl<'db> Exporter<'db> {
         let element = Element::new("packagedElement", metaclass, Id::of_class(&path)).with("name", root.name());
         let element = sysml.into_iter().fold(element, Element::applying).applying(names_of(restriction).0);
         let out = ExportedClass { path, element, packaged: Vec::new(), used: Vec::new(), violations: Vec::new() };
-        let (asker, tree, text) = (Asker::new(db, class.root(db)), class_tree(db, definition)?, definition.text(db));
+        let (resolver, tree, text) =
+            (Resolver::new(db, class.root(db)), class_tree(db, definition)?, definition.text(db));
         Some(Self {
-            asker,
+            resolver,
             class,
             root,
             tree,
@@ -102,7 +105,7 @@ impl<'db> Exporter<'db> {
 
     fn short_class(&mut self) {
         let (root, id) = (self.root, self.out.element.id);
-        for literal in root.children_of(Kind::Literal) {
+        for literal in root.children_of(Kind::EnumerationLiteral) {
             let mut element =
                 Element::new("ownedLiteral", "EnumerationLiteral", self.unique(id.part(literal.name().as_str())))
                     .with("name", literal.name());
@@ -125,7 +128,7 @@ impl<'db> Exporter<'db> {
 
     /// How the class is stored, and for a folder the order of its members.
     fn storage(&mut self) {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         let Some(folder) = self.class.folder(db) else {
             let is_file = self.class.node(db).is_some_and(|(definition, _)| definition.parent(db).is_none());
             if is_file {
@@ -133,9 +136,7 @@ impl<'db> Exporter<'db> {
             }
             return;
         };
-        let listed = db
-            .files()
-            .text(db, &folder.path(db).join("package.order"), 0)
+        let listed = moconv_source::stored_text(db, &folder.path(db).join("package.order"))
             .source(db)
             .lines()
             .map(str::trim)
@@ -180,7 +181,7 @@ impl<'db> Exporter<'db> {
     }
 
     pub(super) fn slice(&self, range: TextRange) -> String {
-        with_margin(&self.source[range], margin_at(self.source, range.start), "")
+        with_margin(&self.source[range], margin_at(self.source, range.lo()), "")
     }
 
     pub(super) fn code(&self, node: Node<'_>) -> String {
@@ -190,16 +191,19 @@ impl<'db> Exporter<'db> {
     /// From the first of some nodes to the end of the last, or to the token after that.
     pub(super) fn span(&self, mut nodes: impl Iterator<Item = Node<'db>>) -> Option<TextRange> {
         let first = self.tree.range(nodes.next()?.id());
-        Some(TextRange::new(first.start, nodes.last().map_or(first, |last| self.tree.range(last.id())).end))
+        Some(moconv_parser::transition::old_range(
+            first.lo(),
+            nodes.last().map_or(first, |last| self.tree.range(last.id())).hi(),
+        ))
     }
 
     pub(super) fn check(&mut self, content: Content, node: Node<'_>, member: &str) {
-        let (db, name) = (self.asker.db, || self.out.path.to_string());
+        let (db, name) = (self.resolver.db, || self.out.path.to_string());
         let restriction = self.class.outline(db).restriction;
         if violation(restriction, "", content, "").is_some()
             && let Some(message) = violation(restriction, &name(), content, member)
         {
-            let place = LineIndex::new(self.source).place(self.text.path(db).clone(), self.tree.range(node.id()));
+            let place = LineIndex::new(self.source).location(self.text.path(db).clone(), self.tree.range(node.id()));
             self.out.violations.push(Diagnostic::new(Code::ProfileConstraint, message).at(place));
         }
     }
@@ -219,7 +223,7 @@ impl<'db> Exporter<'db> {
     pub(super) fn annotation(&mut self, annotation: Node<'db>, owner: Id) -> Option<Element> {
         let entries = self.span(annotation.arguments()).filter(|_| !self.is_interface);
         // Counted from the line of the keyword, so that entries on lines of their own stay indented.
-        let margin = margin_at(self.source, self.tree.range(annotation.id()).start);
+        let margin = margin_at(self.source, self.tree.range(annotation.id()).lo());
         let body = entries.map(|range| with_margin(&self.source[range], margin, "")).unwrap_or_default();
         (!self.is_interface)
             .then(|| comment(owner, self.unique(owner.part("annotation()")), body).applying("ModelicaAnnotation"))
@@ -235,10 +239,10 @@ impl<'db> Exporter<'db> {
 
     /// The name of the element that stands for a class.
     pub(super) fn target(&mut self, class: Option<Class<'db>>, written: &str) -> NamePath {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         // A short class inside a modification is no element, so its base stands for it.
-        let layers = class.map_or(&[][..], |class| &ancestry(db, class).layers);
-        let path = layers.iter().find_map(|layer| match layer.class.definition(db) {
+        let bases = class.map_or(&[][..], |class| &base_classes(db, class).classes);
+        let path = bases.iter().find_map(|layer| match layer.class.definition(db) {
             Definition::Source(_, 0) => Some(layer.class.path(db)),
             Definition::Predefined(name) => Some(predefined_path(name)),
             _ => None,
@@ -250,8 +254,8 @@ impl<'db> Exporter<'db> {
 
     pub(super) fn class_named(&self, name: Node<'_>, is_base: bool) -> Option<Class<'db>> {
         let (path, is_global) = (name.path(), name.is(Flags::GLOBAL));
-        let base = is_base.then(|| self.asker.base(self.class, &path, is_global).class().found()).flatten();
-        base.or_else(|| self.asker.resolve(self.class.scope(), &path, is_global).class().found())
+        let base = is_base.then(|| self.resolver.base(self.class, &path, is_global).class().found()).flatten();
+        base.or_else(|| self.resolver.resolve(self.class.scope(), &path, is_global).class().found())
     }
 
     /// Makes `property` of an element refer to the class that `holder` names.
@@ -294,8 +298,8 @@ impl<'db> Exporter<'db> {
         let key = holder.child(Kind::Name).map(Node::path).unwrap_or_default();
         let id = self.unique(self.out.element.id.part(&format!("extends {key}")));
         let mut element = Element::new("generalization", "Generalization", id).applying("ModelicaExtends");
-        if let Some(base) = self.refer(&mut element, "general", holder).filter(|it| is_model(self.asker.db, *it)) {
-            self.check(Content::ModelAsBase, holder, &base.path(self.asker.db).to_string());
+        if let Some(base) = self.refer(&mut element, "general", holder).filter(|it| is_model(self.resolver.db, *it)) {
+            self.check(Content::ModelAsBase, holder, &base.path(self.resolver.db).to_string());
         }
         self.modification(&mut element, holder);
         element

@@ -1,8 +1,9 @@
 //! The elements, equations and algorithms of a long class as UML members.
 
 use moconv_lexer::{TokenKind, compact, significant_tokens, unquote};
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Flags, Kind, Node, Restriction, TextRange, sym};
-use moconv_resolve::{Class, Definition, Target, ancestry};
+use moconv_resolve::{Class, Definition, Target, base_classes};
 
 use super::class::{Exporter, comment, is_model, prefixes, type_prefixes};
 use crate::code::entry_value;
@@ -17,7 +18,7 @@ impl<'db> Exporter<'db> {
     pub(super) fn composition(&mut self) {
         let (root, id) = (self.root, self.out.element.id);
         if root.is(Flags::EXTENDS) {
-            let replaced = self.target(self.asker.replaced(self.class).found(), root.name().as_str());
+            let replaced = self.target(self.resolver.replaced(self.class).found(), root.name().as_str());
             let base = Element::new("generalization", "Generalization", id.part("extends"))
                 .with("general", Id::of_class(&replaced));
             let mut base = base.applying("ModelicaExtends");
@@ -25,18 +26,17 @@ impl<'db> Exporter<'db> {
             self.modification(&mut base, root);
             self.out.element.children.push(base);
         }
-        let mut end = root.first_child().map_or(0, |name| self.tree.range(name.id()).end);
+        let mut end = root.first_child().map_or(0, |name| self.tree.range(name.id()).hi());
         for child in root.children().skip(1) {
             let range = self.tree.range(child.id());
-            let keywords = significant_tokens(&self.source[TextRange::new(end, range.start)]).filter_map(|token| {
-                match token.kind {
+            let keywords = significant_tokens(&self.source[moconv_parser::transition::old_range(end, range.lo())])
+                .filter_map(|token| match token.kind {
                     TokenKind::Public => Some("public"),
                     TokenKind::Protected => Some("protected"),
                     _ => None,
-                }
-            });
+                });
             self.order.extend(keywords.map(str::to_owned));
-            end = range.end;
+            end = range.hi();
             self.member(child);
         }
     }
@@ -78,10 +78,10 @@ impl<'db> Exporter<'db> {
     }
 
     fn kind_of(&self, class: Option<Class<'db>>, clause: Node<'_>, declaration: Node<'_>) -> Content {
-        let db = self.asker.db;
+        let db = self.resolver.db;
         let is_external = |class| {
-            ancestry(db, class)
-                .layers
+            base_classes(db, class)
+                .classes
                 .iter()
                 .any(|it| it.class.definition(db) == Definition::Predefined(sym::ExternalObject))
         };
@@ -123,7 +123,7 @@ impl<'db> Exporter<'db> {
             }
             let checked = if clause.is(Flags::CONSTANT) {
                 Content::Constant
-            } else if is_parameter && !class.is_some_and(|it| is_model(self.asker.db, it)) {
+            } else if is_parameter && !class.is_some_and(|it| is_model(self.resolver.db, it)) {
                 Content::Value
             } else {
                 kind
@@ -234,8 +234,8 @@ impl<'db> Exporter<'db> {
 
     /// The components that a name goes through, as far as they are declared.
     fn properties(&mut self, name: Node<'_>) -> Vec<Id> {
-        let (db, path) = (self.asker.db, name.path());
-        let resolved = self.asker.resolve(self.class.scope(), &path, false);
+        let (db, path) = (self.resolver.db, name.path());
+        let resolved = self.resolver.resolve(self.class.scope(), &path, false);
         let is_own = resolved.route == moconv_resolve::Route::Element(self.class);
         let owners = resolved.steps.iter().map_while(|step| {
             if let Target::Component(scope, ..) = step.target { Some(scope.class.path(db)) } else { None }
@@ -270,8 +270,12 @@ impl<'db> Exporter<'db> {
     fn external(&mut self, node: Node<'db>) {
         let range = self.tree.range(node.id());
         let end = node.children().filter(|it| !matches!(it.kind(), Kind::Annotation | Kind::Description)).last();
-        let end = end.map_or(range.start + "external".len() as u32, |last| self.tree.range(last.id()).end);
-        let mut element = self.behavior("external()", self.slice(TextRange::new(range.start, end)), "ModelicaExternal");
+        let end = end.map_or(range.lo() + "external".len() as u32, |last| self.tree.range(last.id()).hi());
+        let mut element = self.behavior(
+            "external()",
+            self.slice(moconv_parser::transition::old_range(range.lo(), end)),
+            "ModelicaExternal",
+        );
         self.comments(&mut element, node);
         self.add(element);
         let entries = self.span(node.annotations()).map(|range| self.slice(range)).unwrap_or_default();

@@ -17,7 +17,7 @@ fn decoded(bytes: Vec<u8>) -> Result<String, String> {
     let label = start.split_once("encoding=").and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
     match label.and_then(|label| Encoding::for_label(label.as_bytes())).filter(|it| it.output_encoding() != UTF_8) {
         Some(encoding) => Ok(encoding.decode(&bytes).0.into_owned()),
-        None => moconv_source::decode(bytes, |_| true).map(|(text, _)| text).map_err(|error| error.to_string()),
+        None => moconv_files::decode(bytes, |_| true).map(|(text, _)| text).map_err(|error| error.to_string()),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Prints equations, algorithms and connections.
 
+use moconv_parser::transition::OldRange;
 use moconv_parser::{Kind, Restriction, parse_file, parse_value};
 
 use super::class::{Printer, subscripts};
@@ -24,7 +25,7 @@ impl<'d> Printer<'_, 'd> {
             _ => member.id().zip(self.index.tag(class, "order")).is_some_and(|(id, order)| order.contains(id)),
         };
         let last = moconv_lexer::significant_tokens(code).last()?;
-        let end = last.range.end as usize;
+        let end = last.range.hi() as usize;
         let code = if last.kind == moconv_lexer::TokenKind::Semicolon {
             code.to_owned()
         } else {
@@ -126,7 +127,7 @@ impl<'d> Printer<'_, 'd> {
                     .map(|size| self.expression(&written[tree.range(size.id())], Site { class, is_new: false }, ""))
                     .collect::<Vec<_>>()
             });
-            let end = tree.range(ident.subscripts().unwrap_or(*ident).id()).end as usize;
+            let end = tree.range(ident.subscripts().unwrap_or(*ident).id()).hi() as usize;
             format!(
                 "{}{}{}",
                 self.index.name(*property),

@@ -1,8 +1,8 @@
 //! Prints one classifier as a Modelica class.
 
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_lexer::{TokenKind, quote, tokenize, unquote};
 use moconv_parser::{Restriction, parse_value};
-use moconv_source::{Code, Diagnostic};
 
 use super::document::Node;
 use super::index::Index;

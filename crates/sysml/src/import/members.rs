@@ -1,7 +1,7 @@
 //! Prints the members of a long class.
 
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_parser::{Restriction, parse_value};
-use moconv_source::{Code, Diagnostic};
 
 use super::arrange::{Item, Section, arrange, print};
 use super::class::{INDENT, Printer, entries_of, subscripts};

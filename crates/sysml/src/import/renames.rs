@@ -1,9 +1,10 @@
 //! Carries the new name of an element or a class into the code that still has the exported one.
 
+use moconv_parser::transition::OldRange;
 use std::borrow::Cow;
 
 use moconv_parser::{Flags, Kind, Node as Syntax, Symbol, TextRange, Tree, parse_file};
-use moconv_source::{Edit, apply_edits};
+use moconv_source::{Edit, apply_edits_unchecked};
 
 use super::document::Node;
 use super::index::Index;
@@ -58,8 +59,8 @@ impl<'d> Index<'d> {
         let mut follower = Follower { index: self, site, tree, loop_variables: Vec::new(), edits: Vec::new() };
         let Some(member) = tree.root().children().nth(1) else { return code.into() };
         follower.node(member.child(Kind::Declaration).unwrap_or(member), modified);
-        follower.edits.sort_by_key(|edit| (edit.start, edit.end));
-        let text = apply_edits(&text, &follower.edits);
+        follower.edits.sort_by_key(|edit| (edit.range.lo(), edit.range.hi()));
+        let text = apply_edits_unchecked(&text, &follower.edits);
         text[before.len()..text.len() - after.len()].to_owned().into()
     }
 
@@ -120,7 +121,7 @@ impl<'d> Follower<'_, 'd> {
         name.children_of(Kind::Subscripts).for_each(|subscripts| self.node(subscripts, None));
         let (index, is_new, mut idents) = (self.index, self.site.is_new, name.children_of(Kind::Ident));
         let first = idents.next()?;
-        let (start, earlier) = (self.tree.range(first.id()).start, self.edits.len());
+        let (start, earlier) = (self.tree.range(first.id()).lo(), self.edits.len());
         let (mut ident, mut found) = (first, scopes.find_map(|scope| index.member(scope, first.name(), is_new))?);
         loop {
             let ((member, holder), range) = (found, self.tree.range(ident.id()));
@@ -128,7 +129,7 @@ impl<'d> Follower<'_, 'd> {
                 self.edits.push(Edit::new(range, index.name(member)));
             } else {
                 self.edits.truncate(earlier);
-                self.edits.push(Edit::new(TextRange::new(start, range.end), index.path(member)));
+                self.edits.push(Edit::new(moconv_parser::transition::old_range(start, range.hi()), index.path(member)));
             }
             let class = if index.restriction(member).is_some() { member } else { index.follow(member, "type")? };
             let Some(next) = idents.next() else { return Some(class) };
@@ -178,10 +179,11 @@ impl<'d> Follower<'_, 'd> {
                 let (range, leaf) = (self.tree.range(name.id()), name.path().leaf());
                 self.reference(name, true);
                 // The code goes on using the name that was imported.
-                let last =
-                    self.edits[earlier..].last().filter(|edit| edit.end == range.end && node.children().count() == 1);
+                let last = self.edits[earlier..]
+                    .last()
+                    .filter(|edit| edit.range.hi() == range.hi() && node.children().count() == 1);
                 if last.is_some_and(|edit| edit.text.rsplit('.').next() != Some(leaf.as_str())) {
-                    self.edits.push(Edit::new(TextRange::empty(range.start), format!("{leaf} = ")));
+                    self.edits.push(Edit::new(moconv_parser::transition::old_empty(range.lo()), format!("{leaf} = ")));
                 }
             }
             Kind::Modifier | Kind::Call | Kind::Constraint => {

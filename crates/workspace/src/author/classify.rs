@@ -2,35 +2,35 @@
 
 use moconv_authoring::{Rename, qualify_for_move};
 use moconv_parser::{Flags, Kind, NamePath, Symbol};
-use moconv_resolve::{Asker, Class, Member, Modification, Reference, Route, Target, Visitor, ancestry, walk};
+use moconv_resolve::{Class, Member, Modification, Reference, Resolver, Route, Target, Visitor, base_classes, walk};
 
 use super::rename::refusal;
 use crate::database::Database;
-use crate::opened::Opened;
+use crate::opened::LoadedPackage;
 use crate::outcome::Failure;
 
 /// The results of `pick` for the classes of the library.
 fn select<R: Send>(
-    opened: &Opened,
-    pick: impl for<'db> Fn(Asker<'db>, Class<'db>) -> Option<R> + Send + Sync,
+    opened: &LoadedPackage,
+    pick: impl for<'db> Fn(Resolver<'db>, Class<'db>) -> Option<R> + Send + Sync,
 ) -> Vec<R> {
     let picked = opened.map_models(|db, _, classes| {
-        classes.into_iter().filter_map(|class| pick(Asker::new(db, class.root(db)), class)).collect::<Vec<_>>()
+        classes.into_iter().filter_map(|class| pick(Resolver::new(db, class.root(db)), class)).collect::<Vec<_>>()
     });
     picked.into_iter().flatten().collect()
 }
 
 /// A class, and all that inherit from it or take its place in a redeclaration.
-fn family(opened: &Opened, class: &[Symbol]) -> Vec<NamePath> {
+fn family(opened: &LoadedPackage, class: &[Symbol]) -> Vec<NamePath> {
     let mut family = vec![NamePath::from(class)];
     loop {
-        let more = select(opened, |asker, class| {
-            let is_member = |class: Class<'_>| family.contains(&class.path(asker.db));
+        let more = select(opened, |resolver, class| {
+            let is_member = |class: Class<'_>| family.contains(&class.path(resolver.db));
             let replaced =
-                class.outline(asker.db).is(Flags::REDECLARE).then(|| asker.replaced(class).found()).flatten();
+                class.outline(resolver.db).is(Flags::REDECLARE).then(|| resolver.replaced(class).found()).flatten();
             let is_kin =
-                ancestry(asker.db, class).layers.iter().map(|layer| layer.class).chain(replaced).any(is_member);
-            (is_kin && !is_member(class)).then(|| class.path(asker.db))
+                base_classes(resolver.db, class).classes.iter().map(|layer| layer.class).chain(replaced).any(is_member);
+            (is_kin && !is_member(class)).then(|| class.path(resolver.db))
         });
         if more.is_empty() {
             return family;
@@ -47,10 +47,10 @@ fn flags(db: &Database, member: Member<'_>) -> Flags {
     }
 }
 
-pub(super) fn classify(opened: &Opened, old: &NamePath, new: &NamePath) -> Result<Rename, Failure> {
+pub(super) fn classify(opened: &LoadedPackage, old: &NamePath, new: &NamePath) -> Result<Rename, Failure> {
     let db = &opened.db;
-    let asker = Asker::new(db, opened.root(db));
-    let member = asker.global(old).last().found().ok_or_else(|| refusal(format!("there is no `{old}`")))?;
+    let resolver = Resolver::new(db, opened.root(db));
+    let member = resolver.global(old).last().found().ok_or_else(|| refusal(format!("there is no `{old}`")))?;
     let Some(owner) = member.owner else {
         return Err(refusal(format!("`{old}` is the library itself, whose name no script can change")));
     };
@@ -65,18 +65,18 @@ pub(super) fn classify(opened: &Opened, old: &NamePath, new: &NamePath) -> Resul
     let is_holder =
         |class: &Class<'_>| *class.path(db) == *new.parent() && !(is_move && class.outline(db).is(Flags::SHORT));
     let destination =
-        asker.global(new.parent()).class().found().filter(is_holder).filter(|_| !new.starts_with(old) || new == old);
+        resolver.global(new.parent()).class().found().filter(is_holder).filter(|_| !new.starts_with(old) || new == old);
     let Some(destination) = destination else {
         let parent = NamePath::from(new.parent());
         return Err(refusal(format!("`{parent}` is not a class of the library that can hold `{old}`")));
     };
     // All of these get the new name.
     let heirs = family(opened, new.parent());
-    let has = |heir: &NamePath, name: Symbol| asker.global(&heir.child(name)).last().found().is_some();
+    let has = |heir: &NamePath, name: Symbol| resolver.global(&heir.child(name)).last().found().is_some();
     if let Some(heir) = heirs.iter().find(|heir| has(heir, new.leaf())) {
         return Err(refusal(format!("the name is taken: there is a `{}` already", heir.child(new.leaf()))));
     }
-    let reason = bound_by_name(db, asker, member, old, new)
+    let reason = bound_by_name(db, resolver, member, old, new)
         .or_else(|| hides_builtin(opened, &heirs, new.leaf()))
         .or_else(|| {
             if is_move {
@@ -104,13 +104,13 @@ pub(super) fn classify(opened: &Opened, old: &NamePath, new: &NamePath) -> Resul
 /// Why the language, and not a reference, depends on the old name.
 fn bound_by_name<'db>(
     db: &'db Database,
-    asker: Asker<'db>,
+    resolver: Resolver<'db>,
     member: Member<'db>,
     old: &NamePath,
     new: &NamePath,
 ) -> Option<String> {
     let has_sibling =
-        |name: &str| asker.global(&NamePath::from(old.parent()).child(Symbol::new(name))).last().found().is_some();
+        |name: &str| resolver.global(&NamePath::from(old.parent()).child(Symbol::new(name))).last().found().is_some();
     let (name, root) = (old.leaf().as_str(), member.class().and_then(|class| class.node(db)).map(|(_, root)| root));
     let external = root.and_then(|root| root.child(Kind::External)).filter(|_| old.leaf() != new.leaf());
     let reason = if flags(db, member).intersects(Flags::INNER | Flags::OUTER) {
@@ -145,31 +145,31 @@ impl<'db> Visitor<'db> for BuiltinUse {
     fn modification(&mut self, _: &Modification<'_, 'db>) {}
 }
 
-fn hides_builtin(opened: &Opened, heirs: &[NamePath], name: Symbol) -> Option<String> {
+fn hides_builtin(opened: &LoadedPackage, heirs: &[NamePath], name: Symbol) -> Option<String> {
     if ["Real", "Integer", "Boolean", "String", "time"].contains(&name.as_str()) {
         return Some(format!("the name is taken: `{name}` belongs to the language"));
     }
-    let users = select(opened, |asker, class| {
-        let (path, mut uses) = (class.path(asker.db), BuiltinUse { name, is_found: false });
+    let users = select(opened, |resolver, class| {
+        let (path, mut uses) = (class.path(resolver.db), BuiltinUse { name, is_found: false });
         heirs.iter().find(|heir| path.starts_with(heir))?;
-        walk(asker, class, &mut uses);
+        walk(resolver, class, &mut uses);
         uses.is_found.then_some(path)
     });
     Some(format!("the name is taken: `{}` uses the built-in `{name}`", users.first()?))
 }
 
 /// Why the element is one with another declaration, which would keep the old name.
-fn declared_elsewhere(opened: &Opened, heirs: &[NamePath], old: &NamePath) -> Option<String> {
-    let twins = select(opened, |asker, class| {
-        let (db, path) = (asker.db, class.path(asker.db));
+fn declared_elsewhere(opened: &LoadedPackage, heirs: &[NamePath], old: &NamePath) -> Option<String> {
+    let twins = select(opened, |resolver, class| {
+        let (db, path) = (resolver.db, class.path(resolver.db));
         let replaced = (*path == *old.parent() && class.outline(db).is(Flags::REDECLARE))
-            .then(|| asker.replaced(class).found())
+            .then(|| resolver.replaced(class).found())
             .flatten();
         let bases = [class]
             .into_iter()
             .filter(|_| heirs.contains(&path))
             .chain(replaced)
-            .flat_map(|it| &ancestry(db, it).layers);
+            .flat_map(|it| &base_classes(db, it).classes);
         let mut declaring =
             bases.filter(|layer| layer.outline.find(old.leaf()).is_some()).map(|layer| layer.class.path(db));
         declaring.find(|other| !heirs.contains(other)).map(|other| (path.clone(), other))
@@ -183,16 +183,16 @@ fn declared_elsewhere(opened: &Opened, heirs: &[NamePath], old: &NamePath) -> Op
 }
 
 /// Why a class means something else outside its package: those that extend the package may modify what it uses.
-fn needs_its_place(opened: &Opened, old: &NamePath, destination: &NamePath) -> Option<String> {
+fn needs_its_place(opened: &LoadedPackage, old: &NamePath, destination: &NamePath) -> Option<String> {
     let heir = family(opened, old.parent()).into_iter().nth(1)?;
-    let used = select(opened, |asker, class| {
+    let used = select(opened, |resolver, class| {
         let destination =
-            asker.global(destination).class().found().filter(|_| class.path(asker.db).starts_with(old))?;
+            resolver.global(destination).class().found().filter(|_| class.path(resolver.db).starts_with(old))?;
         let is_modifiable = |name: &NamePath| {
-            let member = asker.global(name).last().found().filter(|_| name.parent() == old.parent());
-            member.is_some_and(|it| it.class().is_none_or(|class| class.outline(asker.db).is(Flags::REPLACEABLE)))
+            let member = resolver.global(name).last().found().filter(|_| name.parent() == old.parent());
+            member.is_some_and(|it| it.class().is_none_or(|class| class.outline(resolver.db).is(Flags::REPLACEABLE)))
         };
-        qualify_for_move(asker, class, old, destination).into_iter().map(|(_, name)| name).find(is_modifiable)
+        qualify_for_move(resolver, class, old, destination).into_iter().map(|(_, name)| name).find(is_modifiable)
     });
     Some(format!(
         "`{old}` uses `{}`, which `{heir}` inherits and may modify, so it cannot leave its package",

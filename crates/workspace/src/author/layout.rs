@@ -1,16 +1,18 @@
 //! Moves the text of a class to its new place: files and folders, `within`, and `package.order`.
 
+use moconv_parser::transition::OldRange;
 use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use moconv_files::{Encoding, EntryKind, Storage};
 use moconv_lexer::{TokenKind, significant_tokens};
 use moconv_parser::{FileTree, Flags, Kind, NamePath, Symbol, TextRange, parse_file};
-use moconv_resolve::{Asker, Class};
-use moconv_source::{Db, Edit, Encoding, EntryKind, Storage, apply_edits};
+use moconv_resolve::{Class, Resolver};
+use moconv_source::{Db, Edit, apply_edits_unchecked};
 
 use super::rename::refusal;
-use crate::opened::Opened;
+use crate::opened::LoadedPackage;
 use crate::outcome::Failure;
 use crate::transaction::Replacement;
 
@@ -25,7 +27,7 @@ enum Content {
 
 /// The files of a package, with the changes so far.
 pub(super) struct Layout<'a> {
-    opened: &'a Opened,
+    opened: &'a LoadedPackage,
     changed: BTreeMap<PathBuf, Content>,
 }
 
@@ -62,7 +64,7 @@ fn margin(text: &str, at: u32) -> &str {
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(opened: &'a Opened) -> Self {
+    pub(super) fn new(opened: &'a LoadedPackage) -> Self {
         Self { opened, changed: BTreeMap::new() }
     }
 
@@ -70,7 +72,7 @@ impl<'a> Layout<'a> {
         match self.changed.get(path) {
             Some(Content::Text(text, encoding)) => Some((text.clone(), *encoding)),
             Some(_) => None,
-            None => self.opened.db.files().text(&self.opened.db, path, 0).content(&self.opened.db).clone().ok(),
+            None => moconv_source::stored_text(&self.opened.db, path).content(&self.opened.db).clone().ok(),
         }
     }
 
@@ -86,13 +88,13 @@ impl<'a> Layout<'a> {
 
     pub(super) fn edit(&mut self, path: &Path, edits: &[Edit]) {
         if !edits.is_empty() {
-            self.set(path, self.text(path).map(|text| apply_edits(&text, edits)));
+            self.set(path, self.text(path).map(|text| apply_edits_unchecked(&text, edits)));
         }
     }
 
     fn stored(&self, path: &[Symbol]) -> Option<Stored> {
         let db = &self.opened.db;
-        let class: Class<'_> = Asker::new(db, self.opened.root(db))
+        let class: Class<'_> = Resolver::new(db, self.opened.root(db))
             .global(path)
             .class()
             .found()
@@ -225,7 +227,7 @@ impl<'a> Layout<'a> {
                     let package = if is_top { new.parent().into() } else { new.join(within.strip_prefix(&old[..])?) };
                     (package != *within).then(|| Edit::new(*range, package.to_string()))
                 });
-                Content::Text(apply_edits(&text, edit.as_slice()), encoding)
+                Content::Text(apply_edits_unchecked(&text, edit.as_slice()), encoding)
             }
             None => Content::Bytes(storage.read(from).map_err(unreadable)?),
         };
@@ -245,16 +247,16 @@ impl<'a> Layout<'a> {
             Some(it.range(it.root().children_of(Kind::NestedClass).find(|it| it.name() == new.leaf())?.id()))
         });
         let range = holder.unwrap_or(tree.range(tree.root().id()));
-        let end = range.end + significant_tokens(&text[range.end as usize..]).next()?.range.end;
-        let (old_margin, ending) = (margin(&text, range.start), line_end(&text));
-        let mut class = text.as_str()[TextRange::new(range.start, end)].to_owned();
+        let end = range.hi() + significant_tokens(&text[range.hi() as usize..]).next()?.range.hi();
+        let (old_margin, ending) = (margin(&text, range.lo()), line_end(&text));
+        let mut class = text.as_str()[moconv_parser::transition::old_range(range.lo(), end)].to_owned();
         if inside.len() == 1 {
             // Comments around the class go with it.
             let start = file
                 .within
                 .as_ref()
                 .and_then(|_| significant_tokens(&text).find(|it| it.kind == TokenKind::Semicolon))
-                .map_or(0, |it| it.range.end);
+                .map_or(0, |it| it.range.hi());
             class = text[start as usize..].trim().to_owned();
             self.set(&source.file, None);
         } else {
@@ -262,8 +264,8 @@ impl<'a> Layout<'a> {
                 .trim_start_matches([' ', '\t'])
                 .strip_prefix(ending)
                 .filter(|_| !old_margin.is_empty());
-            let cut = rest.map_or(TextRange::new(range.start, end), |rest| {
-                (range.start as usize - old_margin.len()..text.len() - rest.len()).into()
+            let cut = rest.map_or(moconv_parser::transition::old_range(range.lo(), end), |rest| {
+                moconv_parser::byte_range(range.lo() as usize - old_margin.len()..text.len() - rest.len())
             });
             self.edit(&source.file, &[Edit::new(cut, "")]);
         }
@@ -289,15 +291,18 @@ impl<'a> Layout<'a> {
         };
         let count = tree.root().children().count() - 1;
         let last = tree.root().children().take(count).take_while(is_early).last()?;
-        let mut at = tree.range(last.id()).end;
+        let mut at = tree.range(last.id()).hi();
         if !matches!(last.kind(), Kind::Ident | Kind::Description | Kind::Arguments) {
-            at += significant_tokens(&target[at as usize..]).next()?.range.end;
+            at += significant_tokens(&target[at as usize..]).next()?.range.hi();
         }
         let (new_margin, ending) =
-            (format!("{}  ", margin(&target, tree.range(tree.root().id()).start)), line_end(&target));
+            (format!("{}  ", margin(&target, tree.range(tree.root().id()).lo())), line_end(&target));
         let class = reindented(&class, old_margin, &new_margin).replace("\r\n", "\n").replace('\n', ending);
         let closing = if class.lines().last().is_some_and(|line| line.contains("//")) { ending } else { "" };
-        self.edit(&to.file, &[Edit::new(TextRange::empty(at), format!("{ending}{new_margin}{class}{closing}"))]);
+        self.edit(
+            &to.file,
+            &[Edit::new(moconv_parser::transition::old_empty(at), format!("{ending}{new_margin}{class}{closing}"))],
+        );
         Some(())
     }
 
@@ -320,8 +325,11 @@ impl<'a> Layout<'a> {
             };
             // What was parsed is what must still be there when the files are replaced.
             let db = &self.opened.db;
-            let parsed =
-                db.files().has_read(&path).then(|| db.files().text(db, &path, 0).content(db).as_ref().ok()).flatten();
+            let parsed = db
+                .files()
+                .has_read(&path)
+                .then(|| moconv_source::stored_text(db, &path).content(db).as_ref().ok())
+                .flatten();
             let before = parsed.map_or_else(|| storage.read(&path).ok(), |(text, encoding)| encoding.encode(text));
             files.extend((before != after).then_some(Replacement { path, before, after }));
         }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_source::{Entry, EntryKind, Storage};
+use moconv_files::{Entry, EntryKind, Storage};
 
 use crate::transaction::Replacement;
 

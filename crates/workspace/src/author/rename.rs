@@ -1,26 +1,28 @@
 //! Renames or moves something in one's own library: a conversion of the library by its own new rule.
 
+use moconv_parser::transition::OldRange;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_authoring::{Rename, compose, qualify_for_move};
+use moconv_diagnostics::{Code, Diagnostic, LineIndex, Severity};
+use moconv_files::{Encoding, PACKAGE_FILE};
 use moconv_parser::{Kind, NamePath};
+use moconv_plan::Operation;
 use moconv_plan::{plan, plan_results};
-use moconv_resolve::{Asker, Class, Root, World};
+use moconv_resolve::{Class, PackageId, PackageSet, Resolver};
 use moconv_rewrite::rewrite;
 use moconv_rules::{Script, Source, known_steps};
-use moconv_shims::{Db as _, Edition};
-use moconv_source::{
-    Code, Db, Diagnostic, Edit, Encoding, LineIndex, Operation, PACKAGE_FILE, Severity, Spot, Text, parse,
-};
+use moconv_shims::OldLibrary;
+use moconv_source::{Db, Edit, NodeSpan, Text, parse};
 
 use super::classify::classify;
 use super::layout::Layout;
 use super::preview::Preview;
 use crate::database::Database;
-use crate::inputs::{Unit, UnitKind};
+use crate::inputs::{FileKind, InputFile};
 use crate::library::{load_script, script_path};
-use crate::opened::Opened;
+use crate::opened::LoadedPackage;
 use crate::options::{Options, Task};
 use crate::outcome::Failure;
 use crate::session::Session;
@@ -58,8 +60,9 @@ pub fn rename(
     let new = if new.len() == 1 { NamePath::from(old.parent()).join(&new) } else { full(new) };
     let rename = classify(&opened, &old, &new)?;
 
-    let world = own_world(&mut opened, &rename);
-    let results = opened.db.map(&opened.inputs.units, |db, unit| edit_file(db, &opened.inputs, world, unit, &rename));
+    let package_set = own_world(&mut opened, &rename);
+    let results =
+        opened.db.map(&opened.inputs.units, |db, unit| edit_file(db, &opened.inputs, package_set, unit, &rename));
     let mut layout = Layout::new(&opened);
     let mut faults = Failure::new();
     for (unit, (edits, findings)) in opened.inputs.units.iter().zip(results) {
@@ -76,9 +79,10 @@ pub fn rename(
         }
     }
     let (scripts, mut diagnostics) = scripts_for(&opened, script)?;
-    let (db, asker) = (&opened.db, Asker::new(&opened.db, opened.root(&opened.db)));
-    let type_of =
-        |path: &NamePath| Some(asker.global(path).last().and_then(|it| asker.view_of(it)).found()?.class.path(db));
+    let (db, resolver) = (&opened.db, Resolver::new(&opened.db, opened.root(&opened.db)));
+    let type_of = |path: &NamePath| {
+        Some(resolver.global(path).last().and_then(|it| resolver.view_of(it)).found()?.class.path(db))
+    };
     for script in &scripts {
         layout.set(script, Some(compose(&layout.text(script).unwrap_or_default(), &rename, &type_of)));
     }
@@ -90,27 +94,34 @@ pub fn rename(
 }
 
 /// A world in which the inputs see the library as an old version, whose next step is the rename.
-fn own_world(opened: &mut Opened, rename: &Rename) -> World {
+fn own_world(opened: &mut LoadedPackage, rename: &Rename) -> PackageSet {
     let (name, top) = (opened.name(), opened.top().path.clone());
     let db = &mut opened.db;
     let rules: String = rename.rules().iter().map(|rule| format!("{rule};")).collect();
-    let script = Script::new(db, Text::new(db, top.clone(), Ok((rules, Encoding::Utf8 { marked: false }))), None);
-    let (mut packages, missing) = (opened.world.packages(db).clone(), opened.world.missing(db).clone());
+    let script =
+        Script::new(db, Text::new(db, db.files().id(&top), Ok((rules, Encoding::Utf8 { marked: false }))), None);
+    let (mut packages, missing) = (opened.package_set.packages(db).clone(), opened.package_set.missing(db).clone());
     for (number, package) in packages.iter_mut().enumerate().filter(|(_, package)| !package.is_library) {
-        let mut editions = vec![Edition::new(db, name, vec![script], Some(top.clone()))];
-        editions.extend(package.lens.map(|lens| db.dialect(lens).editions(db).clone()).unwrap_or_default());
-        package.covered = editions.iter().flat_map(|edition| edition.heads.clone()).collect();
-        package.lens = Some(db.set_dialect(1, number, editions));
+        let mut old_libraries = vec![OldLibrary::new(db, name, vec![script], Some(db.files().id(&top)))];
+        old_libraries.extend(
+            package
+                .library_view
+                .map(|library_view| moconv_shims::LibraryView::of(library_view).old_libraries(db).clone())
+                .unwrap_or_default(),
+        );
+        package.aliased_names =
+            old_libraries.iter().flat_map(|old_library| old_library.top_level_names.clone()).collect();
+        package.library_view = Some(db.set_library_view(1, number, old_libraries));
     }
-    db.set_world(1, packages, missing)
+    db.set_package_set(1, packages, missing)
 }
 
 /// The edits of the names in one file, and what stands in their way.
 fn edit_file(
     db: &Database,
     inputs: &crate::inputs::Inputs,
-    world: World,
-    unit: &Unit,
+    package_set: PackageSet,
+    unit: &InputFile,
     rename: &Rename,
 ) -> (Vec<Edit>, Vec<Diagnostic>) {
     let (mut edits, mut faults) = (Vec::new(), Vec::new());
@@ -119,16 +130,19 @@ fn edit_file(
     else {
         return (edits, faults);
     };
-    if unit.kind == UnitKind::Script {
+    if unit.kind == FileKind::Script {
         if db.files().storage().read_small(&unit.path, crate::MAX_SIMULATION_SCRIPT).is_ok_and(|bytes| bytes.is_some())
         {
-            let (root, text) =
-                (Root::new(db, world, *name, Some(project.path.clone())), db.files().text(db, &unit.path, 0));
+            let (root, text) = (
+                PackageId::new(db, package_set, *name, Some(db.files().id(&project.path))),
+                moconv_source::stored_text(db, &unit.path),
+            );
             edits.extend(plan_results(db, root, unit.named_model(), text.source(db)).into_iter().map(|name| name.edit));
         }
         return (edits, faults);
     }
-    let Some((text, classes)) = unit.classes(db, world, project).filter(|(text, _)| parse(db, *text).errors.is_empty())
+    let Some((text, classes)) =
+        unit.classes(db, package_set, project).filter(|(text, _)| parse(db, *text).errors.is_empty())
     else {
         return (edits, faults);
     };
@@ -153,11 +167,11 @@ fn edit_file(
             .into_iter()
             .filter(|it| it.code.severity() == Severity::Error && own.as_ref().is_none_or(|(old, _)| path != *old))
         {
-            let place = LineIndex::new(text.source(db)).place(unit.path.clone(), finding.spot.range(tree));
+            let place = LineIndex::new(text.source(db)).location(unit.path.clone(), finding.span.range(tree));
             faults.push(Diagnostic::new(Code::CannotRename, finding.message).at(place));
         }
     }
-    edits.sort_by_key(|edit| (edit.start, edit.end));
+    edits.sort_by_key(|edit| (edit.range.lo(), edit.range.hi()));
     (edits, faults)
 }
 
@@ -171,39 +185,39 @@ fn own_operations(
     planned: &[Operation],
 ) -> Vec<Operation> {
     let (path, root, mut operations) = (class.path(db), tree.root(), Vec::new());
-    let literals = root.children_of(Kind::Literal).filter(|_| *path == *old.parent());
+    let literals = root.children_of(Kind::EnumerationLiteral).filter(|_| *path == *old.parent());
     for ident in literals
         .chain((path == *old).then_some(root))
         .flat_map(|it| it.children_of(Kind::Ident))
         .filter(|it| it.name() == old.leaf())
     {
-        operations.push(Operation::Rename(Spot::Node(ident.id()), new.leaf().to_string()));
+        operations.push(Operation::Rename(NodeSpan::Node(ident.id()), new.leaf().to_string()));
     }
-    let asker = Asker::new(db, class.root(db));
+    let resolver = Resolver::new(db, class.root(db));
     let Some(destination) =
-        asker.global(new.parent()).class().found().filter(|_| path.starts_with(old) && old.parent() != new.parent())
+        resolver.global(new.parent()).class().found().filter(|_| path.starts_with(old) && old.parent() != new.parent())
     else {
         return operations;
     };
-    for (spot, target) in qualify_for_move(asker, class, old, destination) {
-        let start = spot.range(tree).start;
+    for (span, target) in qualify_for_move(resolver, class, old, destination) {
+        let start = span.range(tree).lo();
         // Where the first identifier is the moved class or leads to it, planning has chosen the spelling.
         if target.starts_with(old)
-            || planned.iter().any(|it| matches!(it, Operation::Rename(other, _) if other.range(tree).start == start))
+            || planned.iter().any(|it| matches!(it, Operation::Rename(other, _) if other.range(tree).lo() == start))
         {
             continue;
         }
-        let head = asker.resolve(class.scope(), &target[..1], false).route;
-        let there = asker.resolve(destination.scope(), &target[..1], false).route;
+        let head = resolver.resolve(class.scope(), &target[..1], false).route;
+        let there = resolver.resolve(destination.scope(), &target[..1], false).route;
         let is_hidden = [head, there].iter().any(|route| !matches!(route, moconv_resolve::Route::TopLevel));
 
-        operations.push(Operation::Rename(spot, format!("{}{target}", if is_hidden { "." } else { "" })));
+        operations.push(Operation::Rename(span, format!("{}{target}", if is_hidden { "." } else { "" })));
     }
     operations
 }
 
 /// The scripts that get the rules: the given one, else those that end at the present version, else a new one.
-fn scripts_for(opened: &Opened, given: Option<&Path>) -> Result<(Vec<PathBuf>, Vec<Diagnostic>), Failure> {
+fn scripts_for(opened: &LoadedPackage, given: Option<&Path>) -> Result<(Vec<PathBuf>, Vec<Diagnostic>), Failure> {
     let (db, install) = (&opened.db, opened.install());
     let steps = known_steps(&[&install.manifest]);
     let last = steps.iter().filter(|step| Some(&step.to) == install.version()).max_by_key(|step| &step.from);
@@ -246,10 +260,10 @@ fn scripts_for(opened: &Opened, given: Option<&Path>) -> Result<(Vec<PathBuf>, V
 }
 
 /// Fails if the library would have more names that do not resolve than it has now.
-fn check_result(opened: &Opened, files: &[Replacement], options: &Options) -> Result<Vec<Diagnostic>, Failure> {
+fn check_result(opened: &LoadedPackage, files: &[Replacement], options: &Options) -> Result<Vec<Diagnostic>, Failure> {
     let mut options = Options { paths: opened.inputs.paths.clone(), ..options.clone() };
     options.default_places.extend(opened.inputs.paths.iter().filter_map(|path| path.parent()).map(Path::to_owned));
-    let errors = |storage: Arc<dyn moconv_source::Storage>| -> Result<Vec<Diagnostic>, Failure> {
+    let errors = |storage: Arc<dyn moconv_files::Storage>| -> Result<Vec<Diagnostic>, Failure> {
         let outcome = Session::new(storage, options.clone(), Task::Check, false).run()?;
         Ok(outcome.diagnostics.into_iter().filter(|it| it.severity == Severity::Error).collect())
     };

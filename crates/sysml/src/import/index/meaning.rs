@@ -1,7 +1,7 @@
 //! What each element of a model is in Modelica, and what it is called there.
 
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_parser::Restriction;
-use moconv_source::{Code, Diagnostic};
 use rustc_hash::FxHashMap;
 
 use super::{CLASSIFIERS, Index};
@@ -201,7 +201,8 @@ impl<'d> Index<'d> {
                 }
             }
         }
-        found.sort_by(|a, b| a.message.cmp(&b.message));
+        found.sort_by_key(|it| it.message.to_string()); // TRANSITION: sort the facts, not the messages
+
         found
     }
 }

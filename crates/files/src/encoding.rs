@@ -99,6 +99,9 @@ fn likely_code_page(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 }
 
 impl Encoding {
+    /// UTF-8 without a byte-order mark, which new files get.
+    pub const UTF_8: Self = Self::Utf8 { marked: false };
+
     /// The bytes of a file with this text, or `None` if the encoding lacks one of its characters.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
         let utf8_mark = |marked: bool| if marked { &b"\xef\xbb\xbf"[..] } else { b"" };

@@ -2,13 +2,13 @@
 
 use moconv_parser::NodeId;
 
-use crate::diagnostic::Spot;
+use moconv_source::NodeSpan;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Piece {
     Text(String),
     /// The user's own text, with the changes inside it.
-    Source(Spot),
+    Source(NodeSpan),
 }
 
 impl From<String> for Piece {
@@ -26,7 +26,7 @@ impl From<&str> for Piece {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Operation {
     /// Replaces identifiers. Comments between them are kept.
-    Rename(Spot, String),
+    Rename(NodeSpan, String),
     /// Replaces an expression.
     Replace(NodeId, Vec<Piece>),
     InsertBefore(NodeId, String),

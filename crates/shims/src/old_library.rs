@@ -1,39 +1,49 @@
 //! Which version of each library a piece of code is written for.
 
-use std::path::Path;
-use std::sync::Arc;
-
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::Db;
+use moconv_resolve::{Db, LibraryViewId};
 use moconv_rules::{Script, rule_set};
+use moconv_source::FileId;
+use salsa::plumbing::{AsId, FromId};
 
 /// An old version of one library.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Edition {
+pub struct OldLibrary {
     pub library: Symbol,
     /// The steps from this version to the newest one at hand. Never empty.
     pub scripts: Vec<Script>,
     /// The top-level names that it answers for: the library's, and those that its rules start with.
-    pub heads: Vec<Symbol>,
+    pub top_level_names: Vec<Symbol>,
     /// Where this very version is installed.
-    pub installed: Option<Arc<Path>>,
+    pub installed: Option<FileId>,
 }
 
 /// The libraries of which some code uses an old version. The first is the one that is being converted.
 #[salsa::input(debug)]
-pub struct Dialect {
-    pub editions: Vec<Edition>,
+pub struct LibraryView {
+    pub old_libraries: Vec<OldLibrary>,
 }
 
-impl Edition {
-    pub fn new(db: &dyn Db, library: Symbol, scripts: Vec<Script>, installed: Option<Arc<Path>>) -> Self {
-        let mut heads = Vec::from_iter((library != Symbol::EMPTY).then_some(library));
+impl LibraryView {
+    /// The name of this view for lookup, which does not know what a view holds.
+    pub fn id(self) -> LibraryViewId {
+        LibraryViewId(self.as_id())
+    }
+
+    pub fn of(id: LibraryViewId) -> Self {
+        Self::from_id(id.0)
+    }
+}
+
+impl OldLibrary {
+    pub fn new(db: &dyn Db, library: Symbol, scripts: Vec<Script>, installed: Option<FileId>) -> Self {
+        let mut top_level_names = Vec::from_iter((library != Symbol::EMPTY).then_some(library));
         for &head in scripts.iter().flat_map(|&script| rule_set(db, script).below(&[])) {
-            if !heads.contains(&head) {
-                heads.push(head);
+            if !top_level_names.contains(&head) {
+                top_level_names.push(head);
             }
         }
-        Self { library, scripts, heads, installed }
+        Self { library, scripts, top_level_names, installed }
     }
 
     /// The name in the newest version of an old class.

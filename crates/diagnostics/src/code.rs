@@ -1,0 +1,324 @@
+//! Every kind of diagnostic, with its stable name, its usual severity, its cause and its cure.
+//!
+//! `docs/diagnostics.md` is generated from this list. A name never changes, and never gets another meaning.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Severity {
+    Note,
+    Warning,
+    /// The place needs manual review, or the run cannot go on.
+    Error,
+}
+
+/// The section of the manual that lists a code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Topic {
+    Input,
+    Libraries,
+    Converting,
+    Checking,
+    Writing,
+    Authoring,
+    Sysml,
+}
+
+impl Topic {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Input => "Input",
+            Self::Libraries => "Libraries and versions",
+            Self::Converting => "Converting",
+            Self::Checking => "Checking",
+            Self::Writing => "Writing",
+            Self::Authoring => "For library authors",
+            Self::Sysml => "SysML",
+        }
+    }
+}
+
+macro_rules! codes {
+    ($(
+        $(#[$doc:meta])*
+        $variant:ident($name:literal, $severity:ident, $topic:ident) { cause: $cause:literal, cure: $cure:literal, }
+    )*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        pub enum Code {
+            $(#[doc = $cause] $(#[$doc])* $variant,)*
+        }
+
+        impl Code {
+            /// All codes. Those of one topic stand together.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name that users and programs see, such as `unresolved-name`.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            /// The severity that a diagnostic has unless its pass sets another.
+            pub fn severity(self) -> Severity {
+                match self { $(Self::$variant => Severity::$severity),* }
+            }
+
+            pub fn topic(self) -> Topic {
+                match self { $(Self::$variant => Topic::$topic),* }
+            }
+
+            pub fn cause(self) -> &'static str {
+                match self { $(Self::$variant => $cause),* }
+            }
+
+            pub fn cure(self) -> &'static str {
+                match self { $(Self::$variant => $cure),* }
+            }
+        }
+    };
+}
+
+codes! {
+    Usage("usage", Error, Input) {
+        cause: "The options or paths do not fit together.",
+        cure: "Follow the message.",
+    }
+    Unreadable("unreadable", Error, Input) {
+        cause: "A file or folder is missing, not permitted, too large or binary.",
+        cure: "Fix the file, or give `--keep-going`.",
+    }
+    Syntax("syntax", Error, Input) {
+        cause: "A file is not valid Modelica. For a file among the resources of a package, this is a warning.",
+        cure: "Fix the file, or give `--keep-going`.",
+    }
+    MergeConflict("merge-conflict", Error, Input) {
+        cause: "A file contains the markers of a merge conflict.",
+        cure: "Resolve the conflict.",
+    }
+    Encrypted("encrypted", Error, Input) {
+        cause: "The input has a `.moe` file, which is encrypted.",
+        cure: "Convert the source that it was made from, or give `--keep-going`.",
+    }
+    WrongWithin("wrong-within", Warning, Input) {
+        cause: "The `within` clause, or the name of the class, does not match the place of the file.",
+        cure: "Correct the text, or move the file.",
+    }
+    Cycle("cycle", Error, Input) {
+        cause: "Base classes or imports form a cycle.",
+        cure: "Break the cycle.",
+    }
+    Limit("limit", Error, Input) {
+        cause: "The input exceeds a limit on its size or depth.",
+        cure: "Split the model, or convert in several runs.",
+    }
+
+    NoLibrary("no-library", Error, Libraries) {
+        cause: "None of the libraries that the models use was found.",
+        cure: "Give the folder of the library with `-L`.",
+    }
+    NoVersion("no-version", Error, Libraries) {
+        cause: "Nothing says which version of a library the models are written for.",
+        cure: "Give the version with `--from`.",
+    }
+    NoPath("no-path", Error, Libraries) {
+        cause: "No conversion steps lead from one version to the other.",
+        cure: "Add a version in between with `-L`, or give `--script`.",
+    }
+    BadAnnotation("bad-annotation", Error, Libraries) {
+        cause: "A `conversion` annotation is malformed, or lists a version twice.",
+        cure: "Fix the library, or give `--script`.",
+    }
+    InferredStep("inferred-step", Note, Libraries) {
+        cause: "A conversion step has no `to`, so its target version was read from the name of its script.",
+        cure: "Nothing needs to be done.",
+    }
+    LibraryNotFound("not-at-hand", Note, Libraries) {
+        cause: "A library in `uses` was not found, and the run went on without it.",
+        cure: "Give its folder with `-L` to have its names converted and checked.",
+    }
+    OldDependency("old-dependency", Warning, Libraries) {
+        cause: "A library that the models use is itself written for an old version of another library.",
+        cure: "Get a newer version of it, or convert it too.",
+    }
+    UsesKept("uses-kept", Note, Libraries) {
+        cause: "Only a part of a package was converted, so its `uses` annotation was not changed.",
+        cure: "Convert the whole package later.",
+    }
+
+    BadScript("bad-script", Error, Converting) {
+        cause: "A conversion script cannot be read, or has an error.",
+        cure: "Fix a copy of the script, and give it with `--script`.",
+    }
+    RuleConflict("rule-conflict", Error, Converting) {
+        cause: "Two rules contradict each other.",
+        cure: "Remove the wrong rule from a copy of the script, and give it with `--script`.",
+    }
+    UnsupportedRule("unsupported-rule", Error, Converting) {
+        cause: "A rule has a form that has no known meaning.",
+        cure: "Convert the place by hand.",
+    }
+    ValuelessModifier("valueless-modifier", Warning, Converting) {
+        cause: "A rule gives a new modifier no value. The rule is read as a rename.",
+        cure: "The author of the library should write `new=%old%`.",
+    }
+    LibraryMessage("library-message", Error, Converting) {
+        cause: "The library says that a class or an element cannot be converted.",
+        cure: "Follow the message of the library.",
+    }
+    NotLiteral("not-literal", Error, Converting) {
+        cause: "A rule needs the value of a modifier, and that value is an expression.",
+        cure: "Work out the value, and convert the place by hand.",
+    }
+    MissingValue("missing-value", Error, Converting) {
+        cause: "A rule needs a modifier that has no value and no default.",
+        cure: "Convert the place by hand.",
+    }
+    NotConverted("not-converted", Error, Converting) {
+        cause: "A rule does not fit this place. The message says why.",
+        cure: "Convert the place by hand.",
+    }
+    Deferred("deferred", Error, Converting) {
+        cause: "With `--keep-going`, a file depends on one that cannot be read. It is a warning when a file that was \
+            left out no longer exists.",
+        cure: "Fix the other file, and convert again.",
+    }
+    NameCollision("name-collision", Error, Converting) {
+        cause: "The model already uses a new name of the library for something else.",
+        cure: "Undo the conversion, rename your own element, and convert again.",
+    }
+    ExistingModifier("existing-modifier", Warning, Converting) {
+        cause: "The model already sets an element that a rule would set to another value.",
+        cure: "Check which value is meant.",
+    }
+    ChangedMeaning("changed-meaning", Warning, Converting) {
+        cause: "A rule recomputes a parameter that the model reads, or it does so in a model whose `uses` already \
+            names the new version.",
+        cure: "Check the value against the rule.",
+    }
+
+    BadResult("bad-result", Error, Checking) {
+        cause: "A rule would write text that is not valid Modelica.",
+        cure: "Fix the rule in a copy of the script, and give it with `--script`.",
+    }
+    /// Its subject is the first identifier if that was not found, and otherwise `Class.element` for the element that
+    /// is missing.
+    UnresolvedName("unresolved-name", Error, Checking) {
+        cause: "A name or a modifier refers to something that does not exist.",
+        cure: "Follow the suggestion, or the release notes of the library.",
+    }
+    AlreadyBroken("already-broken", Warning, Checking) {
+        cause: "A name does not resolve, and it did not resolve before the conversion either.",
+        cure: "Fix it when you like. It has nothing to do with the upgrade.",
+    }
+    DeadLink("dead-link", Warning, Checking) {
+        cause: "A `modelica://` link names a class that does not exist.",
+        cure: "Correct or remove the link.",
+    }
+    Obsolete("obsolete", Warning, Checking) {
+        cause: "The model uses a class that is marked as obsolete.",
+        cure: "Replace the class as the message says.",
+    }
+
+    AlreadyConverted("already-converted", Note, Writing) {
+        cause: "An earlier run has applied these rules to some of the files.",
+        cure: "Nothing needs to be done.",
+    }
+    EditedSince("edited-since", Error, Writing) {
+        cause: "A file was edited after the conversion that is now repeated or undone.",
+        cure: "Look at the file, and then give `--force`.",
+    }
+    WriteFailed("write-failed", Error, Writing) {
+        cause: "A file cannot be written, or another program changed it during the run.",
+        cure: "Remove the cause, and run again.",
+    }
+    Busy("busy", Error, Writing) {
+        cause: "Another moconv is working in the same folder.",
+        cure: "Wait until it has finished.",
+    }
+    Recovered("recovered", Note, Writing) {
+        cause: "An earlier run was interrupted, and its changes have been rolled back.",
+        cure: "Run the interrupted command again.",
+    }
+    BadRecord("bad-record", Error, Writing) {
+        cause: "The `.moconv` folder is damaged, or a newer release wrote it.",
+        cure: "Upgrade moconv, or remove `.moconv`.",
+    }
+    InternalError("internal-error", Error, Writing) {
+        cause: "moconv found a fault in its own work, such as two edits that overlap. Nothing was written.",
+        cure: "Report it together with the input.",
+    }
+
+    DuplicateRule("duplicate-rule", Warning, Authoring) {
+        cause: "A rule is written twice.",
+        cure: "Remove one of the two.",
+    }
+    NonstandardRule("nonstandard-rule", Warning, Authoring) {
+        cause: "A rule has a form that other tools may reject.",
+        cure: "Use a form from the specification.",
+    }
+    BadPlaceholder("bad-placeholder", Error, Authoring) {
+        cause: "A `%name%` is not among the old modifiers of its rule, or it has no default.",
+        cure: "Add the old modifier or its default.",
+    }
+    OmittedTo("omitted-to", Warning, Authoring) {
+        cause: "A step in a chain of conversions has no `to`.",
+        cure: "Add `to`.",
+    }
+    MissingTarget("missing-target", Error, Authoring) {
+        cause: "A rule converts to a name that does not exist.",
+        cure: "Correct the new name.",
+    }
+    LostName("lost-name", Error, Authoring) {
+        cause: "A name of the old version does not exist in the new one, and no rule converts it.",
+        cure: "Add the rule that is shown.",
+    }
+    ChangedDefault("changed-default", Warning, Authoring) {
+        cause: "A default has changed or a connector has become conditional, and no rule keeps the old behaviour.",
+        cure: "Add the rule that is shown, unless the change is intended.",
+    }
+    ChangedInterface("changed-interface", Warning, Authoring) {
+        cause: "A class can no longer be used as before: it is partial, a parameter is final, or its inputs differ.",
+        cure: "Add the rule that is shown, or fix the class.",
+    }
+    DroppedValue("dropped-value", Warning, Authoring) {
+        cause: "A rule discards a value that a model has set, although another element has replaced the old one.",
+        cure: "Pass the value on with `%old%`.",
+    }
+    UnknownLibrary("unknown-library", Warning, Authoring) {
+        cause: "A rule converts to a library that was not found and is not in `uses`.",
+        cure: "Correct the name, or give the library with `-L`.",
+    }
+    IdleRule("idle-rule", Warning, Authoring) {
+        cause: "A rule names something that the old version does not have.",
+        cure: "Use the name that the old version has.",
+    }
+    ExampleChanged("example-changed", Note, Authoring) {
+        cause: "An example or a documentation class has changed, and no rule covers the change.",
+        cure: "Add the rule if users build on that class.",
+    }
+    ProtectedChanged("protected-changed", Note, Authoring) {
+        cause: "A protected element of a class that is not partial has a new name and no rule.",
+        cure: "Add the rule if users extend the class.",
+    }
+    CannotRename("cannot-rename", Error, Authoring) {
+        cause: "The new name is taken, or the rename would break the library.",
+        cure: "Follow the message.",
+    }
+    NewScript("new-script", Note, Authoring) {
+        cause: "A rename started a new script, which the `conversion` annotation does not name yet.",
+        cure: "Add the `from` entry that is shown.",
+    }
+
+    BadModel("bad-model", Error, Sysml) {
+        cause: "The XML or the archive is damaged, unsafe or too large, or it holds code that is not Modelica.",
+        cure: "Fix the model, or save it again.",
+    }
+    ProfileConstraint("profile-constraint", Error, Sysml) {
+        cause: "A class holds a member that the profile does not allow in its kind of class. The translation is \
+            still written.",
+        cure: "Change the kind of class, or move the member.",
+    }
+    NoCounterpart("no-counterpart", Warning, Sysml) {
+        cause: "An element cannot be translated, and is left out.",
+        cure: "Nothing needs to be done, unless the model needs the element.",
+    }
+}

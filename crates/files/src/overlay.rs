@@ -1,0 +1,126 @@
+//! Files in memory on top of another storage: an editor's unsaved text, or the files as they will be after a rename.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, PoisonError, RwLock};
+
+use crate::memory::Memory;
+use crate::storage::{Entry, EntryKind, Storage};
+
+/// Replaces, adds or hides single files of a base storage. The other files of their folders stay visible.
+///
+/// The paths that are given to it must be canonical.
+pub struct Overlay {
+    base: Arc<dyn Storage>,
+    replaced: Memory,
+    hidden: RwLock<BTreeSet<PathBuf>>,
+}
+
+impl Overlay {
+    pub fn new(base: Arc<dyn Storage>) -> Self {
+        Self { base, replaced: Memory::default(), hidden: RwLock::default() }
+    }
+
+    /// Makes `path` a file with this content, whether or not the base has it.
+    pub fn replace(&self, path: &Path, bytes: impl Into<Vec<u8>>) {
+        self.restore(path);
+        self.replaced.insert(path, bytes);
+    }
+
+    /// Makes the file at `path` look removed.
+    pub fn hide(&self, path: &Path) {
+        self.replaced.remove(path);
+        self.hidden.write().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
+    }
+
+    /// Shows `path` as the base has it again.
+    pub fn restore(&self, path: &Path) {
+        self.replaced.remove(path);
+        self.hidden.write().unwrap_or_else(PoisonError::into_inner).remove(path);
+    }
+
+    fn is_hidden(&self, path: &Path) -> bool {
+        self.hidden.read().unwrap_or_else(PoisonError::into_inner).contains(path)
+    }
+
+    /// The base, unless `path` is hidden in it.
+    fn base_for(&self, path: &Path) -> io::Result<&dyn Storage> {
+        if self.is_hidden(path) { Err(io::ErrorKind::NotFound.into()) } else { Ok(&*self.base) }
+    }
+}
+
+impl Storage for Overlay {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.replaced.read(path).or_else(|_| self.base_for(path)?.read(path))
+    }
+
+    fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
+        self.replaced.read_small(path, limit).or_else(|_| self.base_for(path)?.read_small(path, limit))
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>> {
+        let mut entries = self.replaced.list(path).unwrap_or_default();
+        match self.base.list(path) {
+            Ok(stored) => entries.extend(stored.into_iter().filter(|entry| !self.is_hidden(&path.join(&entry.name)))),
+            Err(error) if entries.is_empty() => return Err(error),
+            Err(_) => {}
+        }
+        // The sort is stable, so of two entries with one name the overlay's own is kept.
+        entries.sort_by(|a, b| a.name.cmp(&b.name));
+        entries.dedup_by(|a, b| a.name == b.name);
+        Ok(entries)
+    }
+
+    fn kind(&self, path: &Path) -> io::Result<EntryKind> {
+        self.replaced.kind(path).or_else(|_| self.base_for(path)?.kind(path))
+    }
+
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
+        match self.base.canonical(path) {
+            Ok(canonical) if self.is_hidden(&canonical) => Err(io::ErrorKind::NotFound.into()),
+            Ok(canonical) => Ok(canonical),
+            Err(error) => self.replaced.canonical(path).map_err(|_| error),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn overlay_on_package() -> Overlay {
+        let base = Memory::default();
+        for name in ["/P/package.mo", "/P/A.mo", "/P/B.mo"] {
+            base.insert(name, "saved");
+        }
+        Overlay::new(Arc::new(base))
+    }
+
+    fn names(overlay: &Overlay, folder: &str) -> Vec<String> {
+        overlay.list(Path::new(folder)).unwrap().into_iter().map(|entry| entry.name.into_string().unwrap()).collect()
+    }
+
+    #[test]
+    fn one_file_of_a_package_is_replaced_and_the_others_stay() {
+        let overlay = overlay_on_package();
+        overlay.replace(Path::new("/P/A.mo"), "unsaved");
+        assert_eq!(names(&overlay, "/P"), ["A.mo", "B.mo", "package.mo"]);
+        assert_eq!(overlay.read(Path::new("/P/A.mo")).unwrap(), b"unsaved");
+        assert_eq!(overlay.read(Path::new("/P/B.mo")).unwrap(), b"saved");
+
+        overlay.restore(Path::new("/P/A.mo"));
+        assert_eq!(overlay.read(Path::new("/P/A.mo")).unwrap(), b"saved");
+    }
+
+    #[test]
+    fn a_file_can_be_moved_into_a_new_folder() {
+        let overlay = overlay_on_package();
+        overlay.hide(Path::new("/P/A.mo"));
+        overlay.replace(Path::new("/P/New/A.mo"), "moved");
+        assert_eq!(names(&overlay, "/P"), ["B.mo", "New", "package.mo"]);
+        assert!(!overlay.exists(Path::new("/P/A.mo")) && overlay.read(Path::new("/P/A.mo")).is_err());
+        assert!(overlay.is_folder(Path::new("/P/New")));
+        assert_eq!(overlay.canonical(Path::new("/P/New/../New/A.mo")).unwrap(), Path::new("/P/New/A.mo"));
+    }
+}

@@ -1,0 +1,54 @@
+//! The trait through which every file is read.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The largest model or script that is read.
+pub const MAX_FILE_SIZE: u64 = 128 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EntryKind {
+    File,
+    Folder,
+}
+
+/// A file or a folder inside a folder.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Entry {
+    pub name: OsString,
+    /// For a symbolic link, the kind of its target.
+    pub kind: EntryKind,
+    pub is_link: bool,
+}
+
+pub trait Storage: Send + Sync + std::panic::RefUnwindSafe {
+    /// Fails with [`io::ErrorKind::FileTooLarge`] for a file on the disk that is larger than [`MAX_FILE_SIZE`].
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// Like [`Storage::read`], but returns `None` for a file of more than `limit` bytes.
+    fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
+        let bytes = self.read(path)?;
+        Ok((bytes.len() <= limit).then_some(bytes))
+    }
+
+    /// The files and folders in a folder, sorted by name. Devices, pipes and dangling links are left out.
+    fn list(&self, path: &Path) -> io::Result<Vec<Entry>>;
+
+    fn kind(&self, path: &Path) -> io::Result<EntryKind>;
+
+    /// The absolute path without links and `..`. It is the same for all ways to reach a file or folder.
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf>;
+
+    fn exists(&self, path: &Path) -> bool {
+        self.kind(path).is_ok()
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.kind(path).is_ok_and(|kind| kind == EntryKind::File)
+    }
+
+    fn is_folder(&self, path: &Path) -> bool {
+        self.kind(path).is_ok_and(|kind| kind == EntryKind::Folder)
+    }
+}
