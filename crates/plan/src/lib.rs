@@ -1,5 +1,5 @@
 //! References × rules → the changes to one class, each with the rule that caused it. Knows nothing of layout or
-//! files. What cannot be converted becomes a [`Finding`], and stays as it is.
+//! files. What cannot be converted becomes a diagnostic, and stays as it is.
 
 mod class_if;
 mod collisions;
@@ -18,7 +18,7 @@ mod template;
 mod uses;
 
 pub use crate::operation::{Operation, Piece};
-pub use crate::outcome::{Change, ChangeKind, Finding, Plan};
+pub use crate::outcome::{Change, ChangeKind, Plan};
 pub use crate::planner::plan;
 pub use crate::results::{ResultName, plan_results};
 pub use crate::uses::{UsesUpdate, plan_uses};

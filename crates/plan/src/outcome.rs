@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use crate::operation::Operation;
-use moconv_diagnostics::Code;
+use moconv_diagnostics::Diagnostic;
 use moconv_parser::Symbol;
-use moconv_rules::Rule;
+use moconv_rules::{Anchor, Rule};
 use moconv_source::NodeSpan;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Plan {
     pub changes: Vec<Change>,
-    pub findings: Vec<Finding>,
+    pub diagnostics: Vec<Diagnostic<Anchor>>,
     /// The top-level classes that new names start with.
     pub gained: Vec<Symbol>,
 }
@@ -39,14 +39,4 @@ pub enum ChangeKind {
     ModifierAdded,
     ModifierRecomputed,
     Version,
-}
-
-/// Something for a person to know, or to do.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
-    pub code: Code,
-    pub span: NodeSpan,
-    pub message: String,
-    pub help: &'static str,
-    pub rules: Vec<Arc<Rule>>,
 }

@@ -12,7 +12,7 @@ use moconv_rules::{Action, Rule, Script, rules_for};
 use moconv_shims::{LibraryView, OldLibrary};
 use moconv_source::{ClassDef, NodeSpan, source_of};
 
-use crate::outcome::{Change, ChangeKind, Finding, Plan};
+use crate::outcome::{Change, ChangeKind, Plan};
 
 /// The changes that the next step of the first library in its dialect makes to a class, without its nested classes.
 #[salsa::tracked(returns(as_deref))]
@@ -146,9 +146,16 @@ impl<'db> Planner<'db> {
         message: String,
         help: &'static str,
     ) {
-        let finding = Finding { code, span, message, help, rules: rules.iter().map(|&rule| rule.clone()).collect() };
-        if !self.plan.findings.contains(&finding) {
-            self.plan.findings.push(finding);
+        let mut finding =
+            moconv_diagnostics::Diagnostic::new(code, message).at(moconv_rules::Anchor::Code(span)).help(help);
+        for &rule in rules {
+            finding = finding.with_related(
+                moconv_diagnostics::Relation::Rule,
+                moconv_rules::Anchor::Rule(self.script, rule.clone()),
+            );
+        }
+        if !self.plan.diagnostics.contains(&finding) {
+            self.plan.diagnostics.push(finding);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Conversion scripts and `conversion` annotations as indexed rules; versions, and the way from one to another.
 //! Knows nothing of the models that the rules are applied to.
 
+mod anchor;
 mod arguments;
 mod manifest;
 mod modifiers;
@@ -10,6 +11,7 @@ mod script;
 mod set;
 mod version;
 
+pub use crate::anchor::{Anchor, rule_location};
 pub use crate::manifest::{Conversion, Manifest, Source, Use};
 pub use crate::modifiers::{ModifierRule, NewModifier, OldModifier, placeholder};
 pub use crate::route::{Step, known_steps, route};

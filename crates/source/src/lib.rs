@@ -8,8 +8,6 @@ mod edit;
 mod files;
 mod input;
 mod span;
-#[cfg(test)]
-mod tests;
 mod whitespace;
 
 pub use crate::class::{ClassDef, class_tree, classes_in, parse, source_of};

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic};
 use moconv_files::decode;
-use moconv_plan::{Change, ChangeKind, Finding, plan, plan_results};
+use moconv_plan::{Change, ChangeKind, plan, plan_results};
 use moconv_resolve::PackageId;
 use moconv_rewrite::rewrite;
 use moconv_rules::{Action, Rule};
 use moconv_source::{Db, Edit, parse};
 
+use crate::Finding;
 use crate::database::Database;
 use crate::draft::{FileConversion, PendingChange, rule_place};
 use crate::inputs::{FileKind, InputFile};
@@ -81,9 +82,10 @@ impl Run<'_> {
             draft.result.applied.push(application);
         }
         for (range, finding) in converted.findings {
-            let mut diagnostic = Diagnostic::new(finding.code, finding.message).help(finding.help);
-            diagnostic.related =
-                finding.rules.iter().filter_map(|rule| rule_place(db, pass.script, rule)).map(crate::as_rule).collect();
+            let diagnostic = finding.map_locations(|it| match it {
+                moconv_rules::Anchor::Rule(_, rule) => rule_place(db, pass.script, &rule),
+                _ => None,
+            });
             draft.unplaced.push((stage, range, diagnostic));
         }
         converted.kinds.into_iter().for_each(|kind| draft.result.count(kind));
@@ -108,11 +110,14 @@ impl Run<'_> {
             converted
                 .sketches
                 .extend(listed.map(|change| PendingChange::of(change, &plan.changes, &syntax.tree, source)));
-            converted
-                .findings
-                .extend(plan.findings.iter().map(|finding| (finding.span.range(&syntax.tree), finding.clone())));
+            converted.findings.extend(
+                plan.diagnostics.iter().map(|finding| (crate::span_of(finding).range(&syntax.tree), finding.clone())),
+            );
             converted.findings.extend(plan.changes.iter().filter_map(|change| {
-                Some((change.subject.range(&syntax.tree), self.second_rescaling(project, change)?))
+                Some((
+                    change.subject.range(&syntax.tree),
+                    self.second_rescaling(project, change, self.schedule.passes[usize::from(stage)].script)?,
+                ))
             }));
             converted.gained.extend(plan.gained.iter().map(ToString::to_string));
         }
@@ -120,7 +125,7 @@ impl Run<'_> {
     }
 
     /// `--script` and `--from` go against `uses`, and a rule that rescales a value cannot tell an old one from a new one.
-    fn second_rescaling(&self, project: usize, change: &Change) -> Option<Finding> {
+    fn second_rescaling(&self, project: usize, change: &Change, script: moconv_rules::Script) -> Option<Finding> {
         let rule = change.rule.as_ref().filter(|_| change.kind == ChangeKind::ModifierRecomputed)?;
         let Action::Modifiers(lists) = &rule.action else { return None };
         let library = self.setting.libraries.iter().find(|library| library.name == rule.class.head())?;
@@ -133,12 +138,10 @@ impl Run<'_> {
             library.name
         );
         let help = "if this value was converted before, put it back";
-        is_current.then(|| Finding {
-            code: Code::ChangedMeaning,
-            span: change.subject,
-            message,
-            help,
-            rules: vec![rule.clone()],
+        is_current.then(|| {
+            Finding::new(Code::ChangedMeaning, message)
+                .help(help)
+                .with_related(moconv_diagnostics::Relation::Rule, moconv_rules::Anchor::Rule(script, rule.clone()))
         })
     }
 

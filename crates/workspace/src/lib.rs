@@ -51,3 +51,11 @@ pub use crate::watch::Watcher;
 pub(crate) fn as_rule(location: moconv_diagnostics::Location) -> moconv_diagnostics::Related {
     moconv_diagnostics::Related { relation: moconv_diagnostics::Relation::Rule, location }
 }
+
+pub(crate) type Finding = moconv_diagnostics::Diagnostic<moconv_rules::Anchor>;
+pub(crate) fn span_of(finding: &Finding) -> moconv_source::NodeSpan {
+    match finding.location {
+        Some(moconv_rules::Anchor::Code(span)) => span,
+        _ => unreachable!(),
+    }
+}

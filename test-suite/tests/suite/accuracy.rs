@@ -70,7 +70,7 @@ fn measure(old: &str, new: &str, script: &str) -> String {
         let rules = published.rules().filter(move |(rule, _)| matches!(rule.action, Action::Class(_)) == is_class);
         // A rule on a constant record repeats that on its type, and so does one on a class that is only inherited.
         let rules = rules.filter(|(rule, _)| matches!(rule.action, Action::Class(_)) || classes.contains(&rule.class));
-        rules.filter_map(|(rule, call)| Some((subject(rule).filter(counts)?, call.start)))
+        rules.filter_map(|(rule, call)| Some((subject(rule).filter(counts)?, call.start())))
     };
     // A call for many classes is found if most of it is.
     let mut calls = BTreeMap::<_, Vec<bool>>::new();

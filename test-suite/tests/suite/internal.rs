@@ -12,7 +12,7 @@ use crate::sandbox::{Sandbox, corpus, fixtures, tree};
 fn every_code_is_in_the_manual() {
     let page = std::fs::read_to_string(fixtures().join("../../docs/diagnostics.md")).unwrap();
     let mut listed: Vec<&str> = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
-    let mut codes: Vec<&str> = moconv_source::Code::ALL.iter().map(|code| code.name()).collect();
+    let mut codes: Vec<&str> = moconv_diagnostics::Code::ALL.iter().map(|code| code.name()).collect();
     listed.sort_unstable();
     codes.sort_unstable();
     assert_eq!(listed, codes);
@@ -27,11 +27,11 @@ fn every_model_parses_and_every_conversion_script_loads() {
             && path.rsplit('/').next().unwrap().starts_with("Convert")
             && bytes.windows(12).any(|it| it == b"convertClass" || it == b"convertClear");
         if is_script {
-            let (text, _) = moconv_source::decode(bytes, |_| true).unwrap();
+            let (text, _) = moconv_files::decode(bytes, |_| true).unwrap();
             assert_eq!(moconv_rules::read_script(&text).errors, [], "{path}");
             scripts += 1;
         } else if path.ends_with(".mo") {
-            let (text, _) = moconv_source::decode(bytes, |_| true).unwrap();
+            let (text, _) = moconv_files::decode(bytes, |_| true).unwrap();
             assert_eq!(moconv_parser::parse_file(&text).errors, [], "{path}");
             models += 1;
         }

@@ -163,11 +163,12 @@ fn edit_file(
         edits.extend(rewrite(tree, text.source(db), &operations));
         // The name of a class in a file of its own changes together with the file's.
         for finding in plan
-            .findings
+            .diagnostics
             .into_iter()
             .filter(|it| it.code.severity() == Severity::Error && own.as_ref().is_none_or(|(old, _)| path != *old))
         {
-            let place = LineIndex::new(text.source(db)).location(unit.path.clone(), finding.span.range(tree));
+            let place =
+                LineIndex::new(text.source(db)).location(unit.path.clone(), crate::span_of(&finding).range(tree));
             faults.push(Diagnostic::new(Code::CannotRename, finding.message).at(place));
         }
     }
