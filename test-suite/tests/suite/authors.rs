@@ -3,12 +3,12 @@
 use insta::assert_snapshot;
 use moconv_lexer::compact;
 
-use crate::sandbox::{Ran, Sandbox, corpus, fixtures};
+use crate::sandbox::{Output, Sandbox, corpus, fixtures};
 
 const VERSIONS: &str = "--old ../old/Modelica.mo --new ../new/Modelica.mo";
 
 /// Each diagnostic with its line and its help.
-fn findings(ran: Ran) -> String {
+fn findings(ran: Output) -> String {
     let line = |it: &serde_json::Value| {
         let help: String = it["help"]
             .as_array()
@@ -100,7 +100,7 @@ fn generate_infers_the_script_of_the_example() {
 }
 
 /// What `script COMMAND` makes of two versions of a package `L`, given by their members.
-fn compare(command: &str, old: &str, new: &str, script: &str) -> Ran {
+fn compare(command: &str, old: &str, new: &str, script: &str) -> Output {
     let sandbox = Sandbox::new();
     sandbox.write("old/L.mo", format!("package L {old} end L;")).write("new/L.mo", format!("package L {new} end L;"));
     sandbox.write("s.mos", script).run(&format!("script {command} --old old/L.mo --new new/L.mo"))

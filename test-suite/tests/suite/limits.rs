@@ -1,8 +1,8 @@
 //! Past a limit there is a short refusal, and never a crash.
 
-use crate::sandbox::{Ran, Sandbox, model};
+use crate::sandbox::{Output, Sandbox, model};
 
-fn convert(body: &str) -> Ran {
+fn convert(body: &str) -> Output {
     let ran = Sandbox::with_library().write("M.mo", model(body)).run("convert . -L ../new --check");
     assert!(ran.stderr.len() < 4000, "{}", &ran.stderr[..4000]);
     ran

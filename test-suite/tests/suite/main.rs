@@ -4,14 +4,15 @@
 
 mod accuracy;
 mod authors;
-mod cases;
 mod corpus;
 mod files;
+mod folders;
 mod formats;
 mod incremental;
 mod internal;
 mod ledger;
 mod limits;
+mod output;
 mod properties;
 mod rename;
 mod sandbox;

@@ -1,61 +1,32 @@
 //! A temporary folder in which the real program runs.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub(crate) type Tree = BTreeMap<String, Vec<u8>>;
+pub(crate) use crate::folders::{Tree, corpus, fixtures, tree};
+pub(crate) use crate::output::Output;
 
 pub(crate) struct Sandbox {
-    top: tempfile::TempDir,
-    /// Where commands run.
+    /// The program's home folder. Tests put libraries and scripts here, so that they are not part of the input.
+    home: tempfile::TempDir,
+    /// The folder in which commands run. It is directly inside the home folder.
     pub(crate) work: PathBuf,
-}
-
-pub(crate) struct Ran {
-    pub(crate) code: i32,
-    pub(crate) stdout: Vec<u8>,
-    pub(crate) stderr: String,
-}
-
-pub(crate) fn fixtures() -> PathBuf {
-    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../test-suite")).join("fixtures")
-}
-
-pub(crate) fn corpus(name: &str) -> String {
-    let default = || std::env::home_dir().unwrap().join(".cache/moconv/corpus");
-    let path = std::env::var_os("MOCONV_CORPUS").map_or_else(default, PathBuf::from).join(name);
-    assert!(path.exists(), "{} is missing: run `cargo xtask corpus`", path.display());
-    path.to_str().unwrap().to_owned()
-}
-
-/// Every file below a folder, but for the records.
-pub(crate) fn tree(folder: &Path) -> Tree {
-    let mut files = Tree::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|entry| entry.file_name() != ".moconv") {
-        let name = entry.file_name().into_string().unwrap();
-        if entry.file_type().unwrap().is_dir() {
-            files.extend(tree(&entry.path()).into_iter().map(|(path, bytes)| (format!("{name}/{path}"), bytes)));
-        } else {
-            files.insert(name, fs::read(entry.path()).unwrap_or_default());
-        }
-    }
-    files
 }
 
 impl Sandbox {
     pub(crate) fn new() -> Self {
-        let top = tempfile::tempdir().unwrap();
-        let work = top.path().join("work");
+        let home = tempfile::tempdir().unwrap();
+        let work = home.path().join("work");
         fs::create_dir(&work).unwrap();
-        Self { top, work }
+        Self { home, work }
     }
 
-    /// With the stand-in library in `../old` and `../new`.
+    /// A sandbox with the two versions of `fixtures/standin` in `../old` and `../new`.
     pub(crate) fn with_library() -> Self {
         let sandbox = Self::new();
-        sandbox.copy(fixtures().join("standin/3.2.3"), "../old").copy(fixtures().join("standin/4.0.0"), "../new");
+        sandbox.copy(fixtures().join("standin/3.2.3"), "../old");
+        sandbox.copy(fixtures().join("standin/4.0.0"), "../new");
         sandbox
     }
 
@@ -66,8 +37,20 @@ impl Sandbox {
         self
     }
 
+    /// Replaces text in a file. The file must contain the old text.
+    #[track_caller]
+    pub(crate) fn replace(&self, path: &str, old: &str, new: &str) {
+        let text = self.read(path);
+        assert!(text.contains(old), "{path} does not contain {old:?}");
+        self.write(path, text.replace(old, new));
+    }
+
+    /// Copies the files below `folder` into the sandbox.
     pub(crate) fn copy(&self, folder: impl AsRef<Path>, to: &str) -> &Self {
-        tree(folder.as_ref()).iter().fold(self, |sandbox, (path, bytes)| sandbox.write(&format!("{to}/{path}"), bytes))
+        for (path, bytes) in tree(folder.as_ref()) {
+            self.write(&format!("{to}/{path}"), bytes);
+        }
+        self
     }
 
     pub(crate) fn read(&self, path: &str) -> String {
@@ -78,53 +61,40 @@ impl Sandbox {
         tree(&self.work)
     }
 
+    /// A command that sees neither the user's cache nor the user's libraries.
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_moconv"));
-        command.args(arguments).current_dir(&self.work).env("NO_COLOR", "1");
-        command
-            .env("HOME", self.top.path())
-            .env("APPDATA", self.top.path())
-            .env("XDG_CACHE_HOME", self.top.path().join("cache"));
-        command.env_remove("MODELICAPATH").env_remove("OPENMODELICALIBRARY").env_remove("OPENMODELICAHOME");
+        command.args(arguments);
+        command.current_dir(&self.work);
+        command.env("NO_COLOR", "1");
+        command.env("HOME", self.home.path());
+        command.env("APPDATA", self.home.path());
+        command.env("XDG_CACHE_HOME", self.home.path().join("cache"));
+        for variable in ["MODELICAPATH", "OPENMODELICALIBRARY", "OPENMODELICAHOME"] {
+            command.env_remove(variable);
+        }
         command
     }
 
-    pub(crate) fn run_with(&self, arguments: &[&str]) -> Ran {
+    /// Runs the program. In its messages, the path of the home folder is replaced by `..`.
+    pub(crate) fn run_with(&self, arguments: &[&str]) -> Output {
         let output = self.command(arguments).output().unwrap();
-        let top = format!("{}/", self.top.path().canonicalize().unwrap().display());
-        let stderr = String::from_utf8_lossy(&output.stderr).replace(&top, "../");
-        Ran { code: output.status.code().unwrap_or_else(|| panic!("killed: {stderr}")), stdout: output.stdout, stderr }
+        let home = format!("{}/", self.home.path().canonicalize().unwrap().display());
+        let stderr = String::from_utf8_lossy(&output.stderr).replace(&home, "../");
+        let Some(code) = output.status.code() else {
+            panic!("a signal ended the program:\n{stderr}");
+        };
+        Output { code, stdout: output.stdout, stderr }
     }
 
-    /// `line` is split at spaces.
-    pub(crate) fn run(&self, line: &str) -> Ran {
-        self.run_with(&line.split(' ').collect::<Vec<_>>())
-    }
-}
-
-impl Ran {
-    #[track_caller]
-    pub(crate) fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, code, "{}", self.stderr);
-        self
-    }
-
-    #[track_caller]
-    pub(crate) fn says(self, text: &str) -> Self {
-        assert!(self.stderr.contains(text), "does not say {text:?}:\n{}", self.stderr);
-        self
-    }
-
-    pub(crate) fn text(&self) -> String {
-        String::from_utf8_lossy(&self.stdout).into_owned()
-    }
-
-    pub(crate) fn json(&self) -> serde_json::Value {
-        serde_json::from_slice(&self.stdout).unwrap()
+    /// Runs the program with arguments that are separated by spaces.
+    pub(crate) fn run(&self, arguments: &str) -> Output {
+        let arguments: Vec<&str> = arguments.split(' ').collect();
+        self.run_with(&arguments)
     }
 }
 
-/// A model for the stand-in library.
+/// A model `M` that is written for the old version of `fixtures/standin`.
 pub(crate) fn model(body: &str) -> String {
     format!("model M\n{body}\n  annotation(uses(Modelica(version=\"3.2.3\")));\nend M;\n")
 }
