@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use moconv_parser::{NamePath, Node, Symbol, ast};
-use moconv_source::{ClassDef, Folder, Text};
+use moconv_source::{ClassDef, FileId, Folder, Text};
 
 use crate::Db;
 use crate::member::{Lookup, Resolver};
@@ -168,6 +168,27 @@ impl<'db> Class<'db> {
     /// TRANSITION: use `own_syntax`.
     pub fn own_node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
         self.own_syntax(db).map(|(definition, syntax)| (definition, syntax.node()))
+    }
+
+    /// Whether the class is known to exist, but its content cannot be seen.
+    pub fn is_opaque(self, db: &'db dyn Db) -> bool {
+        self.definition(db) == Definition::Opaque
+    }
+
+    /// Whether the class is written in a file, and so is neither predefined nor opaque.
+    pub fn is_from_source(self, db: &'db dyn Db) -> bool {
+        matches!(self.definition(db), Definition::Source(..))
+    }
+
+    /// Whether it is a short class inside a modification, as `M` is in `A a(redeclare model M = B)`.
+    pub fn is_inline(self, db: &'db dyn Db) -> bool {
+        matches!(self.definition(db), Definition::Source(_, 1..))
+    }
+
+    /// The file in which the class is written. Asking for it does not count as reading the file.
+    pub fn file(self, db: &'db dyn Db) -> Option<FileId> {
+        let Definition::Source(definition, _) = self.definition(db) else { return None };
+        Some(definition.text(db).file(db))
     }
 
     /// The folder that holds more of its members.

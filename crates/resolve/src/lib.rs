@@ -5,6 +5,7 @@
 //! [`Lookup::Unknown`] and never [`Lookup::Absent`].
 
 mod class;
+mod fingerprint;
 mod front;
 mod inheritance;
 mod lookup;
@@ -14,9 +15,11 @@ mod modified;
 mod outline;
 mod package_set;
 mod predefined;
+mod resolved_name;
 mod walk;
 
 pub use crate::class::{Class, Definition, Scope, View};
+pub use crate::fingerprint::outline_fingerprint;
 pub use crate::front::{Alias, AliasTable, LibraryViewId};
 pub use crate::inheritance::{BaseClass, BaseClasses, MAX_BASES, base_classes};
 pub use crate::lookup::{Resolved, Route};
@@ -25,7 +28,8 @@ pub use crate::mention::{Mention, MentionKind, mentions};
 pub use crate::modified::{Modified, find_modifier};
 pub use crate::outline::{Element, ElementKind, Outline};
 pub use crate::package_set::{Package, PackageId, PackageSet, UnaliasedFiles};
-pub use crate::walk::{Entry, Modification, Reference, Role, Site, Visitor, Written, walk};
+pub use crate::resolved_name::{ResolvedName, WrittenIn, references};
+pub use crate::walk::{Entry, Modification, Reference, Role, Site, Visitor, Written, walk, walk_own};
 
 #[salsa::db]
 pub trait Db: moconv_source::Db {

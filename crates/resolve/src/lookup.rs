@@ -116,6 +116,17 @@ impl<'db> Resolver<'db> {
         &class.outline(self.db).imports[number as usize].path
     }
 
+    /// The full name of what the first identifier `name` reaches by `route`. A loop variable has no full name.
+    pub fn full_name(self, route: Route<'db>, name: Symbol) -> Option<NamePath> {
+        match route {
+            Route::Element(class) => Some(class.path(self.db).child(name)),
+            Route::Import(class, import) => Some(self.imported(class, import).clone()),
+            Route::Wildcard(class, import) => Some(self.imported(class, import).child(name)),
+            Route::TopLevel | Route::Predefined => Some(name.into()),
+            Route::LoopVariable | Route::NotFound => None,
+        }
+    }
+
     pub(crate) fn follow(self, first: First<'db>, path: &[Symbol]) -> Resolved<'db> {
         let (mut steps, mut last) = (SmallVec::new(), first.member);
         let mut rest = path.iter().skip(1);

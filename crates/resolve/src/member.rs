@@ -62,6 +62,15 @@ impl<'db> Member<'db> {
     pub fn class(self) -> Option<Class<'db>> {
         if let Target::Class(class) = self.target { Some(class) } else { None }
     }
+
+    /// The prefixes of the class or component, such as `replaceable`. A value has none.
+    pub fn flags(self, db: &'db dyn Db) -> Flags {
+        match self.target {
+            Target::Class(class) => class.outline(db).flags,
+            Target::Component(scope, element, _) => scope.class.outline(db).elements[element].flags,
+            Target::Value => Flags::empty(),
+        }
+    }
 }
 
 /// Looks names up on behalf of the code of one package.

@@ -18,7 +18,7 @@ pub struct Outline {
     pub restriction: Restriction,
     pub flags: Flags,
     pub elements: Arena<Element>,
-    index: FxHashMap<Symbol, Idx<Element>>,
+    pub(crate) index: FxHashMap<Symbol, Idx<Element>>,
     pub(crate) imports: Vec<Import>,
     pub(crate) bases: Vec<TypeName>,
     /// Those of all its extends clauses.

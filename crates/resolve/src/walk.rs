@@ -13,8 +13,31 @@ use crate::member::{Lookup, Member, Resolver, Target};
 use crate::mention::{MentionKind, mentions};
 use crate::outline::Outliner;
 
+/// Reports every name and every modification of `class` to `visitor`, and stores nothing.
+///
+/// The class may be in any file: like [`Class::syntax`], this records that the file was read. If you need only the
+/// names, and may ask for the same class again, use the cached query [`crate::references`].
 pub fn walk<'db>(resolver: Resolver<'db>, class: Class<'db>, visitor: &mut dyn Visitor<'db>) {
-    let Some((definition, root)) = class.own_node(resolver.db) else { return };
+    if let Some((definition, syntax)) = class.syntax(resolver.db) {
+        walk_syntax(resolver, class, definition, syntax.node(), visitor);
+    }
+}
+
+/// Like [`walk`], but records no read. It is for the class that a per-class pass such as `plan` or `verify` is
+/// working on; see [`Class::own_syntax`].
+pub fn walk_own<'db>(resolver: Resolver<'db>, class: Class<'db>, visitor: &mut dyn Visitor<'db>) {
+    if let Some((definition, syntax)) = class.own_syntax(resolver.db) {
+        walk_syntax(resolver, class, definition, syntax.node(), visitor);
+    }
+}
+
+fn walk_syntax<'db>(
+    resolver: Resolver<'db>,
+    class: Class<'db>,
+    definition: moconv_source::ClassDef<'db>,
+    root: Node<'db>,
+    visitor: &mut dyn Visitor<'db>,
+) {
     let mut walker = Walker {
         resolver,
         scope: class.scope(),

@@ -1,7 +1,7 @@
 //! What a walk over a class reports.
 
 use moconv_parser::transition::OldRange;
-use moconv_parser::{Kind, NamePath, Node, Symbol};
+use moconv_parser::{Kind, NamePath, Node, Symbol, ast};
 use moconv_source::NodeSpan;
 
 use crate::class::View;
@@ -39,6 +39,19 @@ pub enum Written<'db> {
 }
 
 impl<'db> Written<'db> {
+    /// The dotted name, unless it stands in a string. For `import A.B.{C}` this is `A.B`.
+    pub fn name(self) -> Option<ast::Name<'db>> {
+        match self {
+            Self::Code(name) | Self::Listed(name, _) => name.cast(),
+            Self::Text(_) => None,
+        }
+    }
+
+    /// The identifier at `index` of the reference's path, unless the name stands in a string.
+    pub fn ident_at(self, index: usize) -> Option<ast::Ident<'db>> {
+        self.ident(index)?.cast()
+    }
+
     /// The node of an identifier, unless the name stands in a string.
     pub fn ident(self, index: usize) -> Option<Node<'db>> {
         match self {
@@ -118,4 +131,28 @@ pub struct Entry<'db> {
     /// The class that the identifier is looked up in.
     pub owner: Option<View<'db>>,
     pub member: Lookup<Member<'db>>,
+}
+
+impl<'db> Modification<'_, 'db> {
+    /// The construct that has the list in parentheses, or would have it.
+    pub fn holder(&self) -> ast::ArgumentHolder<'db> {
+        self.holder.cast().expect("the walk reports only constructs that can have arguments")
+    }
+
+    /// The clause with the prefixes and the type, if the holder is the declaration of a component.
+    pub fn component_clause(&self) -> Option<ast::ComponentClause<'db>> {
+        self.clause.cast()
+    }
+}
+
+impl<'db> Entry<'db> {
+    /// The argument that holds the identifier. An input of `der(f, x)` has none.
+    pub fn argument(&self) -> Option<ast::Argument<'db>> {
+        self.argument.cast()
+    }
+
+    /// The identifier itself.
+    pub fn ident(&self) -> Option<ast::Ident<'db>> {
+        self.ident.cast()
+    }
 }
