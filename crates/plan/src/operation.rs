@@ -4,7 +4,7 @@ use moconv_parser::NodeId;
 
 use moconv_source::NodeSpan;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Piece {
     Text(String),
     /// The user's own text, with the changes inside it.
@@ -23,7 +23,7 @@ impl From<&str> for Piece {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     /// Replaces identifiers. Comments between them are kept.
     Rename(NodeSpan, String),

@@ -40,3 +40,35 @@ pub enum ChangeKind {
     ModifierRecomputed,
     Version,
 }
+
+impl ChangeKind {
+    /// Every kind, in the order in which reports list them.
+    pub const ALL: [Self; 10] = [
+        Self::ClassName,
+        Self::ElementName,
+        Self::Import,
+        Self::Link,
+        Self::ResultName,
+        Self::Qualified,
+        Self::ModifierRemoved,
+        Self::ModifierAdded,
+        Self::ModifierRecomputed,
+        Self::Version,
+    ];
+
+    /// The name of the kind in JSON reports. Other programs read it, so it must not change.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ClassName => "class-name",
+            Self::ElementName => "element-name",
+            Self::Import => "import",
+            Self::Link => "link",
+            Self::ResultName => "result-name",
+            Self::Qualified => "qualified",
+            Self::ModifierRemoved => "modifier-removed",
+            Self::ModifierAdded => "modifier-added",
+            Self::ModifierRecomputed => "modifier-recomputed",
+            Self::Version => "version",
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! Converts the names of results in a simulation script, where the script shows which model they belong to.
+//! TRANSITION: use `moconv_rewrite::script_edits`, and delete this file.
 
 use moconv_parser::transition::OldRange;
 use std::sync::Arc;

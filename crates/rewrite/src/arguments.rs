@@ -1,116 +1,193 @@
-//! Adds to and removes from a list in parentheses.
+//! Adds entries to a list and removes entries from it: a modification, the arguments of a call, or an import list.
+//!
+//! All changes to one list are made together, so that exactly one comma stays between any two entries.
 
 use moconv_lexer::TokenKind;
-use moconv_parser::transition::OldRange;
-use moconv_parser::{Kind, Node, NodeId, TextRange};
+use moconv_parser::ast::{self, ImportForm};
+use moconv_parser::{Node, NodeId, TextRange, TextSize};
 use moconv_plan::Piece;
 
-use crate::rewriter::Rewriter;
+use crate::buffer::EditBuffer;
+use crate::layout::without_blank_after_block_comment;
 
+/// All changes to one list.
 #[derive(Default)]
 pub(crate) struct ListChange<'o> {
     pub(crate) removed: Vec<NodeId>,
-    /// Each with the argument that it follows, or `None` to go last.
-    pub(crate) added: Vec<(Option<NodeId>, &'o Vec<Piece>)>,
+    pub(crate) added: Vec<AddedEntry<'o>>,
 }
 
-impl Rewriter<'_> {
-    /// If that leaves `holder` a modifier that says nothing, returns the holder of the list that must lose it.
-    pub(crate) fn change_list(&mut self, holder: Node<'_>, change: &ListChange<'_>) -> Option<NodeId> {
-        let list = holder.child(Kind::Arguments).or(holder.child(Kind::ImportList));
-        let arguments: Vec<Node<'_>> = list.into_iter().flat_map(Node::children).collect();
-        let added_after = |after: Option<NodeId>| -> Vec<String> {
-            change.added.iter().filter(|(it, _)| *it == after).map(|(_, text)| self.render(text)).collect()
-        };
-        let (mut following, last): (Vec<Vec<String>>, _) =
-            (arguments.iter().map(|it| added_after(Some(it.id()))).collect(), added_after(None));
-        let Some(list) = list.filter(|_| !arguments.is_empty()) else {
-            self.create_list(holder, list, &last.join(", "));
-            return None;
-        };
-        let is_removed = |argument: &Node<'_>| change.removed.contains(&argument.id());
-        let remains: Vec<bool> =
-            arguments.iter().zip(&following).map(|(it, new)| !is_removed(it) || !new.is_empty()).collect();
-        let last_remaining = remains.iter().rposition(|&it| it).or((!last.is_empty()).then_some(0));
-        let Some(last_remaining) = last_remaining else { return self.remove_list(holder, list) };
-        following[last_remaining].extend(last);
+pub(crate) struct AddedEntry<'o> {
+    /// The entry that it follows. With `None` it goes to the end of the list.
+    pub(crate) after: Option<NodeId>,
+    pub(crate) text: &'o [Piece],
+}
 
-        for (index, (argument, new)) in arguments.iter().zip(following).enumerate() {
-            let range = self.range(*argument);
-            let is_one_a_line =
-                arguments.len() > 1 && arguments[1..].iter().all(|it| self.layout.starts_line(self.range(*it).lo()));
-            let model = self.range(arguments[index.max(1).min(arguments.len() - 1)]).lo();
-            let separator = if is_one_a_line { format!(",{}", self.layout.new_line(model)) } else { ", ".to_owned() };
-            match (is_removed(argument), new.is_empty()) {
-                (false, true) => {}
-                (false, false) => self.insert(range.hi(), format!("{separator}{}", new.join(&separator))),
-                (true, false) => self.replace(range, self.layout.kept_comments(range) + &new.join(&separator)),
-                (true, true) if index < last_remaining => self.remove_with_next_comma(range),
-                (true, true) => self.remove_with_previous_comma(self.range(arguments[index - 1]).hi(), range),
+#[must_use]
+pub(crate) enum ListOutcome {
+    Done,
+    /// The holder is a modifier that says nothing any more, as `b` in `a(b(x=1))` without `x`. The caller must remove
+    /// it from the list of `outer`.
+    RemoveHolder {
+        outer: NodeId,
+    },
+}
+
+/// A list as it is written.
+struct List {
+    /// It includes the parentheses.
+    range: TextRange,
+    entries: Vec<NodeId>,
+}
+
+/// The place of one entry of the old list, and what stands there afterwards.
+struct Slot {
+    range: TextRange,
+    is_removed: bool,
+    /// The new entries that follow the old one, or that take its place if it is removed.
+    added: Vec<String>,
+}
+
+impl Slot {
+    fn is_occupied(&self) -> bool {
+        !self.is_removed || !self.added.is_empty()
+    }
+}
+
+/// Changes the list of `holder`. The parentheses are added or removed as needed.
+pub(crate) fn change_list(buffer: &mut EditBuffer<'_>, holder: Node<'_>, change: &ListChange<'_>) -> ListOutcome {
+    let appended = added_after(buffer, change, None);
+    let Some(list) = find_list(buffer, holder) else {
+        let end = end_of_heading(buffer, holder);
+        buffer.insert(end, format!("({})", appended.join(", ")));
+        return ListOutcome::Done;
+    };
+    if list.entries.is_empty() {
+        buffer.insert(inside_parentheses(list.range).end(), appended.join(", "));
+        return ListOutcome::Done;
+    }
+    let slot = |&entry: &NodeId| Slot {
+        range: buffer.range(entry),
+        is_removed: change.removed.contains(&entry),
+        added: added_after(buffer, change, Some(entry)),
+    };
+    let mut slots: Vec<Slot> = list.entries.iter().map(slot).collect();
+    let last_occupied = match slots.iter().rposition(Slot::is_occupied) {
+        Some(index) => index,
+        None if appended.is_empty() => return remove_list(buffer, holder, list.range),
+        None => 0,
+    };
+    slots[last_occupied].added.extend(appended);
+    write_slots(buffer, &slots, last_occupied);
+    ListOutcome::Done
+}
+
+fn find_list(buffer: &EditBuffer<'_>, holder: Node<'_>) -> Option<List> {
+    if let Some(import) = holder.cast::<ast::Import<'_>>() {
+        let ImportForm::List(list) = import.form() else { return None };
+        return Some(List { range: buffer.range(list.id()), entries: list.items().map(ast::Ident::id).collect() });
+    }
+    let list = holder.cast::<ast::ArgumentHolder<'_>>()?.argument_list()?;
+    Some(List { range: buffer.range(list.id()), entries: list.arguments().map(ast::Argument::id).collect() })
+}
+
+/// The end of the name or the subscripts after which the list of `holder` stands, or would stand.
+fn end_of_heading(buffer: &EditBuffer<'_>, holder: Node<'_>) -> TextSize {
+    let heading = match holder.cast::<ast::Import<'_>>() {
+        Some(import) => import.name().map(ast::Name::node),
+        None => holder.cast().and_then(ast::ArgumentHolder::before_list),
+    };
+    buffer.range(heading.unwrap_or(holder).id()).end()
+}
+
+fn inside_parentheses(list: TextRange) -> TextRange {
+    TextRange::new(list.start() + TextSize::of('('), list.end() - TextSize::of(')'))
+}
+
+fn added_after(buffer: &EditBuffer<'_>, change: &ListChange<'_>, entry: Option<NodeId>) -> Vec<String> {
+    change.added.iter().filter(|added| added.after == entry).map(|added| buffer.render(added.text)).collect()
+}
+
+fn write_slots(buffer: &mut EditBuffer<'_>, slots: &[Slot], last_occupied: usize) {
+    for (index, slot) in slots.iter().enumerate() {
+        if !slot.added.is_empty() {
+            let separator = separator_at(buffer, slots, index);
+            let added = slot.added.join(&separator);
+            if slot.is_removed {
+                buffer.replace(slot.range, buffer.layout.kept_comments(slot.range) + &added);
+            } else {
+                buffer.insert(slot.range.end(), separator + &added);
             }
+        } else if slot.is_removed && index < last_occupied {
+            remove_with_next_comma(buffer, slot.range);
+        } else if slot.is_removed {
+            remove_with_previous_comma(buffer, slots[index - 1].range.end(), slot.range);
         }
-        None
     }
+}
 
-    fn create_list(&mut self, holder: Node<'_>, empty: Option<Node<'_>>, text: &str) {
-        if let Some(list) = empty {
-            return self.insert(self.range(list).hi() - 1, text.to_owned());
-        }
-        let name = holder.children().take_while(|it| matches!(it.kind(), Kind::Ident | Kind::Name | Kind::Subscripts));
-        // A long class ends with its name, which an empty one has directly after the first.
-        let name = name.take(if holder.is(moconv_parser::Flags::EXTENDS) { 1 } else { 3 }).last();
-        self.insert(self.range(name.unwrap_or(holder)).hi(), format!("({text})"));
-    }
+/// A comma and the white space after it. In a list with one entry on each line, a new entry gets its own line too.
+fn separator_at(buffer: &EditBuffer<'_>, slots: &[Slot], index: usize) -> String {
+    let lines = buffer.layout.lines();
+    // The first entry often follows the parenthesis directly, so it says nothing about the layout.
+    let is_one_per_line = slots.len() > 1 && slots[1..].iter().all(|slot| lines.starts_line(slot.range.start()));
+    if is_one_per_line { format!(",{}", lines.new_line(slots[index.max(1)].range.start())) } else { ", ".to_owned() }
+}
 
-    fn remove_list(&mut self, holder: Node<'_>, list: Node<'_>) -> Option<NodeId> {
-        let is_bare = holder.kind() == Kind::Modifier && holder.child(Kind::Binding).is_none();
-        if let Some(outer) = holder.parent().and_then(Node::parent).filter(|_| is_bare) {
-            return Some(outer.id());
-        }
-        let mut range = self.range(list);
-        let comments = self.layout.kept_comments(range);
-        if matches!(holder.kind(), Kind::Call | Kind::Annotation) {
-            range = moconv_parser::transition::old_range(range.lo() + 1, range.hi() - 1);
-        } else if self.layout.starts_line(range.lo())
-            || !self.layout.0[range.hi() as usize..].starts_with(char::is_alphanumeric)
-        {
-            let before = holder
-                .children()
-                .take_while(|it| it.id() != list.id())
-                .last()
-                .map_or(range.lo(), |it| self.range(it).hi());
-            let is_blank = self.layout.0[moconv_parser::transition::old_range(before, range.lo())].trim().is_empty();
-            if is_blank {
-                range = moconv_parser::transition::old_range(before, range.hi());
-            }
-        }
-        let touches_word = self.layout.0[range.hi() as usize..].starts_with(char::is_alphanumeric);
-        let text = if comments.is_empty() && !touches_word { String::new() } else { format!(" {comments}") };
-        self.replace(range, if text.ends_with("*/ ") && !touches_word { text.trim_end().to_owned() } else { text });
-        None
+fn remove_with_next_comma(buffer: &mut EditBuffer<'_>, entry: TextRange) {
+    let layout = buffer.layout;
+    let Some(comma) = layout.find_token(entry.end(), TokenKind::Comma) else { return };
+    let range = entry.cover(comma);
+    let comments = layout.kept_comments(range);
+    if comments.is_empty() {
+        buffer.delete(layout.with_surrounding_space(range));
+    } else {
+        buffer.replace(range.cover_offset(layout.lines().skip_blanks(range.end())), comments);
     }
+}
 
-    fn remove_with_next_comma(&mut self, range: TextRange) {
-        let Some(comma) = self.layout.find(range.hi(), TokenKind::Comma) else { return };
-        let whole = moconv_parser::transition::old_range(range.lo(), comma.hi());
-        let comments = self.layout.kept_comments(whole);
-        if !comments.is_empty() {
-            return self.replace(
-                moconv_parser::transition::old_range(whole.lo(), self.layout.skip_blanks(whole.hi())),
-                comments,
-            );
-        }
-        self.replace(self.layout.with_surroundings(whole), String::new());
+fn remove_with_previous_comma(buffer: &mut EditBuffer<'_>, previous_end: TextSize, entry: TextRange) {
+    let range = entry.cover_offset(previous_end);
+    if !buffer.layout.has_comments(range) {
+        buffer.delete(range);
+    } else if let Some(comma) = buffer.layout.find_token(previous_end, TokenKind::Comma) {
+        buffer.delete(comma);
+        buffer.remove_code(entry);
     }
+}
 
-    fn remove_with_previous_comma(&mut self, previous_end: u32, range: TextRange) {
-        let whole = moconv_parser::transition::old_range(previous_end, range.hi());
-        if self.layout.comments(whole).next().is_none() {
-            return self.replace(whole, String::new());
-        }
-        let Some(comma) = self.layout.find(previous_end, TokenKind::Comma) else { return };
-        self.replace(comma, String::new());
-        let comments = self.layout.kept_comments(range);
-        self.replace(if comments.is_empty() { self.layout.with_surroundings(range) } else { range }, comments);
+/// Removes a list that has lost all its entries. Its comments stay.
+fn remove_list(buffer: &mut EditBuffer<'_>, holder: Node<'_>, list: TextRange) -> ListOutcome {
+    if let Some(modifier) = holder.cast::<ast::Modifier<'_>>()
+        && modifier.binding().is_none()
+        && let Some(outer) = ast::Argument::Modifier(modifier).enclosing_holder()
+    {
+        return ListOutcome::RemoveHolder { outer: outer.id() };
     }
+    let range = range_to_remove(buffer, holder, list);
+    let comments = buffer.layout.kept_comments(list);
+    // In `Real x(start=0)annotation(…)`, the words on both sides must not grow together.
+    let text = if buffer.layout.is_word_at(range.end()) {
+        format!(" {comments}")
+    } else if comments.is_empty() {
+        String::new()
+    } else {
+        format!(" {}", without_blank_after_block_comment(&comments))
+    };
+    buffer.replace(range, text);
+    ListOutcome::Done
+}
+
+fn range_to_remove(buffer: &EditBuffer<'_>, holder: Node<'_>, list: TextRange) -> TextRange {
+    let layout = buffer.layout;
+    let needs_parentheses = holder.cast::<ast::Call<'_>>().is_some() || holder.cast::<ast::Annotation<'_>>().is_some();
+    if needs_parentheses {
+        return inside_parentheses(list);
+    }
+    if layout.is_word_at(list.end()) && !layout.lines().starts_line(list.start()) {
+        return list;
+    }
+    // The white space before the list goes with it, unless a comment stands there.
+    let before = TextRange::empty(list.start()).cover_offset(end_of_heading(buffer, holder));
+    if layout.text[before].trim().is_empty() { list.cover(before) } else { list }
 }

@@ -1,100 +1,96 @@
-//! Questions about the white space and comments around a place.
+//! Answers questions about the tokens and comments around a place in the original text. It makes no edits.
 
 use moconv_lexer::{Token, TokenKind, tokenize};
-use moconv_parser::TextRange;
-use moconv_parser::transition::OldRange;
+use moconv_parser::{TextRange, TextSize, byte_offset};
+use moconv_source::Lines;
+
+/// One level of indentation, for places that have no neighbour to take it from.
+pub(crate) const INDENT: &str = "  ";
 
 #[derive(Clone, Copy)]
-pub(crate) struct Layout<'t>(pub(crate) &'t str);
+pub(crate) struct Layout<'t> {
+    pub(crate) text: &'t str,
+}
 
 impl<'t> Layout<'t> {
-    fn before(self, at: u32) -> &'t str {
-        &self.0[..at as usize]
+    pub(crate) fn lines(self) -> Lines<'t> {
+        Lines(self.text)
     }
 
-    fn after(self, at: u32) -> &'t str {
-        &self.0[at as usize..]
-    }
-
-    pub(crate) fn line_start(self, at: u32) -> u32 {
-        self.before(at).rfind(['\n', '\r']).map_or(0, |end| end as u32 + 1)
-    }
-
-    pub(crate) fn indentation(self, at: u32) -> &'t str {
-        let line = self.after(self.line_start(at));
-        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
-    }
-
-    pub(crate) fn starts_line(self, at: u32) -> bool {
-        self.skip_blanks_back(at) == self.line_start(at)
-    }
-
-    pub(crate) fn skip_blanks(self, at: u32) -> u32 {
-        (self.0.len() - self.after(at).trim_start_matches([' ', '\t']).len()) as u32
-    }
-
-    pub(crate) fn skip_blanks_back(self, at: u32) -> u32 {
-        self.before(at).trim_end_matches([' ', '\t']).len() as u32
-    }
-
-    /// Where the next line starts, if nothing but blanks is left of this one.
-    pub(crate) fn next_line(self, at: u32) -> Option<u32> {
-        let at = self.skip_blanks(at);
-        ["\r\n", "\n", "\r"].iter().find(|end| self.after(at).starts_with(**end)).map(|end| at + end.len() as u32)
-    }
-
-    /// The end of the line, past a comment that follows; `at` itself if code follows.
-    pub(crate) fn past_comment(self, at: u32) -> u32 {
-        let start = self.skip_blanks(at);
-        let rest = self.after(start);
-        if rest.starts_with("//") { start + rest.find(['\r', '\n']).unwrap_or(rest.len()) as u32 } else { at }
-    }
-
-    /// The line end that is used at a place.
-    pub(crate) fn line_end(self, at: u32) -> &'static str {
-        let found = self.after(at).find(['\r', '\n']).map(|end| at as usize + end).or(self.0.find(['\r', '\n']));
-        match found.map(|end| &self.0[end..]) {
-            Some(rest) if rest.starts_with("\r\n") => "\r\n",
-            Some(rest) if rest.starts_with('\r') => "\r",
-            _ => "\n",
-        }
-    }
-
-    /// A line end and the indentation of the line that holds `at`.
-    pub(crate) fn new_line(self, at: u32) -> String {
-        format!("{}{}", self.line_end(at), self.indentation(at))
-    }
-
+    /// The tokens in `range`, with white space and comments.
     pub(crate) fn tokens(self, range: TextRange) -> impl Iterator<Item = Token> + 't {
-        tokenize(&self.0[range]).map(move |token| Token { range: token.range.shifted(range.lo()), ..token })
+        tokenize(&self.text[range]).map(move |token| Token { range: token.range + range.start(), ..token })
     }
 
-    /// The first token of a kind from `at` on.
-    pub(crate) fn find(self, at: u32, kind: TokenKind) -> Option<TextRange> {
-        self.tokens(moconv_parser::transition::old_range(at, self.0.len() as u32))
-            .find(|token| token.kind == kind)
-            .map(|token| token.range)
+    /// The first token of this kind from `offset` on.
+    pub(crate) fn find_token(self, offset: TextSize, kind: TokenKind) -> Option<TextRange> {
+        let rest = TextRange::new(offset, TextSize::of(self.text));
+        self.tokens(rest).find(|token| token.kind == kind).map(|token| token.range)
     }
 
-    pub(crate) fn comments(self, range: TextRange) -> impl Iterator<Item = TextRange> + 't {
-        self.tokens(range).filter(move |it| it.kind.is_trivia() && self.0[it.range].starts_with('/')).map(|it| it.range)
+    /// The end of the semicolon that follows an element. The element's own range does not include it.
+    pub(crate) fn past_semicolon(self, element: TextRange) -> TextSize {
+        self.find_token(element.end(), TokenKind::Semicolon).unwrap_or(element).end()
     }
 
-    /// The comments in a range, as text that other code may follow.
+    /// The end of the line if a `//` comment follows `offset`, and otherwise `offset` itself.
+    pub(crate) fn past_line_comment(self, offset: TextSize) -> TextSize {
+        let start = self.lines().skip_blanks(offset);
+        let rest = &self.text[start.into()..];
+        if !rest.starts_with("//") {
+            return offset;
+        }
+        start + byte_offset(rest.find(['\r', '\n']).unwrap_or(rest.len()))
+    }
+
+    /// Whether a letter or a digit stands at `offset`.
+    pub(crate) fn is_word_at(self, offset: TextSize) -> bool {
+        self.text[offset.into()..].starts_with(char::is_alphanumeric)
+    }
+
+    fn comments(self, range: TextRange) -> impl Iterator<Item = TextRange> + 't {
+        let is_comment = move |token: &Token| token.kind.is_trivia() && self.text[token.range].starts_with('/');
+        self.tokens(range).filter(is_comment).map(|token| token.range)
+    }
+
+    pub(crate) fn has_comments(self, range: TextRange) -> bool {
+        self.comments(range).next().is_some()
+    }
+
+    /// The comments in `range`. Each ends with a blank or a new line, so that code can follow directly.
     pub(crate) fn kept_comments(self, range: TextRange) -> String {
-        let kept = |comment: TextRange| match self.0[comment].starts_with("//") {
-            true => format!("{}{}", &self.0[comment], self.new_line(comment.lo())),
-            false => format!("{} ", &self.0[comment]),
-        };
-        self.comments(range).map(kept).collect()
+        let mut kept = String::new();
+        for comment in self.comments(range) {
+            kept += &self.text[comment];
+            if self.text[comment].starts_with("//") {
+                kept += &self.lines().new_line(comment.start());
+            } else {
+                kept.push(' ');
+            }
+        }
+        kept
     }
 
-    /// `range` with its whole lines if it stands alone on them, else with the blanks on one side.
-    pub(crate) fn with_surroundings(self, range: TextRange) -> TextRange {
-        match (self.starts_line(range.lo()), self.next_line(range.hi())) {
-            (true, Some(next)) => moconv_parser::transition::old_range(self.line_start(range.lo()), next),
-            (false, Some(_)) => moconv_parser::transition::old_range(self.skip_blanks_back(range.lo()), range.hi()),
-            (_, None) => moconv_parser::transition::old_range(range.lo(), self.skip_blanks(range.hi())),
+    /// `range` with its whole lines if it stands alone on them, and otherwise with the blanks on one side.
+    pub(crate) fn with_surrounding_space(self, range: TextRange) -> TextRange {
+        let lines = self.lines();
+        match lines.next_line(range.end()) {
+            Some(next_line) if lines.starts_line(range.start()) => {
+                TextRange::new(lines.line_start(range.start()), next_line)
+            }
+            Some(_) => TextRange::new(lines.skip_blanks_back(range.start()), range.end()),
+            None => TextRange::new(range.start(), lines.skip_blanks(range.end())),
         }
     }
+
+    /// The white space to put between `element` and a new neighbour: a new line if the element starts its line.
+    pub(crate) fn gap_like(self, element: TextRange) -> String {
+        let lines = self.lines();
+        if lines.starts_line(element.start()) { lines.new_line(element.start()) } else { " ".to_owned() }
+    }
+}
+
+/// Shortens a result of [`Layout::kept_comments`] for a place where no word follows.
+pub(crate) fn without_blank_after_block_comment(comments: &str) -> &str {
+    if comments.ends_with("*/ ") { comments.trim_end() } else { comments }
 }

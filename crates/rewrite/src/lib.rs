@@ -1,9 +1,20 @@
-//! Changes → the smallest text edits. Knows nothing of rules or lookup, and never prints a model: every byte outside
-//! an edit stays, and inserted text follows the line ends and the indentation of its surroundings.
+//! Turns planned changes into the smallest text edits.
+//!
+//! This crate decides nothing about rules or lookup, and it never prints a model. Every byte outside an edit stays,
+//! comments are kept, and inserted text follows the line breaks and the indentation of its surroundings.
 
+mod annotation;
 mod arguments;
+mod buffer;
 mod elements;
+mod equations;
 mod layout;
+mod preview;
+mod query;
 mod rewriter;
+mod script;
 
+pub use crate::preview::{Preview, preview};
+pub use crate::query::class_edits;
 pub use crate::rewriter::rewrite;
+pub use crate::script::{ScriptEdit, script_edits};

@@ -1,0 +1,86 @@
+//! Decides what the names in a simulation script (a `.mos` file) become. It works on name paths and reads no text.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use moconv_parser::NamePath;
+use moconv_resolve::{Db, Lookup, PackageId, Resolver};
+use moconv_rules::{Action, ElementPath, Rule, RuleSet, rule_set};
+
+use crate::elements::Renaming;
+use crate::planner::Planner;
+
+/// A part of a dotted name, and what it becomes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScriptRename {
+    /// The positions of the identifiers that are replaced. The range is never empty.
+    pub idents: Range<usize>,
+    pub new: String,
+    pub rule: Option<Arc<Rule>>,
+}
+
+/// Converts names by the next conversion script that applies to a package.
+pub struct ScriptPlanner<'db> {
+    db: &'db dyn Db,
+    resolver: Resolver<'db>,
+    rules: &'db RuleSet,
+}
+
+impl<'db> ScriptPlanner<'db> {
+    /// Returns `None` if no conversion script applies to `package`.
+    pub fn new(db: &'db dyn Db, package: PackageId<'db>) -> Option<Self> {
+        let resolver = Resolver::new(db, package);
+        let old_library = moconv_shims::LibraryView::of(resolver.library_view?).old_libraries(db).first()?;
+        Some(Self { db, resolver, rules: rule_set(db, *old_library.scripts.first()?) })
+    }
+
+    /// The new full name of a class, as in `simulateModel("Lib.Examples.Old")`.
+    pub fn class_name(&self, path: &NamePath) -> Option<ScriptRename> {
+        let new = self.rules.forward(path);
+        if new == *path {
+            return None;
+        }
+        let longest_first = (1..=path.len()).rev().flat_map(|length| self.rules.of_class(&path[..length]));
+        let rule = longest_first.into_iter().find(|rule| matches!(rule.action, Action::Class(_)));
+        Some(ScriptRename { idents: 0..path.len(), new: new.to_string(), rule: rule.cloned() })
+    }
+
+    /// The changes to the name of a result of `model`, as in `plot({"sine.freqHz"})`.
+    ///
+    /// `is_contiguous` tells whether only dots stand between some identifiers, so that they can be replaced as one.
+    pub fn result_name(
+        &self,
+        model: &NamePath,
+        path: &NamePath,
+        is_contiguous: impl Fn(Range<usize>) -> bool,
+    ) -> Vec<ScriptRename> {
+        let mut renames = Vec::new();
+        // Most names hold no identifier that a rule renames. For those, the model need not be looked up.
+        if !path.iter().any(|&name| self.rules.renames(name)) {
+            return renames;
+        }
+        let Some(model) = self.resolver.global(model).class().found() else { return renames };
+        let Some(planner) = Planner::new(self.db, model, self.resolver) else { return renames };
+        let mut lookup = self.resolver.member(model.view(), path[0]);
+        for index in 0..path.len() {
+            let Lookup::Found(member) = lookup else { break };
+            let fits = |old: &ElementPath| {
+                path[index..].starts_with(&old.names)
+                    && !old.has_subscripts()
+                    && is_contiguous(index..index + old.names.len())
+            };
+            if let Some(Renaming { rule, old, new }) = Renaming::longest(planner.owner_rules(member), fits)
+                && !new.names.is_empty()
+            {
+                let idents = index..index + old.names.len();
+                renames.push(ScriptRename { idents, new: new.to_string(), rule: Some(rule.clone()) });
+                if old.names.len() > 1 {
+                    break;
+                }
+            }
+            let Some(&next) = path.get(index + 1) else { break };
+            lookup = self.resolver.next(member, next);
+        }
+        renames
+    }
+}
