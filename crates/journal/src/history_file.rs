@@ -1,0 +1,71 @@
+//! The format of `.moconv/ledger.json`, which holds the conversion history of the files in one folder.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::record::FORMAT;
+
+/// For each library, the version that a file is written for.
+pub type LibraryVersions = BTreeMap<String, String>;
+
+/// The keys of both maps are stored paths.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ConversionHistory {
+    format: u32,
+    pub(crate) files: BTreeMap<String, FileHistory>,
+    /// The files that a run has left unconverted.
+    pub(crate) skipped: BTreeMap<String, LibraryVersions>,
+}
+
+impl ConversionHistory {
+    pub(crate) fn empty() -> Self {
+        Self { format: FORMAT, files: BTreeMap::new(), skipped: BTreeMap::new() }
+    }
+
+    pub(crate) fn to_json(&self) -> Option<Vec<u8>> {
+        serde_json::to_vec(self).ok()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct FileHistory {
+    /// The fingerprint of the text after the last script.
+    pub(crate) text: String,
+    /// The oldest comes first.
+    pub(crate) applied: Vec<Application>,
+}
+
+impl FileHistory {
+    /// The scripts that the text with this fingerprint has been through. They are fewer than the recorded ones if the
+    /// user has put the file back to an earlier state.
+    pub(crate) fn applied_to(&self, text: &str) -> &[Application] {
+        match self.applied.iter().position(|application| application.before == text) {
+            Some(first_reverted) => &self.applied[..first_reverted],
+            None => &self.applied,
+        }
+    }
+}
+
+/// One script was applied to one file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Application {
+    /// The fingerprint of the script.
+    pub(crate) script: String,
+    /// The fingerprint of the text before the run.
+    before: String,
+    /// Whether the run raised the library's version in the `uses` annotation.
+    pub(crate) guarded: bool,
+    /// The version to which the run raised it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) raised: Option<String>,
+    /// The marks of the rules that changed the file. A mark is a fingerprint by which a rule is recognized again.
+    pub(crate) rules: Vec<String>,
+}
+
+impl Application {
+    /// `script` and `text_before` are fingerprints. `raised` is the version that the run wrote into `uses`, if any.
+    pub fn new(script: String, text_before: String, raised: Option<String>, rule_marks: Vec<String>) -> Self {
+        Self { script, before: text_before, guarded: raised.is_some(), raised, rules: rule_marks }
+    }
+}
