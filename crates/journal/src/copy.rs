@@ -216,3 +216,6 @@ fn update_file(file: &DueFile<'_>, converted: Option<&[u8]>) -> io::Result<bool>
     fs::set_permissions(file.target, permissions)?;
     Ok(true)
 }
+
+#[cfg(test)]
+mod tests;

@@ -319,3 +319,6 @@ impl Histories {
 fn names_an_input(folder: &Path, stored: &str, is_input: impl Fn(&Path) -> bool) -> bool {
     resolve_stored_path(folder, stored).is_some_and(|path| is_input(&path))
 }
+
+#[cfg(test)]
+mod tests;

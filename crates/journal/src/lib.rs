@@ -14,6 +14,8 @@ mod record;
 mod staged_file;
 mod state_dir;
 mod state_folder;
+#[cfg(test)]
+mod test_folder;
 mod transaction;
 mod undo;
 mod write_error;

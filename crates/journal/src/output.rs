@@ -81,3 +81,6 @@ fn create_file(path: &Path, text: &str) -> io::Result<()> {
     create_parent_folders(path)?;
     File::create_new(path)?.write_all(text.as_bytes())
 }
+
+#[cfg(test)]
+mod tests;

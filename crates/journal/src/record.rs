@@ -132,3 +132,6 @@ pub(crate) fn resolve_stored_path(folder: &Path, stored: &str) -> Option<PathBuf
     path.extend(stored.split('/'));
     Some(path)
 }
+
+#[cfg(test)]
+mod tests;

@@ -198,3 +198,6 @@ fn with_modes_of_moved_files(files: &[Replacement]) -> Vec<Change<'_>> {
     }
     changes
 }
+
+#[cfg(test)]
+mod tests;

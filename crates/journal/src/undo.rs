@@ -126,3 +126,6 @@ fn edited_since(paths: &[&Path]) -> Diagnostic {
     Diagnostic::new(Code::EditedSince, message!["these files have been edited or removed since the conversion:", list])
         .help("`moconv undo --force` restores them too, and loses those edits")
 }
+
+#[cfg(test)]
+mod tests;
