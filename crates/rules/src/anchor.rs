@@ -7,8 +7,8 @@ use moconv_parser::TextSize;
 use moconv_source::{Db, NodeSpan};
 use rustc_hash::FxHashMap;
 
+use crate::queries::{Script, rule_set};
 use crate::rule::Rule;
-use crate::set::{Script, rule_set};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Anchor {

@@ -1,80 +1,215 @@
-//! The values of a call's arguments. A script is data: these few forms are all that is ever evaluated.
+//! Matches the arguments of a call with the parameters of its function, and splits the call into rows.
+//!
+//! Arrays vectorise a call. A *row* holds the arguments of one of the rules that the call stands for:
+//! `convertElement({"A", "B"}, "x", "y")` has the rows `("A", "x", "y")` and `("B", "x", "y")`.
+//! This module knows no function by name.
 
-use moconv_parser::{Kind, Node, SyntaxError, Tree, sym};
+use moconv_parser::SyntaxError;
+use moconv_parser::ast::{Argument, Expression};
 
-use crate::script::MAX_RULES;
+use crate::entry::inner_entries;
+use crate::value::{ParsedText, Value, evaluate};
 
-#[derive(Clone, Debug)]
-pub(crate) enum Value {
-    Text(String),
-    List(Vec<String>),
-    Flag(bool),
+/// An estimate of the memory that a string takes in a rule, besides its characters.
+const BYTES_PER_STRING: usize = 64;
+
+pub(crate) struct Signature {
+    pub(crate) name: &'static str,
+    pub(crate) required: &'static [Parameter],
+    /// The parameters that come after the required ones, and may be left out.
+    pub(crate) optional: &'static [Parameter],
 }
 
-impl Value {
-    /// A scalar is a list of one.
-    pub(crate) fn list(&self) -> &[String] {
-        match self {
-            Self::Text(text) => std::slice::from_ref(text),
-            Self::List(list) => list,
-            Self::Flag(_) => &[],
+impl Signature {
+    fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
+        self.required.iter().chain(self.optional)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Parameter {
+    name: &'static str,
+    /// Another name that a named argument may use.
+    alias: Option<&'static str>,
+    kind: ParameterKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ParameterKind {
+    String,
+    List,
+    Boolean,
+}
+
+impl Parameter {
+    /// Takes one string for each rule, so an array vectorises the call.
+    pub(crate) const fn string(name: &'static str) -> Self {
+        Self { name, alias: None, kind: ParameterKind::String }
+    }
+
+    /// Takes an array of strings, which each rule gets as a whole.
+    pub(crate) const fn list(name: &'static str) -> Self {
+        Self { name, alias: None, kind: ParameterKind::List }
+    }
+
+    /// Takes `true` or `false`. Such a parameter must be optional.
+    pub(crate) const fn boolean(name: &'static str) -> Self {
+        Self { name, alias: None, kind: ParameterKind::Boolean }
+    }
+
+    pub(crate) const fn with_alias(self, alias: &'static str) -> Self {
+        Self { alias: Some(alias), ..self }
+    }
+
+    fn has_name(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name) || self.alias.is_some_and(|alias| alias.eq_ignore_ascii_case(name))
+    }
+}
+
+/// A parameter with the value that a call gives it.
+struct BoundArgument {
+    parameter: Parameter,
+    value: Value,
+}
+
+impl BoundArgument {
+    /// The entries of the value, if it is an array that vectorises the call.
+    fn vectorising_array(&self) -> Option<&[String]> {
+        match (self.parameter.kind, &self.value) {
+            (ParameterKind::String, Value::Array(strings)) => Some(strings),
+            _ => None,
         }
     }
 }
 
-pub(crate) struct Reader<'t> {
-    pub(crate) tree: &'t Tree,
-    pub(crate) text: &'t str,
+/// The arguments of a call that fits its signature.
+pub(crate) struct Arguments {
+    function_name: &'static str,
+    /// In the order of the parameters.
+    given: Vec<BoundArgument>,
+    row_count: usize,
 }
 
-impl Reader<'_> {
-    pub(crate) fn error(&self, node: Node<'_>, message: impl Into<String>) -> SyntaxError {
-        SyntaxError { range: self.tree.range(node.id()), message: message.into() }
-    }
-
-    /// One value for each parameter. A parameter lists the names that it may be given by, separated by `|`.
-    pub(crate) fn arguments(&self, call: Node<'_>, parameters: &[&str]) -> Result<Vec<Option<Value>>, SyntaxError> {
-        let mut values = vec![None; parameters.len()];
-        for (position, argument) in call.arguments().enumerate() {
-            let (slot, node) = match (argument.kind(), argument.value()) {
-                (Kind::Modifier, Some(value)) => {
-                    let is_named =
-                        |names: &&str| names.split('|').any(|it| it.eq_ignore_ascii_case(argument.name().as_str()));
-                    (parameters.iter().position(is_named), value)
-                }
-                _ => (Some(position), argument),
-            };
-            let Some(slot) = slot.and_then(|slot| values.get_mut(slot)).filter(|slot| slot.is_none()) else {
-                let names: Vec<&str> = parameters.iter().filter_map(|names| names.split('|').next()).collect();
-                let message = format!("`{}` takes {}, each once", call.name(), names.join(", "));
-                return Err(self.error(argument, message));
-            };
-            *slot = Some(self.value(node)?);
+impl Arguments {
+    pub(crate) fn read(parsed: ParsedText<'_>, call: Argument<'_>, signature: &Signature) -> Result<Self, SyntaxError> {
+        let given = bind(parsed, call, signature)?;
+        for argument in &given {
+            if argument.parameter.kind == ParameterKind::Boolean && !matches!(argument.value, Value::Boolean(_)) {
+                let message = format!("`{}` must be `true` or `false`", argument.parameter.name);
+                return Err(parsed.error(call.id(), message));
+            }
         }
-        Ok(values)
+        let is_call = matches!(call, Argument::Positional(Expression::Call(_)));
+        if !is_call || !signature.required.iter().all(|parameter| has_strings_for(&given, parameter)) {
+            let message =
+                format!("`{}` needs {} strings, or arrays of strings", signature.name, signature.required.len());
+            return Err(parsed.error(call.id(), message));
+        }
+        let row_count = common_array_length(&given).map_err(|message| parsed.error(call.id(), message))?;
+        Ok(Self { function_name: signature.name, given, row_count })
     }
 
-    fn value(&self, node: Node<'_>) -> Result<Value, SyntaxError> {
-        let string = |node| self.tree.string(node, self.text).ok_or_else(|| self.error(node, "expected a string"));
-        match node.kind() {
-            Kind::True | Kind::False => Ok(Value::Flag(node.kind() == Kind::True)),
-            Kind::Array => node.children().map(string).collect::<Result<_, _>>().map(Value::List),
-            Kind::Call if node.name() == sym::fill => {
-                let [entry, count] = node.arguments().collect::<Vec<_>>()[..] else {
-                    return Err(self.error(node, "expected `fill(\"\", 0)`"));
-                };
-                let (entry, count) = (string(entry)?, self.text[self.tree.range(count.id())].parse::<usize>());
-                match count {
-                    Ok(count) if count.saturating_mul(entry.len() + 1) <= MAX_RULES => {
-                        Ok(Value::List(vec![entry; count]))
-                    }
-                    _ => Err(self
-                        .error(node, format!("`fill` takes a whole number, and is limited to {MAX_RULES} characters"))),
-                }
-            }
-            _ => {
-                string(node).map(Value::Text).map_err(|_| self.error(node, "expected a string, or an array of strings"))
-            }
+    pub(crate) fn row_count(&self) -> usize {
+        self.row_count
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        (0..self.row_count).map(|index| Row { arguments: self, index })
+    }
+
+    /// Whether no other parameter than this one has an array that vectorises the call.
+    pub(crate) fn rows_differ_only_in(&self, parameter: Parameter) -> bool {
+        self.given.iter().all(|argument| argument.parameter == parameter || argument.vectorising_array().is_none())
+    }
+
+    /// The memory that each rule needs for its copy of the strings that all rows share.
+    pub(crate) fn shared_bytes(&self) -> usize {
+        let shared = self.given.iter().filter(|argument| argument.vectorising_array().is_none());
+        shared.flat_map(|argument| argument.value.strings()).map(|string| string.len() + BYTES_PER_STRING).sum()
+    }
+}
+
+/// Evaluates the arguments, which are given by position or by name, and returns them in the order of the parameters.
+fn bind(parsed: ParsedText<'_>, call: Argument<'_>, signature: &Signature) -> Result<Vec<BoundArgument>, SyntaxError> {
+    let mut values: Vec<Option<Value>> = signature.parameters().map(|_| None).collect();
+    for (position, argument) in inner_entries(call).enumerate() {
+        let mut index = Some(position);
+        let mut expression = argument;
+        if let Argument::Modifier(named) = argument
+            && let Some(value) = named.value()
+        {
+            index = signature.parameters().position(|parameter| parameter.has_name(named.head().as_str()));
+            expression = Argument::Positional(value);
+        }
+        let Some(slot @ None) = index.and_then(|index| values.get_mut(index)) else {
+            let names: Vec<&str> = signature.parameters().map(|parameter| parameter.name).collect();
+            let message = format!("`{}` takes the arguments {}, each at most once", signature.name, names.join(", "));
+            return Err(parsed.error(argument.id(), message));
+        };
+        *slot = Some(evaluate(parsed, expression)?);
+    }
+    let pairs = signature.parameters().zip(values);
+    Ok(pairs.filter_map(|(&parameter, value)| Some(BoundArgument { parameter, value: value? })).collect())
+}
+
+fn has_strings_for(given: &[BoundArgument], parameter: &Parameter) -> bool {
+    given.iter().any(|argument| argument.parameter == *parameter && !matches!(argument.value, Value::Boolean(_)))
+}
+
+/// The length that all vectorising arrays must have. It is 1 if there is none.
+fn common_array_length(given: &[BoundArgument]) -> Result<usize, String> {
+    let mut lengths = given.iter().filter_map(BoundArgument::vectorising_array).map(<[String]>::len);
+    let first = lengths.next().unwrap_or(1);
+    match lengths.find(|&length| length != first) {
+        Some(other) => Err(format!("the arrays must be equally long, but have {first} and {other} entries")),
+        None => Ok(first),
+    }
+}
+
+/// The arguments of one rule.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    arguments: &'a Arguments,
+    index: usize,
+}
+
+impl<'a> Row<'a> {
+    pub(crate) fn function_name(self) -> &'static str {
+        self.arguments.function_name
+    }
+
+    /// The argument for a [`Parameter::string`]. It is empty if the call leaves it out.
+    pub(crate) fn string(self, parameter: Parameter) -> &'a str {
+        self.value(parameter).and_then(|value| self.pick(value)).unwrap_or_default()
+    }
+
+    /// The argument for a [`Parameter::list`]. A single string counts as a list of one.
+    pub(crate) fn list(self, parameter: Parameter) -> &'a [String] {
+        self.value(parameter).map(Value::strings).unwrap_or_default()
+    }
+
+    /// The argument for a [`Parameter::boolean`]. It is `false` if the call leaves it out.
+    pub(crate) fn boolean(self, parameter: Parameter) -> bool {
+        matches!(self.value(parameter), Some(Value::Boolean(true)))
+    }
+
+    /// The arguments for every [`Parameter::string`], in the order of the parameters.
+    pub(crate) fn strings(self) -> impl Iterator<Item = &'a str> {
+        let given = self.arguments.given.iter().filter(|argument| argument.parameter.kind == ParameterKind::String);
+        given.filter_map(move |argument| self.pick(&argument.value))
+    }
+
+    fn value(self, parameter: Parameter) -> Option<&'a Value> {
+        let argument = self.arguments.given.iter().find(|argument| argument.parameter == parameter)?;
+        Some(&argument.value)
+    }
+
+    /// This row's entry of an array. A single string belongs to every row.
+    fn pick(self, value: &'a Value) -> Option<&'a str> {
+        match value {
+            Value::String(string) => Some(string),
+            Value::Array(strings) => strings.get(self.index).map(String::as_str),
+            Value::Boolean(_) => None,
         }
     }
 }

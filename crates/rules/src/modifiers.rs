@@ -1,144 +1,154 @@
-//! The two lists of a `convertModifiers` call.
+//! The old and the new list of a `convertModifiers` call. Blank entries in either list are ignored.
 
 use std::fmt;
 
 use moconv_lexer::{compact, quote};
-use moconv_parser::{Flags, Kind, NamePath, Symbol, parse_modifier, parse_value};
+use moconv_parser::{NamePath, parse_value};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+use crate::template::NewModifier;
+
+/// As the only entry of the new list, this word turns the old modifiers into equations.
+const EQUATION: &str = "equation";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ModifierRule {
     pub old: Vec<OldModifier>,
-    /// From `cardinality(port)=…`: whether each port must be connected, or must not.
+    /// The conditions in the old list. Each has a port, and `true` for `cardinality(port)=1` or `false` for `=0`.
     pub connections: Vec<(NamePath, bool)>,
     pub new: Vec<NewModifier>,
-    /// The new list is `{"equation"}`.
+    /// Whether the new list is `{"equation"}`. Then `new` is empty.
     pub to_equations: bool,
-    /// The new list had names without values, which were read as renames by position.
+    /// Whether the new list has a name without a value, as in `{"seed"}, {"localSeed"}`. Such a name is read as the new
+    /// name of the old modifier at the same position.
     pub was_valueless: bool,
+    /// Whether constant parts of the new values are folded.
     pub simplify: bool,
 }
 
+/// An entry of the old list: `k`, or `k=1` with a default.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct OldModifier {
     pub name: NamePath,
+    /// The expression that `%name%` stands for where a model does not have the modifier.
     pub default: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct NewModifier {
-    pub name: NamePath,
-    /// The whole modifier. It parses, as each `%name%` is in single quotes; see [`placeholder`].
-    pub template: String,
-    pub placeholders: Vec<NamePath>,
-    /// The old modifier whose value it takes over, if that is all that it does.
-    pub renames: Option<NamePath>,
-}
-
-/// The old modifier that an identifier of a template stands for.
-pub fn placeholder(identifier: Symbol) -> Option<NamePath> {
-    NamePath::parse(identifier.as_str().strip_prefix("'%")?.strip_suffix("%'")?)
-}
-
 impl ModifierRule {
-    /// `None` if an entry has a form without a known meaning.
-    pub(crate) fn parse(old: &[String], new: &[String], simplify: bool) -> Option<Self> {
-        let (connections, to_equations, was_valueless) = (Vec::new(), false, false);
-        let mut rule = Self { old: Vec::new(), connections, new: Vec::new(), to_equations, was_valueless, simplify };
-        for entry in old.iter().filter(|entry| !entry.trim().is_empty()) {
-            let (name, default) =
-                entry.split_once('=').map_or((&entry[..], None), |(name, it)| (name, Some(it.trim())));
-            if let Some(port) = compact(name).strip_prefix("cardinality(") {
-                let count: u32 = default?.parse().ok().filter(|count| *count < 2)?;
-                rule.connections.push((NamePath::parse(port.strip_suffix(')')?)?, count > 0));
-                continue;
+    /// Returns `None` if an entry has a form without a known meaning.
+    pub(crate) fn parse(old: &[String], new: &[String]) -> Option<Self> {
+        let mut rule = Self::default();
+        for entry in old {
+            if !entry.trim().is_empty() {
+                rule.read_old_entry(entry)?;
             }
-            // A default that is no expression only matters when it is needed.
-            let default = default.filter(|default| parse_value(default).errors.is_empty()).map(str::to_owned);
-            rule.old.push(OldModifier { name: NamePath::parse(name)?, default });
         }
         let new: Vec<&str> = new.iter().map(|entry| entry.trim()).filter(|entry| !entry.is_empty()).collect();
-        rule.to_equations = new == ["equation"];
-        for (position, &entry) in new.iter().enumerate().filter(|_| new != ["equation"]) {
-            let modifier = if NamePath::parse(entry).is_some() {
-                rule.was_valueless = true;
-                let old = rule.old.get(position).filter(|_| new.len() == rule.old.len())?;
-                NewModifier::parse(&format!("{entry}=%{}%", old.name))
-            } else {
-                NewModifier::parse(entry)
-            };
-            rule.new.push(modifier?);
-        }
+        rule.read_new_list(&new)?;
         Some(rule)
     }
 
-    /// The modifiers that keep their name, and whose new value is computed from their old one.
-    pub fn rescaled(&self) -> impl Iterator<Item = &NamePath> {
-        let is_rescaled = |new: &&NewModifier| new.renames.is_none() && new.placeholders.contains(&new.name);
-        self.new.iter().filter(is_rescaled).map(|new| &new.name)
-    }
-
-    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
-        let names = |rule: &Self| rule.old.iter().map(|old| old.name.clone()).collect::<Vec<_>>();
-        let differs = |new: &NewModifier| {
-            other.new.iter().any(|twin| twin.name == new.name && compact(&twin.template) != compact(&new.template))
+    /// Reads `name`, `name=default` or `cardinality(port)=count`.
+    fn read_old_entry(&mut self, entry: &str) -> Option<()> {
+        let (name, value) = match entry.split_once('=') {
+            Some((name, value)) => (name, Some(value.trim())),
+            None => (entry, None),
         };
-        let only_one_removes = !self.old.is_empty() && self.new.is_empty() != other.new.is_empty();
-        self.connections == other.connections
-            && names(self) == names(other)
-            && (only_one_removes || self.new.iter().any(differs))
-    }
-}
-
-impl NewModifier {
-    fn parse(text: &str) -> Option<Self> {
-        let template = quote_placeholders(text);
-        let fragment = parse_modifier(&template);
-        let modifier = fragment.tree.root().first_child().filter(|_| fragment.errors.is_empty())?;
-        let name = match modifier.kind() {
-            Kind::Modifier => modifier.child(Kind::Name)?.path(),
-            Kind::Components => modifier.child(Kind::Declaration)?.name().into(),
-            _ => modifier.name().into(),
-        };
-        let idents = modifier.subtree().filter(|node| node.kind() == Kind::Ident);
-        let placeholders: Vec<NamePath> = idents.filter_map(|ident| placeholder(ident.name())).collect();
-        let is_bare = modifier.children().count() == 2 && !modifier.is(Flags::FINAL | Flags::EACH);
-        let value = modifier.value().filter(|it| is_bare && it.kind() == Kind::Name && it.children().count() == 1);
-        Some(Self { name, placeholders, renames: value.and_then(|value| placeholder(value.name())), template })
-    }
-}
-
-fn quote_placeholders(text: &str) -> String {
-    let (mut quoted, mut rest, mut in_string) = (String::new(), text, false);
-    while let Some(c) = rest.chars().next() {
-        let name = rest.strip_prefix('%').and_then(|after| after.split_once('%')).filter(|_| !in_string);
-        if let Some((name, after)) = name.filter(|(name, _)| NamePath::parse(name).is_some()) {
-            quoted += &format!("'%{}%'", name.trim());
-            rest = after;
-            continue;
+        if let Some(rest) = compact(name).strip_prefix("cardinality(") {
+            let port = NamePath::parse(rest.strip_suffix(')')?)?;
+            let is_connected = match value?.parse::<u32>() {
+                Ok(0) => false,
+                Ok(1) => true,
+                _ => return None,
+            };
+            self.connections.push((port, is_connected));
+        } else {
+            // A default that is not an expression is dropped. That matters only to a model that needs the default.
+            let default = value.filter(|value| parse_value(value).errors.is_empty());
+            self.old.push(OldModifier { name: NamePath::parse(name)?, default: default.map(str::to_owned) });
         }
-        let length = if in_string && rest.starts_with("\\\"") { 2 } else { c.len_utf8() };
-        in_string ^= c == '"';
-        quoted += &rest[..length];
-        rest = &rest[length..];
+        Some(())
     }
-    quoted
+
+    /// The old list must have been read before.
+    fn read_new_list(&mut self, entries: &[&str]) -> Option<()> {
+        if entries == [EQUATION] {
+            self.to_equations = true;
+            return Some(());
+        }
+        for (position, &entry) in entries.iter().enumerate() {
+            let has_no_value = NamePath::parse(entry).is_some();
+            if !has_no_value {
+                self.new.push(NewModifier::parse(entry)?);
+            } else if entries.len() == self.old.len() {
+                self.was_valueless = true;
+                self.new.push(NewModifier::parse(&format!("{entry}=%{}%", self.old[position].name))?);
+            } else {
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    /// The modifiers that keep their name and get a value that is computed from their old one, as in `d=%d%*1000`.
+    pub fn rescaled(&self) -> impl Iterator<Item = &NamePath> {
+        let rescaled = self.new.iter().filter(|new| new.renames.is_none() && new.placeholders.contains(&new.name));
+        rescaled.map(|new| &new.name)
+    }
+
+    /// The old modifiers, and then the ports of the conditions.
+    pub(crate) fn elements(&self) -> impl Iterator<Item = &NamePath> {
+        self.old_names().chain(self.connections.iter().map(|(port, _)| port))
+    }
+
+    /// Whether both rules match the same modifiers under the same conditions, and disagree on the result.
+    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
+        if self.connections != other.connections || !self.old_names().eq(other.old_names()) {
+            return false;
+        }
+        let only_one_removes = !self.old.is_empty() && self.new.is_empty() != other.new.is_empty();
+        only_one_removes || self.new.iter().any(|new| other.sets_differently(new))
+    }
+
+    fn old_names(&self) -> impl Iterator<Item = &NamePath> {
+        self.old.iter().map(|old| &old.name)
+    }
+
+    /// Whether this rule has a new modifier for the same element as `modifier`, but with another text.
+    fn sets_differently(&self, modifier: &NewModifier) -> bool {
+        self.new.iter().any(|new| new.name == modifier.name && compact(&new.template) != compact(&modifier.template))
+    }
 }
 
-/// The arguments after the class.
+/// Writes the arguments of the call that follow the class.
 impl fmt::Display for ModifierRule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |entries: Vec<String>| match &entries[..] {
-            [] => "fill(\"\", 0)".to_owned(),
-            _ => format!("{{{}}}", entries.iter().map(|entry| quote(entry)).collect::<Vec<_>>().join(", ")),
-        };
-        let conditions = self.connections.iter().map(|(port, is)| format!("cardinality({port})={}", u8::from(*is)));
-        let old = self.old.iter().map(|old| match &old.default {
-            Some(default) => format!("{}={default}", old.name),
-            None => old.name.to_string(),
-        });
-        let new = self.new.iter().map(|new| new.template.replace("'%", "%").replace("%'", "%"));
-        let new = new.chain(self.to_equations.then(|| "equation".to_owned()));
-        write!(f, "{}, {}", list(conditions.chain(old).collect()), list(new.collect()))?;
-        f.write_str(if self.simplify { ", true" } else { "" })
+        let mut old_entries = Vec::new();
+        for (port, is_connected) in &self.connections {
+            old_entries.push(format!("cardinality({port})={}", u8::from(*is_connected)));
+        }
+        for old in &self.old {
+            old_entries.push(match &old.default {
+                Some(default) => format!("{}={default}", old.name),
+                None => old.name.to_string(),
+            });
+        }
+        let mut new_entries: Vec<String> = self.new.iter().map(NewModifier::script_text).collect();
+        if self.to_equations {
+            new_entries.push(EQUATION.to_owned());
+        }
+        write!(f, "{}, {}", string_array(&old_entries), string_array(&new_entries))?;
+        if self.simplify {
+            f.write_str(", true")?;
+        }
+        Ok(())
     }
+}
+
+/// An array of strings in Modelica's syntax, which does not allow `{}`.
+fn string_array(entries: &[String]) -> String {
+    if entries.is_empty() {
+        return "fill(\"\", 0)".to_owned();
+    }
+    let quoted: Vec<String> = entries.iter().map(|entry| quote(entry)).collect();
+    format!("{{{}}}", quoted.join(", "))
 }

@@ -1,78 +1,77 @@
-//! One conversion rule. It holds no position, so moving it in its script changes nothing that was planned with it.
+//! One conversion rule. A rule holds no position, so what was planned with it stays valid when it moves in its script.
 
 use std::fmt;
 
-use moconv_lexer::{compact, quote};
-use moconv_parser::{Kind, NamePath, Symbol, parse_value};
+use moconv_lexer::quote;
+use moconv_parser::NamePath;
 
+use crate::element_path::ElementPath;
 use crate::modifiers::ModifierRule;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
-    /// The old class; for `convertClass` also a constant or an enumeration literal.
+    /// The full name of the old class. For `convertClass` it may also name a constant or an enumeration literal.
     pub class: NamePath,
     pub action: Action,
 }
 
+/// What a rule does with the uses of its class. The table in `functions.rs` builds these from calls.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
+    /// `convertClass`: the class has this new name.
     Class(NamePath),
-    ClassIf {
-        element: NamePath,
-        value: String,
-        target: NamePath,
-    },
-    /// An empty new name removes the modifier.
-    Element {
-        old: ElementPath,
-        new: ElementPath,
-    },
+    /// `convertClassIf`: the class becomes `target` where `element` is set to `value`, which has no white space.
+    ClassIf { element: NamePath, value: String, target: NamePath },
+    /// `convertElement`: an element has a new name. If `new` is empty, modifiers of the element are removed.
+    Element { old: ElementPath, new: ElementPath },
+    /// `convertModifiers`: modifiers are replaced, removed or added.
     Modifiers(ModifierRule),
-    Message {
-        text: String,
-        element: Option<NamePath>,
-    },
-    /// A form without a meaning that we know. It concerns these elements, or with none the whole class.
-    Unsupported {
-        call: String,
-        elements: Vec<NamePath>,
-    },
+    /// `convertMessage`: each use of `element`, or of the class if there is none, is reported with `text`.
+    Message { text: String, element: Option<NamePath> },
+    /// A `call` without a known meaning. It concerns `elements`, or the whole class if there are none.
+    Unsupported { call: String, elements: Vec<NamePath> },
 }
 
 impl Rule {
-    /// The old elements that the rule speaks of.
+    /// The elements of the old class that the rule names.
     pub fn elements(&self) -> Vec<&NamePath> {
         match &self.action {
             Action::Class(_) => Vec::new(),
             Action::ClassIf { element, .. } => vec![element],
             Action::Element { old, .. } => vec![&old.names],
-            Action::Modifiers(rule) => {
-                rule.old.iter().map(|old| &old.name).chain(rule.connections.iter().map(|(port, _)| port)).collect()
-            }
+            Action::Modifiers(rule) => rule.elements().collect(),
             Action::Message { element, .. } => element.iter().collect(),
             Action::Unsupported { elements, .. } => elements.iter().collect(),
         }
     }
 
-    /// Whether both rules apply in the same case and disagree.
+    /// Whether both rules apply in the same case and have different results.
     pub fn conflicts_with(&self, other: &Self) -> bool {
-        let same_case = match (&self.action, &other.action) {
-            (Action::Class(_), Action::Class(_)) => true,
-            (Action::ClassIf { element, value, .. }, Action::ClassIf { element: other, value: when, .. }) => {
-                element == other && value == when
-            }
-            (Action::Element { old, .. }, Action::Element { old: other, .. }) => old == other,
-            (Action::Modifiers(rule), Action::Modifiers(other)) => rule.conflicts_with(other),
-            _ => false,
-        };
-        same_case && self.class == other.class && self != other
+        self.action.competes_with(&other.action) && self.class == other.class && self != other
     }
 }
 
-/// The rule as a call in standard syntax, without a semicolon.
+impl Action {
+    /// Whether two different actions for one class cannot both be followed.
+    fn competes_with(&self, other: &Self) -> bool {
+        match self {
+            Self::Class(_) => matches!(other, Self::Class(_)),
+            Self::ClassIf { element, value, .. } => matches!(
+                other,
+                Self::ClassIf { element: other_element, value: other_value, .. }
+                    if element == other_element && value == other_value
+            ),
+            Self::Element { old, .. } => matches!(other, Self::Element { old: other_old, .. } if old == other_old),
+            Self::Modifiers(rule) => matches!(other, Self::Modifiers(other_rule) if rule.conflicts_with(other_rule)),
+            Self::Message { .. } | Self::Unsupported { .. } => false,
+        }
+    }
+}
+
+/// Writes the rule as a call in standard syntax, without a semicolon. The conversion history identifies a script by
+/// this text, so it must stay the same from one release to the next.
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let quoted = |text: &dyn fmt::Display| quote(&text.to_string());
         let class = quoted(&self.class);
         match &self.action {
             Action::Class(target) => write!(f, "convertClass({class}, {})", quoted(target)),
@@ -90,45 +89,9 @@ impl fmt::Display for Rule {
     }
 }
 
-/// A dotted name whose identifiers may have subscripts, such as `port.signal[1]`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct ElementPath {
-    pub names: NamePath,
-    /// For each identifier, its subscripts with their brackets and without spaces, or nothing.
-    pub subscripts: Vec<String>,
+fn quoted(name: &impl fmt::Display) -> String {
+    quote(&name.to_string())
 }
 
-impl ElementPath {
-    pub(crate) fn parse(text: &str) -> Option<Self> {
-        if let Some(names) = NamePath::parse(text) {
-            return Some(names.into());
-        }
-        let fragment = parse_value(text);
-        let name = fragment.tree.root().child(Kind::Name).filter(|_| fragment.errors.is_empty())?;
-        let subscripts = name.children_of(Kind::Ident).map(|ident| {
-            ident.subscripts().map(|node| compact(&text[fragment.tree.range(node.id())])).unwrap_or_default()
-        });
-        Some(Self { names: name.path(), subscripts: subscripts.collect() })
-    }
-
-    pub fn has_subscripts(&self) -> bool {
-        self.subscripts.iter().any(|subscripts| !subscripts.is_empty())
-    }
-
-    pub fn segments(&self) -> impl Iterator<Item = (Symbol, &str)> {
-        self.names.iter().copied().zip(self.subscripts.iter().map(String::as_str))
-    }
-}
-
-impl From<NamePath> for ElementPath {
-    fn from(names: NamePath) -> Self {
-        Self { subscripts: vec![String::new(); names.len()], names }
-    }
-}
-
-impl fmt::Display for ElementPath {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let segments: Vec<String> = self.segments().map(|(name, subscripts)| format!("{name}{subscripts}")).collect();
-        f.write_str(&segments.join("."))
-    }
-}
+#[cfg(test)]
+mod tests;

@@ -81,12 +81,13 @@ pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
     Ok(())
 }
 
+/// The functions that may be called in the `change(…)` of a `conversion` annotation.
+const CONVERSION_FUNCTIONS: &[&str] =
+    &["convertClass", "convertClassIf", "convertElement", "convertModifiers", "convertMessage"];
+
 /// The rules in the `change(…)` of a `conversion` annotation are calls, though modifiers are due there.
 fn at_rules(p: &Parser<'_>) -> bool {
-    let is_rule = |name: &str| {
-        ["convertClass", "convertClassIf", "convertElement", "convertModifiers", "convertMessage"].contains(&name)
-    };
-    p.at(T::LParen) && p.ahead(2) == T::LParen && is_rule(p.text_ahead(1))
+    p.at(T::LParen) && p.ahead(2) == T::LParen && CONVERSION_FUNCTIONS.contains(&p.text_ahead(1))
 }
 
 pub(super) fn description(p: &mut Parser<'_>) -> Parsed {
