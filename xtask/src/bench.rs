@@ -1,213 +1,210 @@
-//! The figures of `docs/performance.md`. Each is the median of ratios between two commands that run in turn, so it
-//! holds on a noisy machine. Needs `find` and `sed`.
+//! Measures the figures of `docs/performance.md`. It needs the corpus, `find` and `sed`.
+//!
+//! Each figure starts with a new copy of the Buildings library in the scratch folder `one`. Most figures are compared
+//! with one `sed` substitution over that copy.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Write};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
-use wait4::Wait4;
+use anyhow::{Result, bail, ensure};
 
-const EDITED: &str = "Buildings/Fluid/Sensors/Examples/Pressure.mo";
-const ALL: &[&str] = &["cold", "threads", "warm", "watch", "small", "write", "scale", "script", "sysml"];
+use crate::commands::build_moconv;
+use crate::timing::{self, compare, median};
+use crate::{folders, watch};
 
-#[derive(Clone, Copy)]
-struct Cost {
-    seconds: f64,
-    mebibytes: f64,
+/// The library of the corpus that is converted.
+const INPUT: &str = "pair-buildings";
+const EDITED_MODEL: &str = "one/Buildings/Fluid/Sensors/Examples/Pressure.mo";
+const COLD_RUN: &str = "convert one -L {msl-4.1.0} --check --no-cache";
+const SMALL_MODEL: &str = r#"model M
+  Modelica.SIunits.Length x;
+  Modelica.Blocks.Sources.Sine s(freqHz=1);
+  annotation(uses(Modelica(version="3.2.3")));
+end M;"#;
+
+/// How often a fast command and a slow command are run.
+const MANY_RUNS: usize = 9;
+const FEW_RUNS: usize = 3;
+
+type Figure = fn(&Bench) -> Result<()>;
+
+const FIGURES: [(&str, Figure); 9] = [
+    ("cold", cold_run),
+    ("threads", one_thread_against_two),
+    ("warm", cached_run_after_an_edit),
+    ("watch", watch_round),
+    ("small", small_model),
+    ("write", conversion_in_place),
+    ("scale", ten_libraries),
+    ("script", script_commands),
+    ("sysml", sysml_commands),
+];
+
+/// Measures the figures with these names, or all figures if there is no name.
+pub(crate) fn run(names: &[String]) -> Result<()> {
+    let figures = select_figures(names)?;
+    let corpus = folders::corpus()?;
+    ensure!(corpus.join(INPUT).exists(), "the corpus is missing: run `cargo xtask corpus`");
+    let scratch = tempfile::tempdir()?;
+    let bench = Bench { program: build_moconv()?, corpus, scratch: scratch.path().to_owned() };
+    for figure in figures {
+        bench.reset_input()?;
+        figure(&bench)?;
+    }
+    Ok(())
+}
+
+fn select_figures(names: &[String]) -> Result<Vec<Figure>> {
+    if names.is_empty() {
+        return Ok(FIGURES.map(|(_, figure)| figure).to_vec());
+    }
+    let mut figures = Vec::new();
+    for name in names {
+        let Some((_, figure)) = FIGURES.iter().find(|(known, _)| known == name) else {
+            bail!("there is no figure `{name}`; the figures are: {}", FIGURES.map(|(known, _)| known).join(" "));
+        };
+        figures.push(*figure);
+    }
+    Ok(figures)
 }
 
 struct Bench {
     program: PathBuf,
     corpus: PathBuf,
+    /// The folder in which all commands run.
     scratch: PathBuf,
 }
 
-/// Copies a folder; `filter` may change a file, or leave it out.
-pub(crate) fn copy(from: &Path, to: &Path, filter: &impl Fn(&Path, Vec<u8>) -> Option<Vec<u8>>) -> Result<()> {
-    fs::create_dir_all(to)?;
-    for entry in fs::read_dir(from).with_context(|| format!("cannot list {}", from.display()))? {
-        let (path, name) = entry.map(|entry| (entry.path(), entry.file_name()))?;
-        if path.is_dir() {
-            copy(&path, &to.join(name), filter)?;
-        } else if let Some(bytes) = filter(&path, fs::read(&path)?) {
-            fs::write(to.join(name), bytes)?;
-        }
-    }
-    Ok(())
-}
-
-fn measure(mut command: Command) -> Result<Cost> {
-    let start = Instant::now();
-    let usage = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
-    ensure!(matches!(usage.status.code(), Some(0 | 1)), "{command:?} failed");
-    Ok(Cost { seconds: start.elapsed().as_secs_f64(), mebibytes: usage.rusage.maxrss as f64 / f64::from(1 << 20) })
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
-}
-
-/// The first pair warms the caches, and does not count.
-fn compare(
-    label: &str,
-    runs: usize,
-    ours: impl Fn() -> Result<Command>,
-    other: impl Fn() -> Result<Command>,
-) -> Result<()> {
-    let pairs: Vec<(Cost, Cost)> =
-        (0..=runs).map(|_| Ok((measure(ours()?)?, measure(other()?)?))).collect::<Result<_>>()?;
-    let of = |figure: fn(&(Cost, Cost)) -> f64| median(pairs[1..].iter().map(figure).collect());
-    let (ratio, ours, other) =
-        (of(|it| it.0.seconds / it.1.seconds), of(|it| it.0.seconds * 1e3), of(|it| it.1.seconds * 1e3));
-    println!(
-        "{label}: {ratio:.2} ({ours:.0} ms, {:.0} MiB against {other:.0} ms, {:.0} MiB)",
-        of(|it| it.0.mebibytes),
-        of(|it| it.1.mebibytes)
-    );
-    Ok(())
-}
-
-pub(crate) fn run(figures: &[String]) -> Result<()> {
-    let (scratch, corpus) = (tempfile::tempdir()?, crate::corpus::folder()?);
-    ensure!(corpus.join("pair-buildings").exists(), "the corpus is missing: run `cargo xtask corpus`");
-    let bench = Bench { program: crate::build()?, corpus, scratch: scratch.path().to_owned() };
-    let figures: Vec<&str> =
-        if figures.is_empty() { ALL.to_vec() } else { figures.iter().map(String::as_str).collect() };
-    figures.into_iter().try_for_each(|figure| bench.fresh().and_then(|()| bench.figure(figure)))
-}
-
 impl Bench {
-    fn fresh(&self) -> Result<()> {
-        let _ = fs::remove_dir_all(self.scratch.join("one"));
-        copy(&self.corpus.join("pair-buildings"), &self.scratch.join("one"), &|_, bytes| Some(bytes))
+    fn reset_input(&self) -> Result<()> {
+        let copy = self.scratch.join("one");
+        folders::remove_if_present(&copy)?;
+        folders::copy(&self.corpus.join(INPUT), &copy)
     }
 
-    /// `{name}` in `line` is that folder of the corpus.
-    fn moconv(&self, line: &str) -> Command {
-        let word = |word: &str| {
-            word.strip_prefix('{').map_or_else(|| word.into(), |name| self.corpus.join(name.trim_end_matches('}')))
-        };
+    /// The arguments are separated by spaces. An argument such as `{msl-4.1.0}` is that folder of the corpus.
+    fn moconv(&self, arguments: &str) -> Command {
         let mut command = Command::new(&self.program);
-        command
-            .args(line.split(' ').map(word))
-            .current_dir(&self.scratch)
-            .env("XDG_CACHE_HOME", self.scratch.join("cache"));
+        for argument in arguments.split(' ') {
+            match argument.strip_prefix('{') {
+                Some(name) => command.arg(self.corpus.join(name.trim_end_matches('}'))),
+                None => command.arg(argument),
+            };
+        }
+        command.current_dir(&self.scratch);
+        command.env("XDG_CACHE_HOME", self.scratch.join("cache"));
         command
     }
 
-    fn sed(&self, flags: &[&str]) -> Command {
+    fn sed(&self, options: &[&str]) -> Command {
         let mut command = Command::new("find");
-        command.args(["one", "-name", "*.mo", "-exec", "sed"]).args(flags).args([
-            "s/Modelica.SIunits/Modelica.Units.SI/g",
-            "{}",
-            "+",
-        ]);
+        command.args(["one", "-name", "*.mo", "-exec", "sed"]);
+        command.args(options);
+        command.args(["s/Modelica.SIunits/Modelica.Units.SI/g", "{}", "+"]);
         command.current_dir(&self.scratch);
         command
     }
 
-    fn figure(&self, figure: &str) -> Result<()> {
-        let convert = |more: &str| Ok(self.moconv(&format!("convert -L {{msl-4.1.0}} {more}")));
-        let (cold, sed) = (|| convert("one --check --no-cache"), || Ok(self.sed(&[])));
-        let against_sed =
-            |label: &str, line: &str| compare(&format!("{label} / sed"), 3, || Ok(self.moconv(line)), sed);
-        match figure {
-            "cold" => compare("cold --check / sed", 9, cold, sed),
-            "threads" => compare(
-                "one thread / two",
-                9,
-                || convert("one --check --no-cache -j1"),
-                || convert("one --check --no-cache -j2"),
-            ),
-            "warm" => {
-                let edit = || {
-                    Ok(fs::File::options()
-                        .append(true)
-                        .open(self.scratch.join("one").join(EDITED))?
-                        .write_all(b"// edited\n")?)
-                };
-                compare("new process after an edit / sed", 9, || edit().and_then(|()| convert("one --check")), sed)
-            }
-            "watch" => self.watch(median((0..5).map(|_| Ok(measure(cold()?)?.seconds)).collect::<Result<_>>()?)),
-            "small" => {
-                let model = "model M Modelica.SIunits.Length x; Modelica.Blocks.Sources.Sine s(freqHz=1); annotation(uses(Modelica(version=\"3.2.3\"))); end M;";
-                fs::write(self.scratch.join("M.mo"), model)?;
-                compare("one small model / sed", 9, || convert("M.mo --check --no-cache"), sed)
-            }
-            "write" => compare(
-                "in place / sed -i",
-                3,
-                || self.fresh().and_then(|()| convert("one")),
-                || self.fresh().map(|()| self.sed(&["-i"])),
-            ),
-            "scale" => {
-                (0..10).try_for_each(|number| self.renamed_copy(number))?;
-                compare("ten libraries / one", 3, || convert("ten --check --no-cache"), cold)
-            }
-            "script" => {
-                let pair = "--old {msl-3.2.3/Modelica} --new {msl-4.1.0/Modelica}";
-                against_sed("script verify", &format!("script verify {pair}"))?;
-                against_sed("script generate", &format!("script generate {pair}"))
-            }
-            "sysml" => {
-                against_sed("sysml export", "sysml export {msl-4.1.0/Modelica} -L {msl-4.1.0} -o Modelica.uml")?;
-                let import = || {
-                    let _ = fs::remove_dir_all(self.scratch.join("back"));
-                    Ok(self.moconv("sysml import Modelica.uml -o back"))
-                };
-                compare("sysml import / sed", 3, import, sed)
-            }
-            _ => bail!("the figures are: {}", ALL.join(" ")),
-        }
+    fn compare_with_sed(&self, label: &str, runs: usize, arguments: &str) -> Result<()> {
+        compare(&format!("{label} / sed"), runs, || Ok(self.moconv(arguments)), || Ok(self.sed(&[])))
     }
+}
 
-    fn renamed_copy(&self, number: u32) -> Result<()> {
-        let rename = |path: &Path, bytes: Vec<u8>| {
-            let text =
-                path.extension().is_some_and(|it| it == "mo").then(|| String::from_utf8_lossy(&bytes).into_owned())?;
-            let ends = [".", ";", "/", " \"", "\n"];
-            Some(
-                ends.iter()
-                    .fold(text, |text, end| {
-                        text.replace(&format!("Buildings{end}"), &format!("Buildings{number}{end}"))
-                    })
-                    .into_bytes(),
-            )
-        };
-        copy(&self.scratch.join("one/Buildings"), &self.scratch.join(format!("ten/Buildings{number}")), &rename)
-    }
+fn cold_run(bench: &Bench) -> Result<()> {
+    bench.compare_with_sed("cold --check", MANY_RUNS, COLD_RUN)
+}
 
-    /// Edits an equation again and again. A round's time is the one that the program prints, without its waiting.
-    fn watch(&self, cold_seconds: f64) -> Result<()> {
-        const EDITS: usize = 1000;
-        let mut command = self.moconv("convert one -L {msl-4.1.0} --check --watch");
-        let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
-        let lines = BufReader::new(child.stderr.take().context("no pipe")?).lines().map_while(Result::ok);
-        let mut rounds =
-            lines.filter_map(|line| line.split_once("re-resolved in ")?.1.split(' ').next()?.parse::<f64>().ok());
-        let resident = |id: u32| {
-            let status = fs::read_to_string(format!("/proc/{id}/status")).ok()?;
-            Some(status.split_once("VmRSS:")?.1.split_whitespace().next()?.parse::<u64>().ok()? / 1024)
-        };
-        let path = self.scratch.join("one").join(EDITED);
-        let (text, mut times, mut memory) = (fs::read_to_string(&path)?, Vec::new(), Vec::new());
-        rounds.next().context("the first round failed")?;
-        for edit in 1..=EDITS {
-            let equation = format!("\nequation\n  assert(time{} >= 0, \"{edit}\");\n", "+time".repeat(edit % 7));
-            fs::write(&path, text.replacen("\nequation\n", &equation, 1))?;
-            times.push(rounds.next().context("a round failed")?);
-            memory.extend(resident(child.id()).filter(|_| [100, EDITS].contains(&edit)));
-        }
-        child.kill().and_then(|()| child.wait())?;
-        let round = median(times);
-        println!(
-            "watch round / cold: {:.3} ({round:.1} ms); MiB after 100 and {EDITS} edits: {memory:?}",
-            round / 1e3 / cold_seconds
-        );
-        Ok(())
+fn one_thread_against_two(bench: &Bench) -> Result<()> {
+    let with_threads = |count: u32| Ok(bench.moconv(&format!("{COLD_RUN} -j{count}")));
+    compare("one thread / two", MANY_RUNS, || with_threads(1), || with_threads(2))
+}
+
+fn cached_run_after_an_edit(bench: &Bench) -> Result<()> {
+    let edit_and_convert = || {
+        let mut model = fs::File::options().append(true).open(bench.scratch.join(EDITED_MODEL))?;
+        model.write_all(b"// edited\n")?;
+        Ok(bench.moconv("convert one -L {msl-4.1.0} --check"))
+    };
+    compare("new process after an edit / sed", MANY_RUNS, edit_and_convert, || Ok(bench.sed(&[])))
+}
+
+fn watch_round(bench: &Bench) -> Result<()> {
+    let mut cold_times = Vec::new();
+    for _ in 0..5 {
+        cold_times.push(timing::measure(bench.moconv(COLD_RUN))?.milliseconds);
     }
+    let command = bench.moconv("convert one -L {msl-4.1.0} --check --watch");
+    let cost = watch::measure(command, &bench.scratch.join(EDITED_MODEL))?;
+    println!(
+        "watch round / cold: {:.3} ({:.1} ms); MiB after {} and {} edits: {:?}",
+        cost.round_milliseconds / median(cold_times),
+        cost.round_milliseconds,
+        watch::FEW_EDITS,
+        watch::ALL_EDITS,
+        cost.mebibytes
+    );
+    Ok(())
+}
+
+fn small_model(bench: &Bench) -> Result<()> {
+    fs::write(bench.scratch.join("M.mo"), SMALL_MODEL)?;
+    bench.compare_with_sed("one small model", MANY_RUNS, "convert M.mo -L {msl-4.1.0} --check --no-cache")
+}
+
+fn conversion_in_place(bench: &Bench) -> Result<()> {
+    let convert = || {
+        bench.reset_input()?;
+        Ok(bench.moconv("convert one -L {msl-4.1.0}"))
+    };
+    let sed = || {
+        bench.reset_input()?;
+        Ok(bench.sed(&["-i"]))
+    };
+    compare("in place / sed -i", FEW_RUNS, convert, sed)
+}
+
+fn ten_libraries(bench: &Bench) -> Result<()> {
+    for number in 0..10 {
+        write_renamed_copy(bench, &format!("Buildings{number}"))?;
+    }
+    let convert_ten = || Ok(bench.moconv("convert ten -L {msl-4.1.0} --check --no-cache"));
+    compare("ten libraries / one", FEW_RUNS, convert_ten, || Ok(bench.moconv(COLD_RUN)))
+}
+
+/// Copies the models of Buildings into the scratch folder `ten`, as a library with another name.
+fn write_renamed_copy(bench: &Bench, name: &str) -> Result<()> {
+    let original = bench.scratch.join("one/Buildings");
+    let copy = bench.scratch.join("ten").join(name);
+    for file in folders::files_below(&original)? {
+        if file.extension() != Some("mo".as_ref()) {
+            continue;
+        }
+        let bytes = fs::read(original.join(&file))?;
+        let mut text = String::from_utf8_lossy(&bytes).into_owned();
+        for following in [".", ";", "/", " \"", "\n"] {
+            text = text.replace(&format!("Buildings{following}"), &format!("{name}{following}"));
+        }
+        folders::write_file(&copy.join(file), text.as_bytes())?;
+    }
+    Ok(())
+}
+
+fn script_commands(bench: &Bench) -> Result<()> {
+    for command in ["script verify", "script generate"] {
+        let versions = "--old {msl-3.2.3/Modelica} --new {msl-4.1.0/Modelica}";
+        bench.compare_with_sed(command, FEW_RUNS, &format!("{command} {versions}"))?;
+    }
+    Ok(())
+}
+
+fn sysml_commands(bench: &Bench) -> Result<()> {
+    let export = "sysml export {msl-4.1.0/Modelica} -L {msl-4.1.0} -o Modelica.uml";
+    bench.compare_with_sed("sysml export", FEW_RUNS, export)?;
+    let import = || {
+        folders::remove_if_present(&bench.scratch.join("back"))?;
+        Ok(bench.moconv("sysml import Modelica.uml -o back"))
+    };
+    compare("sysml import / sed", FEW_RUNS, import, || Ok(bench.sed(&[])))
 }

@@ -1,4 +1,6 @@
-//! Lays out the public libraries of `corpus.tsv`. They belong to their authors, and never go into a commit.
+//! Creates the corpus: one folder for each public library that `corpus.tsv` lists.
+//!
+//! The libraries belong to their authors, so the corpus is kept outside the repository.
 
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
@@ -7,48 +9,128 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail};
 
-use crate::output;
+use crate::commands::output_of;
+use crate::folders;
 
-pub(crate) fn folder() -> Result<PathBuf> {
-    let default = || Some(std::env::home_dir()?.join(".cache").join("moconv").join("corpus"));
-    std::env::var_os("MOCONV_CORPUS").map(PathBuf::from).or_else(default).context("set MOCONV_CORPUS")
+const TABLE: &str = include_str!("../corpus.tsv");
+
+/// Only files whose paths end in one of these are part of the corpus.
+const WANTED_ENDINGS: [&str; 3] = [".mo", ".mos", "package.order"];
+
+/// One folder of the corpus, and where on GitHub its files come from.
+#[derive(Clone)]
+struct Library<'a> {
+    name: String,
+    owner: &'a str,
+    repository: &'a str,
+    commit: &'a str,
+    /// The part of the repository that is taken.
+    folder: &'a str,
 }
 
-/// `clones` says where each repository is on this machine; without it, each commit is fetched from GitHub.
-pub(crate) fn lay_out(clones: Option<&str>) -> Result<()> {
-    let corpus = folder()?;
-    for row in include_str!("../corpus.tsv").lines().skip(1) {
-        let [name, repository, commit, part, converted] = row.split('\t').collect::<Vec<_>>()[..] else {
-            bail!("malformed row: {row}")
-        };
-        let (owner, project) = repository.split_once('/').context("malformed repository")?;
-        for (name, commit) in [(name.to_owned(), commit), (format!("{name}.converted"), converted)] {
-            if commit == "-" || corpus.join(&name).exists() {
-                continue;
-            }
-            eprintln!("{name}");
-            let scratch = tempfile::tempdir()?;
-            let clone = match clones {
-                Some(template) => PathBuf::from(template.replace("{owner}", owner).replace("{name}", project)),
-                None => {
-                    output(git(scratch.path()).args(["init", "--bare"]))?;
-                    output(git(scratch.path()).args([
-                        "fetch",
-                        "--depth=1",
-                        &format!("https://github.com/{repository}"),
-                        commit,
-                    ]))?;
-                    scratch.path().to_owned()
-                }
-            };
-            // Renamed when whole, so that a run that is cut off leaves nothing that looks complete.
-            let partial = corpus.join(format!("{name}.partial"));
-            export(&clone, commit, part, &partial)?;
-            fs::rename(partial, corpus.join(name))?;
+/// Adds each library that the corpus lacks.
+///
+/// `clones` is a path in which `{owner}` and `{name}` stand for a repository. Without it, GitHub is asked.
+pub(crate) fn create(clones: Option<&str>) -> Result<()> {
+    let corpus = folders::corpus()?;
+    for library in read_table(TABLE)? {
+        if !corpus.join(&library.name).exists() {
+            eprintln!("{}", library.name);
+            add_library(&library, clones, &corpus)?;
         }
     }
     eprintln!("The corpus is in {}.", corpus.display());
     Ok(())
+}
+
+/// A row that names a second commit gives a second library, `NAME.converted`.
+fn read_table(table: &str) -> Result<Vec<Library<'_>>> {
+    let mut libraries = Vec::new();
+    for row in table.lines().skip(1) {
+        let cells: Vec<&str> = row.split('\t').collect();
+        let [name, full_repository, commit, folder, converted_commit] = cells[..] else {
+            bail!("this row does not have five cells: {row}");
+        };
+        let Some((owner, repository)) = full_repository.split_once('/') else {
+            bail!("expected OWNER/NAME, found `{full_repository}`");
+        };
+        let library = Library { name: name.to_owned(), owner, repository, commit, folder };
+        libraries.push(library.clone());
+        if converted_commit != "-" {
+            libraries.push(Library { name: format!("{name}.converted"), commit: converted_commit, ..library });
+        }
+    }
+    Ok(libraries)
+}
+
+fn add_library(library: &Library<'_>, clones: Option<&str>, corpus: &Path) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let clone = match clones {
+        Some(pattern) => PathBuf::from(pattern.replace("{owner}", library.owner).replace("{name}", library.repository)),
+        None => {
+            fetch(library, scratch.path())?;
+            scratch.path().to_owned()
+        }
+    };
+    // The folder gets its real name last, so that an interrupted run leaves nothing that looks complete.
+    let partial = corpus.join(format!("{}.partial", library.name));
+    export(library, &clone, &partial)?;
+    fs::rename(partial, corpus.join(&library.name))?;
+    Ok(())
+}
+
+/// Downloads the library's commit, without its history, into an empty folder.
+fn fetch(library: &Library<'_>, clone: &Path) -> Result<()> {
+    let url = format!("https://github.com/{}/{}", library.owner, library.repository);
+    output_of(git(clone).args(["init", "--bare"]))?;
+    output_of(git(clone).args(["fetch", "--depth=1", &url, library.commit]))?;
+    Ok(())
+}
+
+/// Writes the library's files from a clone into `target`.
+fn export(library: &Library<'_>, clone: &Path, target: &Path) -> Result<()> {
+    let listing = output_of(git(clone).args(["ls-tree", "-r", "-z", library.commit, "--", library.folder]))?;
+    let listing = String::from_utf8(listing)?;
+
+    // This one process answers all requests, which is much faster than one process for each file.
+    let mut cat_file = git(clone).args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut requests = cat_file.stdin.take().context("cannot write to git")?;
+    let mut answers = BufReader::new(cat_file.stdout.take().context("cannot read from git")?);
+
+    // Each entry is `MODE TYPE OBJECT`, a tab, and the path.
+    for entry in listing.split_terminator('\0') {
+        let (details, path) = entry.split_once('\t').context("git listed a file without a path")?;
+        if !WANTED_ENDINGS.iter().any(|ending| path.ends_with(ending)) {
+            continue;
+        }
+        writeln!(requests, "{}", last_word(details))?;
+        match read_object(&mut answers)? {
+            Some(content) => folders::write_file(&target.join(path), &content)?,
+            None => eprintln!("  {path} is not in this clone"),
+        }
+    }
+    drop(requests);
+    cat_file.wait()?;
+    Ok(())
+}
+
+/// Reads one answer of `git cat-file --batch`. Returns `None` if the clone does not have the object.
+fn read_object(answers: &mut BufReader<impl Read>) -> Result<Option<Vec<u8>>> {
+    // The header is `OBJECT TYPE SIZE` or `OBJECT missing`.
+    let mut header = String::new();
+    answers.read_line(&mut header)?;
+    let Ok(size) = last_word(&header).parse::<usize>() else {
+        return Ok(None);
+    };
+    // A line end follows the content.
+    let mut content = vec![0; size + 1];
+    answers.read_exact(&mut content)?;
+    content.truncate(size);
+    Ok(Some(content))
+}
+
+fn last_word(text: &str) -> &str {
+    text.split_whitespace().next_back().unwrap_or_default()
 }
 
 fn git(clone: &Path) -> Command {
@@ -57,30 +139,26 @@ fn git(clone: &Path) -> Command {
     git
 }
 
-/// Writes the models, scripts and `package.order` files of one folder of a commit.
-fn export(clone: &Path, commit: &str, part: &str, target: &Path) -> Result<()> {
-    let listing = String::from_utf8(output(git(clone).args(["ls-tree", "-r", "-z", commit, "--", part]))?)?;
-    let mut reader = git(clone).args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    let (mut requests, answers) = reader.stdin.take().zip(reader.stdout.take()).context("git has no pipes")?;
-    let mut answers = BufReader::new(answers);
-    let entries = listing.split('\0').filter_map(|entry| entry.split_once('\t'));
-    for (details, path) in
-        entries.filter(|(_, path)| [".mo", ".mos", "package.order"].iter().any(|end| path.ends_with(end)))
-    {
-        writeln!(requests, "{}", details.rsplit(' ').next().unwrap_or_default())?;
-        let mut header = String::new();
-        answers.read_line(&mut header)?;
-        let Ok(size) = header.trim_end().rsplit(' ').next().unwrap_or_default().parse::<usize>() else {
-            eprintln!("  {path} is not in this clone");
-            continue;
-        };
-        let mut content = vec![0; size + 1];
-        answers.read_exact(&mut content)?;
-        let file = target.join(path);
-        fs::create_dir_all(file.parent().unwrap_or(target))?;
-        fs::write(file, &content[..size])?;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_with_a_second_commit_gives_two_libraries() {
+        let libraries = read_table("heading\na\towner/one\t11\t.\t-\nb\towner/two\t22\tLib\t33").unwrap();
+        let found: Vec<_> = libraries.iter().map(|library| (library.name.as_str(), library.commit)).collect();
+        assert_eq!(found, [("a", "11"), ("b", "22"), ("b.converted", "33")]);
     }
-    drop(requests);
-    reader.wait()?;
-    Ok(())
+
+    #[test]
+    fn the_real_table_lists_the_standard_library() {
+        assert!(read_table(TABLE).unwrap().iter().any(|library| library.name == "msl-4.1.0"));
+    }
+
+    #[test]
+    fn a_missing_object_does_not_disturb_the_next_answer() {
+        let mut answers = BufReader::new("aa missing\nbb blob 3\nx\ny\n".as_bytes());
+        assert_eq!(read_object(&mut answers).unwrap(), None);
+        assert_eq!(read_object(&mut answers).unwrap().unwrap(), b"x\ny");
+    }
 }

@@ -1,0 +1,65 @@
+//! Finds the folders that the tasks use, and copies folders.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+pub(crate) fn repository() -> &'static Path {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().unwrap_or(xtask)
+}
+
+/// The folder in which Cargo puts what it builds. This program is `debug/xtask` in that folder.
+pub(crate) fn target() -> Result<PathBuf> {
+    let program = std::env::current_exe()?;
+    let folder = program.ancestors().nth(2).context("cannot find the target folder")?;
+    Ok(folder.to_owned())
+}
+
+pub(crate) fn corpus() -> Result<PathBuf> {
+    if let Some(folder) = std::env::var_os("MOCONV_CORPUS") {
+        return Ok(folder.into());
+    }
+    let home = std::env::home_dir().context("there is no home folder: set MOCONV_CORPUS")?;
+    Ok(home.join(".cache").join("moconv").join("corpus"))
+}
+
+/// The path of each file below `folder`, relative to `folder`.
+pub(crate) fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))? {
+        let entry = entry?;
+        let name = PathBuf::from(entry.file_name());
+        if !entry.path().is_dir() {
+            files.push(name);
+            continue;
+        }
+        for file in files_below(&entry.path())? {
+            files.push(name.join(file));
+        }
+    }
+    Ok(files)
+}
+
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    for file in files_below(from)? {
+        write_file(&to.join(&file), &fs::read(from.join(&file))?)?;
+    }
+    Ok(())
+}
+
+/// Writes a file, and creates its folder if that is missing.
+pub(crate) fn write_file(path: &Path, content: &[u8]) -> Result<()> {
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder)?;
+    }
+    fs::write(path, content).with_context(|| format!("cannot write {}", path.display()))
+}
+
+pub(crate) fn remove_if_present(folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder)?;
+    }
+    Ok(())
+}
