@@ -1,21 +1,37 @@
-//! All end-to-end tests, in one program so that it is linked once. Those that need the corpus are `#[ignore]`d.
+//! The end-to-end tests. They are one program, so that it is linked once.
+//!
+//! A test that needs the corpus or a browser is ignored unless `--ignored` is given.
 
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
-mod accuracy;
-mod authors;
-mod corpus;
-mod files;
+// Code that the tests share.
 mod folders;
-mod formats;
-mod incremental;
-mod internal;
-mod ledger;
-mod limits;
 mod output;
-mod properties;
-mod rename;
+mod report_summary;
 mod sandbox;
-mod sysml;
+mod tokens;
+mod xmi;
+
+// The tests.
+mod accuracy;
+mod corpus;
+mod encodings;
+mod formats;
+mod history;
+mod incremental;
+mod inputs;
+mod internal;
+mod limits;
+mod properties;
+mod public_api;
+mod rename;
+mod script_generate;
+mod script_lint;
+mod script_verify;
+mod stored_formats;
+mod sysml_export;
+mod sysml_import;
+mod sysml_round_trip;
 mod transaction;
 mod use_cases;
+mod writing;

@@ -58,6 +58,11 @@ impl Output {
         self
     }
 
+    /// The code of each diagnostic, in the order of the output.
+    pub(crate) fn codes(&self) -> Vec<String> {
+        self.diagnostics().into_iter().map(|diagnostic| diagnostic.code).collect()
+    }
+
     pub(crate) fn has_diagnostic(&self, code: &str, facts: &[&str]) -> bool {
         for diagnostic in self.diagnostics() {
             if diagnostic.code == code && facts.iter().all(|fact| diagnostic.text.contains(fact)) {
@@ -82,6 +87,37 @@ impl Output {
             paths.push(file["path"].as_str().unwrap().to_owned());
         }
         paths
+    }
+
+    /// The position, severity and code of each diagnostic, for a run with `--format json`.
+    pub(crate) fn findings(&self) -> String {
+        let mut text = String::new();
+        for diagnostic in self.json()["diagnostics"].as_array().unwrap() {
+            let place = &diagnostic["place"];
+            let severity = diagnostic["severity"].as_str().unwrap();
+            let code = diagnostic["code"].as_str().unwrap();
+            text += &format!("{}:{} {severity} {code}\n", place["line"], place["column"]);
+        }
+        text
+    }
+
+    /// Asserts that a diagnostic on this line mentions a fact in its message or its help, for a run with
+    /// `--format json`. Each sequence of white space counts as one space.
+    #[track_caller]
+    pub(crate) fn assert_line_mentions(&self, line: u32, fact: &str) {
+        let mut words = Vec::new();
+        let json = self.json();
+        for diagnostic in json["diagnostics"].as_array().unwrap() {
+            if diagnostic["place"]["line"] != line {
+                continue;
+            }
+            words.extend(diagnostic["message"].as_str().unwrap().split_whitespace());
+            for help in diagnostic["help"].as_array().unwrap() {
+                words.extend(help.as_str().unwrap().split_whitespace());
+            }
+        }
+        let text = words.join(" ");
+        assert!(text.contains(fact), "the diagnostics on line {line} do not mention {fact:?}:\n{text}");
     }
 
     /// An empty line ends each diagnostic.

@@ -1,69 +1,44 @@
-//! `moconv rename`.
+//! `moconv rename` changes a name in a library, and writes the rules that convert its users' models.
 
 use insta::assert_snapshot;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
+use crate::folders::fixtures;
 use crate::sandbox::Sandbox;
 
-/// A library with classes in folders, in files and inside files, and a model that uses all of it.
+/// A library `L` with classes in folders, in files and inside files, and a model `User` that uses all of it.
 fn library() -> Sandbox {
-    let files = [
-        (
-            "L/package.mo",
-            "within;\npackage L\n  constant Real g = 9.81;\n  type Mode = enumeration(off, on);\n  annotation(version=\"2\", conversion(from(version=\"1\", script=\"modelica://L/1_to_2.mos\")));\nend L;\n",
-        ),
-        ("L/1_to_2.mos", ""),
-        ("L/package.order", "g\nMode\nParts\nTools\nDemo\n"),
-        (
-            "L/Parts/package.mo",
-            "within L;\npackage Parts\n  import L.Tools.twice;\n  connector Pin\n    Real v;\n  end Pin;\nend Parts;\n",
-        ),
-        ("L/Parts/package.order", "Pin\nBase\nPump\n"),
-        (
-            "L/Parts/Base.mo",
-            "within L.Parts;\npartial model Base\n  parameter Real k = twice(x=g);\n  Pin pin;\nend Base;\n",
-        ),
-        (
-            "L/Parts/Pump.mo",
-            "within L.Parts;\n// Kept.\nmodel Pump\n  extends Base(k=2);\n  parameter Mode mode = Mode.on;\nequation\n  pin.v = k;\nend Pump;\n",
-        ),
-        (
-            "L/Tools.mo",
-            "within L;\npackage Tools\n  function twice\n    input Real x;\n    output Real y = 2*x;\n  end twice;\nend Tools;\n",
-        ),
-        (
-            "L/Demo.mo",
-            "within L;\nmodel Demo\n  Parts.Pump pump(k=1);\n  Real v = pump.pin.v;\n  annotation(Documentation(info=\"modelica://L.Parts.Pump\"));\nend Demo;\n",
-        ),
-        (
-            "User.mo",
-            "model User\n  import L.Parts.*;\n  extends Base(k=L.g);\n  Pump p(k=L.Tools.twice(x=1), mode=L.Mode.off);\n  L.Demo demo(pump.k=3);\n  Pin own;\n  Real r = p.pin.v + pin.v + own.v;\n  annotation(uses(L(version=\"1\")));\nend User;\n",
-        ),
-    ];
     let sandbox = Sandbox::new();
-    files.iter().for_each(|(path, text)| _ = sandbox.write(path, text));
+    sandbox.copy(fixtures().join("rename"), ".");
     sandbox
 }
 
 #[test]
-fn rename_moves_files_and_mends_names_and_undo_takes_it_back() {
+fn moving_a_class_updates_every_name_that_refers_to_it() {
+    let output = library().run("rename L L.Parts.Base L.Tools.Core --diff").exits(0);
+    assert_snapshot!("rename", output.text());
+}
+
+#[test]
+fn renaming_a_package_moves_its_folder_and_undo_moves_it_back() {
     let sandbox = library();
     let before = sandbox.tree();
-    assert_snapshot!("rename", sandbox.run("rename L L.Parts.Base L.Tools.Core --diff").exits(0).text());
+    sandbox.run("rename L L.Parts.Base L.Tools.Core --diff").exits(0);
+    assert_eq!(sandbox.tree(), before);
+
     sandbox.run("rename L Parts Components").exits(0);
-    assert!(
-        sandbox.read("L/Components/Pump.mo").starts_with("within L.Components;")
-            && !sandbox.work.join("L/Parts").exists()
-    );
+    assert!(sandbox.read("L/Components/Pump.mo").starts_with("within L.Components;"));
+    assert!(!sandbox.work.join("L/Parts").exists());
+
     sandbox.run("undo L").exits(0);
     assert_eq!(sandbox.tree(), before);
     assert!(!sandbox.work.join("L/Components").exists());
 }
 
 #[test]
-fn rename_writes_a_rule_for_each_derived_class() {
+fn renaming_an_element_writes_a_rule_for_each_derived_class() {
     let sandbox = library();
     sandbox.run("rename L L.Parts.Base.k gain").exits(0);
     assert_snapshot!(sandbox.read("L/1_to_2.mos"), @r#"
@@ -73,106 +48,183 @@ fn rename_writes_a_rule_for_each_derived_class() {
     "#);
 }
 
-#[test]
-fn rename_refuses_what_it_cannot_do() {
-    let sandbox = library();
+/// Asserts that a rename is refused with a message that mentions the facts, and that no file changes.
+#[track_caller]
+fn assert_refused(sandbox: &Sandbox, arguments: &str, facts: &[&str]) {
     let before = sandbox.tree();
-    sandbox.run("rename L L.Parts.Base Pump").exits(2).says("the name is taken");
-    sandbox.run("rename L L.Parts.Base.k mode").exits(2).says("`L.Parts.Pump.mode` already");
-    sandbox.run("rename L L.Parts.Pump.k gain").exits(2).says("declared in `L.Parts.Base`");
-    sandbox.run("rename L L.Nothing X").exits(2).says("there is no `L.Nothing`");
-    sandbox.run("rename L L.Parts L.Parts.Pin.X").exits(2).says("not a class of the library that can hold");
+    sandbox.run(&format!("rename {arguments}")).exits(2).reports("cannot-rename", facts);
     assert_eq!(sandbox.tree(), before);
+}
+
+/// A library in the single file `L.mo`.
+fn library_with(members: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("L.mo", format!("package L {members} end L;"));
+    sandbox
+}
+
+#[test]
+fn a_name_that_is_taken_is_refused() {
+    assert_refused(&library(), "L L.Parts.Base Pump", &["`L.Parts.Pump`"]);
+    assert_refused(&library(), "L L.Parts.Base.k mode", &["`L.Parts.Pump.mode`"]);
+}
+
+#[test]
+fn a_name_that_does_not_exist_is_refused() {
+    assert_refused(&library(), "L L.Nothing X", &["`L.Nothing`"]);
+}
+
+#[test]
+fn an_inherited_or_redeclared_name_must_be_renamed_in_the_base_class() {
+    assert_refused(&library(), "L L.Parts.Pump.k gain", &["`L.Parts.Base`"]);
+    let members = "package P replaceable record S end S; end P; package Q extends P; redeclare record S end S; end Q;";
+    assert_refused(&library_with(members), "L.mo L.Q.S T", &["`L.P`"]);
+}
+
+#[test]
+fn a_package_cannot_move_into_itself() {
+    assert_refused(&library(), "L L.Parts L.Parts.Pin.X", &["`L.Parts.Pin`", "`L.Parts`"]);
+}
+
+#[test]
+fn an_inner_element_cannot_be_renamed() {
+    let members = "model A inner Real T; B b; end A; model B outer Real T; end B;";
+    assert_refused(&library_with(members), "L.mo L.A.T U", &["`inner`", "`outer`"]);
+}
+
+#[test]
+fn a_new_name_may_not_hide_a_built_in_name() {
+    assert_refused(&library_with("model A Real k = time; end A;"), "L.mo L.A.k time", &["`time`"]);
+    assert_refused(&library_with("function f end f; constant Real x = sin(1);"), "L.mo L.f sin", &["`sin`"]);
+}
+
+#[test]
+fn a_function_that_gives_its_name_to_an_external_call_cannot_be_renamed() {
+    let members = r#"function f input Real x; external "C"; end f;"#;
+    assert_refused(&library_with(members), "L.mo L.f g", &["`L.f`", "external"]);
+}
+
+#[test]
+fn an_element_that_is_inherited_from_two_base_classes_cannot_be_renamed_in_one() {
+    let members = "model A Real x; end A; model B Real x; end B; model C extends A; extends B; end C;";
+    assert_refused(&library_with(members), "L.mo L.A.x y", &["`L.C`", "`L.B`", "`x`"]);
+}
+
+#[test]
+fn a_class_cannot_leave_a_package_whose_constants_are_modified() {
+    let members = "package P constant Real c=1; model A Real x=c; end A; end P; package Q extends P(c=2); end Q;";
+    assert_refused(&library_with(members), "L.mo L.P.A L.A", &["`L.P.c`", "`L.Q`"]);
+}
+
+fn library_with_redeclarations(function: &str, input: &str) -> String {
+    format!(
+        "package L
+  partial package Base
+    replaceable partial function {function} input Real {input}; output Real y; end {function};
+  end Base;
+  package Water
+    extends Base;
+    redeclare function extends {function} algorithm y := {input}; end {function};
+  end Water;
+  package Air
+    extends Base;
+    redeclare function {function} input Real {input}; output Real y = {input}; end {function};
+  end Air;
+  constant Real x = Air.{function}({input}=1);
+end L;"
+    )
 }
 
 #[test]
 fn a_replaceable_class_is_renamed_with_its_redeclarations() {
-    let library = |function: &str, input: &str| {
-        format!("package L
-  partial package Base replaceable partial function {function} input Real {input}; output Real y; end {function}; end Base;
-  package Water extends Base; redeclare function extends {function} algorithm y := {input}; end {function}; end Water;
-  package Air extends Base; redeclare function {function} input Real {input}; output Real y = {input}; end {function}; end Air;
-  constant Real x = Air.{function}({input}=1);
-end L;")
-    };
     let sandbox = Sandbox::new();
-    sandbox.write("L.mo", library("d", "p")).run("rename L.mo L.Base.d density --script s.mos").exits(0);
+    sandbox.write("L.mo", library_with_redeclarations("d", "p"));
+    sandbox.run("rename L.mo L.Base.d density --script s.mos").exits(0);
     sandbox.run("rename L.mo L.Base.density.p pressure --script s.mos").exits(0);
-    assert_eq!(sandbox.read("L.mo"), library("density", "pressure"));
+    assert_eq!(sandbox.read("L.mo"), library_with_redeclarations("density", "pressure"));
     assert!(!sandbox.read("s.mos").contains("convertClass"));
 }
 
 #[test]
-fn a_rename_that_would_change_the_meaning_is_refused() {
-    let cases = [
-        ("model A inner Real T; B b; end A; model B outer Real T; end B;", "L.A.T U", "find each other by name"),
-        ("model A Real k = time; end A;", "L.A.k time", "belongs to the language"),
-        ("function f end f; constant Real x = sin(1);", "L.f sin", "uses the built-in `sin`"),
-        ("function f input Real x; external \"C\"; end f;", "L.f g", "write out the call"),
-        (
-            "model A Real x; end A; model B Real x; end B; model C extends A; extends B; end C;",
-            "L.A.x y",
-            "one element there",
-        ),
-        (
-            "package P constant Real c=1; model A Real x=c; end A; end P; package Q extends P(c=2); end Q;",
-            "L.P.A L.A",
-            "may modify",
-        ),
-        (
-            "package P replaceable record S end S; end P; package Q extends P; redeclare record S end S; end Q;",
-            "L.Q.S T",
-            "declared in `L.P`",
-        ),
-    ];
-    for (members, names, reason) in cases {
-        let sandbox = Sandbox::new();
-        let before = sandbox.write("L.mo", format!("package L {members} end L;")).tree();
-        sandbox.run(&format!("rename L.mo {names}")).exits(2).says(reason);
-        assert_eq!(sandbox.tree(), before);
-    }
-}
-
-#[test]
-fn the_order_file_links_to_files_and_every_current_script_follow() {
+fn the_order_file_resource_links_and_all_current_scripts_are_updated() {
     let sandbox = library();
-    let steps = "script=\"modelica://L/1_to_2.mos\"), from(version=\"0\", script=\"0_to_2.mos\")";
-    sandbox.write("L/package.mo", sandbox.read("L/package.mo").replace("script=\"modelica://L/1_to_2.mos\")", steps));
-    sandbox.write("L/0_to_2.mos", "convertElement(\"L.Demo\", \"gain\", \"pump.k\");\n").write("L/Parts/pump.png", "");
-    sandbox.write("L/Demo.mo", sandbox.read("L/Demo.mo").replace("L.Parts.Pump\"", "L/Parts/pump.png\""));
-    for names in ["L.g gravity", "L.Parts.Base.k factor", "L.Parts Machines"] {
-        sandbox.run(&format!("rename L {names}")).exits(0);
-    }
+    sandbox.replace("L/package.mo", r#"1_to_2.mos")"#, r#"1_to_2.mos"), from(version="0", script="0_to_2.mos")"#);
+    sandbox.write("L/0_to_2.mos", "convertElement(\"L.Demo\", \"gain\", \"pump.k\");\n");
+    sandbox.write("L/Parts/pump.png", "");
+    sandbox.replace("L/Demo.mo", "modelica://L.Parts.Pump", "modelica://L/Parts/pump.png");
+
+    sandbox.run("rename L L.g gravity").exits(0);
+    sandbox.run("rename L L.Parts.Base.k factor").exits(0);
+    sandbox.run("rename L L.Parts Machines").exits(0);
+
     assert_eq!(sandbox.read("L/package.order"), "gravity\nMode\nMachines\nTools\nDemo\n");
     assert!(sandbox.read("L/Demo.mo").contains("modelica://L/Machines/pump.png"));
-    assert!(
-        sandbox.read("L/0_to_2.mos").contains("\"pump.factor\"") && sandbox.read("L/0_to_2.mos").contains("L.Machines")
-    );
+    let older_script = sandbox.read("L/0_to_2.mos");
+    assert!(older_script.contains("\"pump.factor\""), "{older_script}");
+    assert!(older_script.contains("L.Machines"), "{older_script}");
     sandbox.run("script lint L").exits(0);
 }
 
+/// The packages that a class may move into.
+const PACKAGES: [&str; 3] = ["L", "L.Parts", "L.Tools"];
+/// A package is renamed but not moved, because a folder cannot move into a file.
+const RENAMED_ONLY: [&str; 9] = [
+    "L.Parts",
+    "L.Tools",
+    "L.g",
+    "L.Mode.off",
+    "L.Parts.Pin.v",
+    "L.Parts.Base.k",
+    "L.Parts.Base.pin",
+    "L.Tools.twice.x",
+    "L.Demo.pump",
+];
+const MOVABLE: [&str; 6] = ["L.Mode", "L.Demo", "L.Parts.Pin", "L.Parts.Base", "L.Parts.Pump", "L.Tools.twice"];
+
+/// The full name that `original` has after the given renames, each of which is an old and a new full name.
+fn current_name(original: &str, renames: &[(String, String)]) -> String {
+    let mut name = original.to_owned();
+    for (old, new) in renames {
+        if name == *old || name.starts_with(&format!("{old}.")) {
+            name = name.replacen(old, new, 1);
+        }
+    }
+    name
+}
+
+/// Each step chooses a name, a package, and whether the name moves into that package.
+fn rename_at_random(sandbox: &Sandbox, steps: &[(Index, Index, bool)]) {
+    let names = [RENAMED_ONLY.as_slice(), MOVABLE.as_slice()].concat();
+    let mut renames = Vec::new();
+    for (number, (name_choice, package_choice, moves)) in steps.iter().enumerate() {
+        let original = name_choice.get(&names);
+        let old = current_name(original, &renames);
+        let parent = if *moves && MOVABLE.contains(original) {
+            current_name(PACKAGES[package_choice.index(PACKAGES.len())], &renames)
+        } else {
+            old.rsplit_once('.').unwrap().0.to_owned()
+        };
+        let new = format!("{parent}.n{number}");
+        sandbox.run(&format!("rename L {old} {new}")).exits(0);
+        renames.push((old, new));
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 16,
+        rng_seed: RngSeed::Fixed(14),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn after_random_renames_the_library_checks_and_old_models_convert(steps in proptest::collection::vec(any::<(Index, Index, bool)>(), 1..7)) {
+    fn after_random_renames_the_library_is_valid_and_old_models_convert(
+        steps in proptest::collection::vec(any::<(Index, Index, bool)>(), 1..7)
+    ) {
         let sandbox = library();
-        let mut packages = ["L", "L.Parts", "L.Tools"].map(str::to_owned);
-        let classes = ["L.Parts", "L.Tools", "L.Mode", "L.Demo", "L.Parts.Pin", "L.Parts.Base", "L.Parts.Pump", "L.Tools.twice"];
-        let elements = ["L.g", "L.Mode.off", "L.Parts.Pin.v", "L.Parts.Base.k", "L.Parts.Base.pin", "L.Tools.twice.x", "L.Demo.pump"];
-        let mut names: Vec<String> = classes.iter().chain(&elements).map(|name| (*name).to_owned()).collect();
-        for (number, (what, place, moves)) in steps.into_iter().enumerate() {
-            let at = what.index(names.len());
-            let (old, place) = (names[at].clone(), place.get(&packages).clone());
-            // A package stays where it is, as a folder cannot go into a file.
-            let parent = if moves && (2..classes.len()).contains(&at) { &place } else { old.rsplit_once('.').unwrap().0 };
-            let new = format!("{parent}.n{number}");
-            sandbox.run(&format!("rename L {old} {new}")).exits(0);
-            for name in names.iter_mut().chain(&mut packages).filter(|name| format!("{name}.").starts_with(&format!("{old}."))) {
-                *name = name.replacen(&old, &new, 1);
-            }
-        }
-        prop_assert!(!sandbox.run("check L").exits(0).stderr.contains("warning"));
+        rename_at_random(&sandbox, &steps);
+        sandbox.run("check L").exits(0).has_no_diagnostics();
         sandbox.run("script lint L").exits(0);
         sandbox.run("convert User.mo -L L").exits(0);
         sandbox.run("check User.mo -L L").exits(0);

@@ -63,7 +63,7 @@ impl Sandbox {
 
     /// A command that sees neither the user's cache nor the user's libraries.
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_moconv"));
+        let mut command = Command::new(program());
         command.args(arguments);
         command.current_dir(&self.work);
         command.env("NO_COLOR", "1");
@@ -91,6 +91,14 @@ impl Sandbox {
     pub(crate) fn run(&self, arguments: &str) -> Output {
         let arguments: Vec<&str> = arguments.split(' ').collect();
         self.run_with(&arguments)
+    }
+}
+
+/// The program that Cargo built, unless `MOCONV_PROGRAM` holds the absolute path of another build.
+fn program() -> PathBuf {
+    match std::env::var_os("MOCONV_PROGRAM") {
+        Some(path) => PathBuf::from(path),
+        None => PathBuf::from(env!("CARGO_BIN_EXE_moconv")),
     }
 }
 
