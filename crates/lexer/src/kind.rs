@@ -1,4 +1,4 @@
-//! The kinds of token (specification, "Lexical Structure").
+//! The kinds of token (specification, "Lexical Structure"). logos generates the lexer from the attributes here.
 
 use logos::{Lexer, Logos};
 
@@ -10,21 +10,25 @@ pub enum TokenKind {
     LineComment,
     #[token("/*", block_comment)]
     BlockComment,
+    /// An identifier, which may be in single quotes.
     #[regex(r"[A-Za-z_][A-Za-z0-9_]*")]
     #[regex(r"'([^'\\\r\n]|\\[^\r\n])*'")]
     Ident,
+    /// A number without a sign.
     #[regex(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")]
     Number,
     #[token("\"", string)]
     String,
-    /// A string without its closing quote.
-    OpenString,
-    /// A block comment without its end.
-    OpenComment,
-    /// A character that starts no token.
-    Stray,
-    /// What a parser sees after the last token.
+    /// A string without its closing quote. It runs to the end of the text.
+    UnclosedString,
+    /// A block comment without its `*/`. It runs to the end of the text.
+    UnclosedComment,
+    /// Text that is not a valid token.
+    Invalid,
+    /// The end of the text. The lexer never returns it; the parser adds it after the last token.
     Eof,
+
+    // Punctuation and operators.
     #[token("(")]
     LParen,
     #[token(")")]
@@ -81,6 +85,8 @@ pub enum TokenKind {
     EqualEqual,
     #[token("<>")]
     NotEqual,
+
+    // Keywords.
     #[token("algorithm")]
     Algorithm,
     #[token("and")]
@@ -202,17 +208,21 @@ pub enum TokenKind {
 }
 
 impl TokenKind {
+    /// Whether it is white space or a comment, which the grammar does not see.
     #[inline]
     pub fn is_trivia(self) -> bool {
         matches!(self, Self::Whitespace | Self::LineComment | Self::BlockComment)
     }
 
-    /// An identifier, or a keyword that older versions of the language allowed as one.
+    /// Whether it is an identifier, or a keyword that older versions of the language allowed as an identifier.
     #[inline]
     pub fn is_name(self) -> bool {
         matches!(self, Self::Ident | Self::Stream | Self::Operator | Self::Pure | Self::Impure)
     }
 }
+
+// Over a third of a library's bytes are in strings. The functions below find the end of a string or a comment with
+// memchr, which is much faster than the generated lexer. Each is called after the opening characters.
 
 fn line_comment(lexer: &mut Lexer<'_, TokenKind>) {
     let rest = lexer.remainder().as_bytes();
@@ -221,16 +231,29 @@ fn line_comment(lexer: &mut Lexer<'_, TokenKind>) {
 
 fn block_comment(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
     let rest = lexer.remainder().as_bytes();
-    let end = memchr::memmem::find(rest, b"*/");
-    lexer.bump(end.map_or(rest.len(), |at| at + 2));
-    if end.is_some() { TokenKind::BlockComment } else { TokenKind::OpenComment }
+    let Some(end) = memchr::memmem::find(rest, b"*/") else {
+        lexer.bump(rest.len());
+        return TokenKind::UnclosedComment;
+    };
+    lexer.bump(end + "*/".len());
+    TokenKind::BlockComment
 }
 
-/// Over a third of a library's bytes are strings, so they are searched, not stepped through.
 fn string(lexer: &mut Lexer<'_, TokenKind>) -> TokenKind {
     let rest = lexer.remainder().as_bytes();
-    let end = memchr::memchr_iter(b'"', rest)
-        .find(|&at| rest[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0);
-    lexer.bump(end.map_or(rest.len(), |at| at + 1));
-    if end.is_some() { TokenKind::String } else { TokenKind::OpenString }
+    for quote in memchr::memchr_iter(b'"', rest) {
+        if !escapes_next_character(&rest[..quote]) {
+            lexer.bump(quote + 1);
+            return TokenKind::String;
+        }
+    }
+    lexer.bump(rest.len());
+    TokenKind::UnclosedString
+}
+
+/// Whether the text ends with an odd number of backslashes.
+#[inline]
+fn escapes_next_character(text: &[u8]) -> bool {
+    let backslashes = text.iter().rev().take_while(|&&byte| byte == b'\\').count();
+    backslashes % 2 == 1
 }

@@ -1,87 +1,109 @@
-//! The grammar of Modelica 3.6 (specification, "Modelica Concrete Syntax"), one function for each rule, together
-//! with the forms of Modelica 1 and 2 that old libraries use.
+//! The grammar of Modelica 3.6 (specification, "Modelica Concrete Syntax"), together with the forms of Modelica 1 and 2
+//! that old libraries use. The parser works by recursive descent, with one function for each rule.
+//!
+//! The comment of a function shows what it reads: `[ … ]` is optional, `{ … }` is repeated, and `|` separates
+//! alternatives. If a rule starts with a keyword or a bracket, the caller has checked that this token is there. A
+//! function called `optional_…` checks that itself, and a function called `at_…` only looks ahead.
+//!
+//! The grammar accepts more than the specification does, because moconv converts models and does not check them.
 
+mod annotation;
+mod array;
+mod call;
 mod class;
+mod element;
 mod equation;
 mod expression;
 mod modification;
+mod name;
 #[cfg(test)]
 mod tests;
 
-use moconv_lexer::TokenKind as T;
+use moconv_lexer::TokenKind;
 
-use crate::cursor::{Parsed, Parser};
-use crate::node::{Flags, Kind};
+use crate::ast;
+use crate::flags::Flags;
+use crate::kind::Kind;
+use crate::name_path::NamePath;
+use crate::node::NodeId;
+use crate::parser::{Parsed, Parser};
 use crate::tree::{FileTree, Fragment};
 
-/// Parses a `.mo` file.
+/// Parses a model file: an optional `within` clause, and class definitions.
 pub fn parse_file(text: &str) -> FileTree {
-    let mut p = Parser::new(text);
-    if p.at(T::Within) {
-        p.recovering(within);
+    let mut parser = Parser::new(text);
+    if parser.at(TokenKind::Within) {
+        parser.with_recovery(within_clause);
     }
-    while !p.at(T::Eof) {
-        p.recovering(|p| {
-            let flags = p.prefix(T::Final, Flags::FINAL);
-            class::definition(p, flags)?;
-            p.expect(T::Semicolon, "`;`")
-        });
+    while !parser.at(TokenKind::Eof) {
+        parser.with_recovery(top_level_class);
     }
-    p.file
+    parser.finish()
 }
 
-/// Parses a script: calls and bare words, with or without semicolons.
+/// Parses a script: calls and bare names, with or without semicolons.
 pub fn parse_script(text: &str) -> Fragment {
-    fragment(text, |p| {
-        while !p.at(T::Eof) {
-            if !p.eat(T::Semicolon) {
-                p.recovering(expression::command);
-            }
-        }
-        Ok(())
-    })
+    parse_fragment(text, script)
 }
 
 /// Parses one modifier, such as `final a.b(start=1)=2`.
 pub fn parse_modifier(text: &str) -> Fragment {
-    fragment(text, modification::argument)
+    parse_fragment(text, modification::argument)
 }
 
 /// Parses one expression.
 pub fn parse_value(text: &str) -> Fragment {
-    fragment(text, expression::expression)
+    parse_fragment(text, expression::expression)
 }
 
-fn fragment(text: &str, rule: impl FnOnce(&mut Parser<'_>) -> Parsed) -> Fragment {
-    let mut p = Parser::new(text);
-    let root = p.open(Kind::Script);
-    p.recovering(|p| {
-        rule(p)?;
-        p.expect(T::Eof, "nothing more")
+/// Parses a text that must match `rule` as a whole.
+fn parse_fragment(text: &str, rule: fn(&mut Parser<'_>) -> Parsed) -> Fragment {
+    let mut parser = Parser::new(text);
+    let root = parser.open(Kind::Script);
+    parser.with_recovery(|parser| {
+        rule(parser)?;
+        parser.expect(TokenKind::Eof, "the end of the text")
     });
-    p.close(root);
-    Fragment { tree: p.detach(root), errors: p.file.errors }
+    parser.close(root);
+    let tree = parser.take_tree(root);
+    Fragment { tree, errors: parser.finish().errors }
 }
 
-fn within(p: &mut Parser<'_>) -> Parsed {
-    p.skip(1);
-    p.file.within = Some((Default::default(), p.token().range));
-    if !p.at(T::Semicolon) {
-        let mark = p.mark();
-        expression::name(p)?;
-        let tree = p.detach(mark);
-        p.file.within = Some((tree.root().path(), tree.range(tree.root().id())));
+/// `"within" [ name ] ";"`
+fn within_clause(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    parser.file.within = Some((NamePath::default(), parser.current_range()));
+    if !parser.at(TokenKind::Semicolon) {
+        let mark = parser.mark();
+        name::name(parser)?;
+        let tree = parser.take_tree(mark);
+        let path = tree.root().cast().map(ast::Name::path).unwrap_or_default();
+        parser.file.within = Some((path, tree.range(NodeId::ROOT)));
     }
-    p.expect(T::Semicolon, "`;`")
+    parser.expect(TokenKind::Semicolon, "`;`")
 }
 
-/// `item { "," item }`
-#[inline]
-fn comma_list(p: &mut Parser<'_>, mut item: impl FnMut(&mut Parser<'_>) -> Parsed) -> Parsed {
-    loop {
-        item(p)?;
-        if !p.eat(T::Comma) {
-            return Ok(());
+/// `[ "final" ] class_definition ";"`
+fn top_level_class(parser: &mut Parser<'_>) -> Parsed {
+    let prefixes = parser.eat_flag(TokenKind::Final, Flags::FINAL);
+    class::class_definition(parser, prefixes)?;
+    parser.expect(TokenKind::Semicolon, "`;`")
+}
+
+/// `{ script_statement | ";" }`
+fn script(parser: &mut Parser<'_>) -> Parsed {
+    while !parser.at(TokenKind::Eof) {
+        if !parser.eat(TokenKind::Semicolon) {
+            parser.with_recovery(script_statement);
         }
     }
+    Ok(())
+}
+
+/// A call, or a bare name such as `clear`.
+fn script_statement(parser: &mut Parser<'_>) -> Parsed {
+    if !parser.current().is_name() {
+        return Err(parser.expected("a call such as `convertClass(…)`"));
+    }
+    call::reference_or_call(parser)
 }

@@ -1,20 +1,33 @@
-//! Tokens to syntax trees. Parsing never fails: it returns a tree and errors. Knows nothing of files or salsa.
+//! Turns tokens into syntax trees. Parsing never fails: it returns trees and errors. This crate knows nothing of files
+//! or of salsa.
 //!
-//! Each class has a tree of its own, whose nodes hold no position, so two trees are equal when the code differs
-//! only in layout, comments, the values of literals or nested classes. Ranges are in a table beside the nodes.
+//! Each class has a tree of its own. The nodes hold no positions; their ranges are in a table beside them. So the
+//! nodes of a class stay equal after an edit to its layout, its comments, the values of its numbers and strings, or
+//! the bodies of its nested classes.
+//!
+//! `grammar` builds the trees with the operations of `parser`. Other crates read the trees through [`ast`].
 
 pub mod ast;
-mod cursor;
+mod buffers;
+mod flags;
 mod grammar;
-mod name;
+mod interner;
+mod kind;
+mod name_path;
 mod node;
-mod scratch;
+mod node_transition;
+mod parser;
+mod symbol;
 mod tree;
 
 pub use moconv_lexer::{TextRange, TextSize, byte_offset, byte_range, transition};
 
-pub use crate::cursor::MAX_NESTING;
+pub use crate::flags::Flags;
 pub use crate::grammar::{parse_file, parse_modifier, parse_script, parse_value};
-pub use crate::name::{NamePath, Symbol, sym};
-pub use crate::node::{Flags, Kind, Node, NodeData, NodeId, Precedence, Restriction};
+/// TRANSITION: use the views of [`ast`].
+pub use crate::kind::Kind;
+pub use crate::kind::{Precedence, Restriction};
+pub use crate::name_path::NamePath;
+pub use crate::node::{Node, NodeData, NodeId};
+pub use crate::symbol::{Symbol, sym};
 pub use crate::tree::{ClassTree, FileTree, Fragment, SyntaxError, Tree};

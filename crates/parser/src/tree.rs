@@ -1,14 +1,14 @@
-//! What the parser returns.
+//! What the parser returns: the trees of a file's classes, or the tree of a fragment, and the syntax errors.
 
-use std::fmt::Write;
 use std::sync::Arc;
 
 use moconv_lexer::{TextRange, TokenKind, unquote};
 use rustc_hash::FxHashMap;
 
 use crate::ast::{self, Argument, Expression};
-use crate::name::{NamePath, Symbol};
-use crate::node::{Kind, Node, NodeData, NodeId, Precedence};
+use crate::name_path::NamePath;
+use crate::node::{Node, NodeData, NodeId};
+use crate::symbol::Symbol;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
@@ -16,9 +16,10 @@ pub struct SyntaxError {
     pub message: String,
 }
 
-/// Nodes in preorder, and their ranges.
+/// The nodes of one class or fragment, and the range of each in the text.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tree {
+    /// They are shared, so that a query can return them without the ranges.
     pub nodes: Arc<[NodeData]>,
     pub(crate) ranges: Box<[TextRange]>,
 }
@@ -34,7 +35,18 @@ impl Tree {
         self.root().cast()
     }
 
-    /// The value of a string literal, or of several joined by `+`. `text` is the text that was parsed.
+    /// The range of a node of this tree.
+    #[inline]
+    pub fn range(&self, node: NodeId) -> TextRange {
+        self.ranges[node.index()]
+    }
+
+    /// Like [`Tree::range`], for an id that may come from an earlier version of the tree.
+    pub fn try_range(&self, node: NodeId) -> Option<TextRange> {
+        self.ranges.get(node.index()).copied()
+    }
+
+    /// The value of a string literal, or of several that are joined by `+`. `text` is the text that was parsed.
     pub fn string_value(&self, expression: Expression<'_>, text: &str) -> Option<String> {
         match expression {
             Expression::String(literal) => Some(unquote(&text[self.range(literal.id())])),
@@ -46,83 +58,73 @@ impl Tree {
         }
     }
 
-    /// The value of a description's strings.
+    /// The joined values of a description's strings. `text` is the text that was parsed.
     pub fn description_text(&self, description: ast::Description<'_>, text: &str) -> String {
         description.strings().map(|literal| unquote(&text[self.range(literal.id())])).collect()
     }
-
-    #[inline]
-    pub fn range(&self, node: NodeId) -> TextRange {
-        self.ranges[node.0 as usize]
-    }
-
-    /// The range of a node that may belong to an earlier version of the tree.
-    pub fn try_range(&self, node: NodeId) -> Option<TextRange> {
-        self.ranges.get(node.0 as usize).copied()
-    }
-
-    /// The value of a string literal, or of several joined by `+`.
-    pub fn string(&self, node: Node<'_>, text: &str) -> Option<String> {
-        match node.kind() {
-            Kind::String => Some(unquote(&text[self.range(node.id())])),
-            Kind::Parentheses if node.children().count() == 1 => self.string(node.first_child()?, text),
-            Kind::Operation(Precedence::Sum) | Kind::Description => node
-                .children()
-                .filter(|part| part.kind() != Kind::Operator(TokenKind::Plus))
-                .map(|part| self.string(part, text))
-                .collect(),
-            _ => None,
-        }
-    }
-
-    /// The tree on one line, for tests and debugging.
-    pub fn dump(&self, node: Node<'_>, text: &str) -> String {
-        let is_path = node.kind() == Kind::Name && node.child(Kind::Subscripts).is_none();
-        if is_path || node.first_child().is_none() {
-            return text[self.range(node.id())].to_owned();
-        }
-        let mut out = format!("({:?}", node.kind());
-        for (flag, _) in node.flags().iter_names() {
-            let _ = write!(out, " {flag}");
-        }
-        for child in node.children() {
-            let _ = write!(out, " {}", self.dump(child, text));
-        }
-        out + ")"
-    }
 }
 
+/// One class of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ClassTree {
     pub name: Symbol,
     /// The enclosing class in the same file, as an index into [`FileTree::classes`].
     pub parent: Option<u32>,
-    /// How many earlier siblings have the same name: zero, unless the model is wrong.
+    /// How many earlier classes have the same parent and the same name. It is zero in a correct model.
     pub ordinal: u32,
     pub tree: Tree,
 }
 
-/// A `.mo` file.
+/// The classes of a model file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FileTree {
+    /// The name in the `within` clause, and its range. For `within;` the name is empty, and the range is the `;`.
     pub within: Option<(NamePath, TextRange)>,
-    /// Every class but those inside modifications, each after the one that encloses it.
+    /// The classes in the order in which they start. A class inside a modification is not listed, because it is a part
+    /// of the tree that holds the modification.
     pub classes: Vec<ClassTree>,
     pub errors: Vec<SyntaxError>,
-    pub(crate) index: FxHashMap<(Option<u32>, Symbol, u32), u32>,
+    /// The index of each class in `classes`.
+    indices: FxHashMap<ClassKey, u32>,
+}
+
+/// What tells the classes of a file apart. See [`ClassTree`] for the fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct ClassKey {
+    parent: Option<u32>,
+    name: Symbol,
+    ordinal: u32,
 }
 
 impl FileTree {
+    /// The index of a class in [`FileTree::classes`].
     pub fn find(&self, parent: Option<u32>, name: Symbol, ordinal: u32) -> Option<u32> {
-        self.index.get(&(parent, name, ordinal)).copied()
+        self.indices.get(&ClassKey { parent, name, ordinal }).copied()
     }
 
     pub fn top_level(&self) -> impl Iterator<Item = &ClassTree> {
         self.classes.iter().filter(|class| class.parent.is_none())
     }
+
+    /// Adds a class whose tree is still empty, and returns its index.
+    pub(crate) fn add_class(&mut self, parent: Option<u32>, name: Symbol) -> u32 {
+        let index = self.classes.len() as u32;
+        let ordinal = self.next_ordinal(parent, name);
+        self.indices.insert(ClassKey { parent, name, ordinal }, index);
+        self.classes.push(ClassTree { name, parent, ordinal, tree: Tree::default() });
+        index
+    }
+
+    fn next_ordinal(&self, parent: Option<u32>, name: Symbol) -> u32 {
+        if self.find(parent, name, 0).is_none() {
+            return 0;
+        }
+        let previous = self.classes.iter().rfind(|class| class.parent == parent && class.name == name);
+        previous.map_or(0, |class| class.ordinal + 1)
+    }
 }
 
-/// A script, or a piece of code that stands in one of its strings. The root is a [`Kind::Script`].
+/// A script, or a piece of code from one of its strings.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fragment {
     pub tree: Tree,
@@ -130,12 +132,12 @@ pub struct Fragment {
 }
 
 impl Fragment {
-    /// What [`crate::parse_value`] has read; `None` after a syntax error.
+    /// What [`crate::parse_value`] has read. It is `None` after a syntax error.
     pub fn expression(&self) -> Option<Expression<'_>> {
         self.tree.root().find()
     }
 
-    /// What [`crate::parse_modifier`] has read; `None` after a syntax error.
+    /// What [`crate::parse_modifier`] has read. It is `None` after a syntax error.
     pub fn argument(&self) -> Option<Argument<'_>> {
         self.tree.root().find()
     }

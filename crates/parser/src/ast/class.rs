@@ -1,40 +1,14 @@
-//! Class definitions and their elements.
+//! The methods of class definitions and their elements.
 
-use super::{
-    Annotation, Argument, ArgumentHolder, ArgumentList, Connect, Description, Expression, Ident, Modifier, Name,
-    Section, StringLiteral, Subscripts, one_of, parts, view,
+use super::views::{
+    Annotation, Argument, ArgumentHolder, Class, ClassPart, ComponentClause, Condition, Connect, Declaration,
+    EnumerationLiteral, Expression, Extends, External, Ident, Import, ImportList, Modifier, Name, NestedClass, Section,
+    StringLiteral,
 };
-use crate::name::{NamePath, Symbol};
-use crate::node::{Flags, Kind, Restriction};
-
-view! {
-    /// The root of a class's tree, or a short class inside a modification, as in `a(redeclare model M = B)`.
-    Class, Kind::Class(_)
-}
-parts!(Class: declared_name, subscripts, arguments, constraint, description, annotation);
-
-one_of! {
-    /// Anything that stands directly in a class.
-    ClassPart {
-        /// The class's name, the same name after `end`, or an input in `der(f, x)`.
-        Ident(Ident),
-        /// The name after the `=` of a short class.
-        BaseName(Name),
-        Subscripts(Subscripts),
-        /// The modification of a short class, or of `model extends M(k=1)`.
-        Arguments(ArgumentList),
-        Description(Description),
-        Import(Import),
-        Extends(Extends),
-        Components(ComponentClause),
-        NestedClass(NestedClass),
-        EnumerationLiteral(EnumerationLiteral),
-        Section(Section),
-        External(External),
-        Annotation(Annotation),
-        Constraint(Constraint),
-    }
-}
+use crate::flags::Flags;
+use crate::kind::{Kind, Restriction};
+use crate::name_path::NamePath;
+use crate::symbol::Symbol;
 
 impl<'t> Class<'t> {
     pub fn restriction(self) -> Restriction {
@@ -134,24 +108,12 @@ impl<'t> Class<'t> {
     }
 }
 
-view! {
-    /// The place of a nested class in the class that encloses it. The nested class itself has a tree of its own.
-    NestedClass, Kind::NestedClass
-}
-parts!(NestedClass: constraint, description, annotation);
-
 impl NestedClass<'_> {
     #[inline]
     pub fn name(self) -> Symbol {
         self.0.name()
     }
 }
-
-view! {
-    /// An import clause. See [`ImportForm`].
-    Import, Kind::Import
-}
-parts!(Import: description, annotation);
 
 #[derive(Clone, Copy)]
 pub enum ImportForm<'t> {
@@ -184,34 +146,11 @@ impl<'t> Import<'t> {
     }
 }
 
-view! {
-    /// `{B, C}` in `import A.{B, C};`
-    ImportList, Kind::ImportList
-}
-
 impl<'t> ImportList<'t> {
     pub fn items(self) -> impl Iterator<Item = Ident<'t>> + Clone {
         self.0.find_all()
     }
 }
-
-view! {
-    /// `extends Base(k=1)`
-    Extends, Kind::Extends
-}
-parts!(Extends: type_name, arguments, description, annotation);
-
-view! {
-    /// `constrainedby Base(k=1)`
-    Constraint, Kind::Constraint
-}
-parts!(Constraint: type_name, arguments);
-
-view! {
-    /// `parameter Real a = 1, b`: prefixes, a type, and declarations. In a modification it redeclares one component.
-    ComponentClause, Kind::Components
-}
-parts!(ComponentClause: type_name, subscripts, constraint, description, annotation);
 
 impl<'t> ComponentClause<'t> {
     #[inline]
@@ -225,12 +164,6 @@ impl<'t> ComponentClause<'t> {
     }
 }
 
-view! {
-    /// One component of a clause, as `a[2](start=0) = b if c "description"`.
-    Declaration, Kind::Declaration
-}
-parts!(Declaration: declared_name, subscripts, arguments, binding, description, annotation);
-
 impl<'t> Declaration<'t> {
     pub fn condition(self) -> Option<Condition<'t>> {
         self.0.find()
@@ -242,28 +175,11 @@ impl<'t> Declaration<'t> {
     }
 }
 
-view! {
-    /// `if useHeatPort` after a declaration.
-    Condition, Kind::Condition
-}
-
 impl<'t> Condition<'t> {
     pub fn expression(self) -> Option<Expression<'t>> {
         self.0.find()
     }
 }
-
-view! {
-    /// `small` in `type Size = enumeration(small, large)`.
-    EnumerationLiteral, Kind::EnumerationLiteral
-}
-parts!(EnumerationLiteral: declared_name, description, annotation);
-
-view! {
-    /// `external "C" y = f(x)`. The name `f` belongs to the other language, and has no node.
-    External, Kind::External
-}
-parts!(External: arguments, description, annotation);
 
 impl<'t> External<'t> {
     pub fn language(self) -> Option<StringLiteral<'t>> {

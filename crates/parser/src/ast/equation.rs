@@ -1,12 +1,7 @@
-//! Equation and algorithm sections. Equations and statements share their views, as they have the same forms.
+//! The methods of sections, equations and statements.
 
-use super::{Annotation, Expression, Name, one_of, parts, view};
-use crate::node::Kind;
-
-view! {
-    /// An `equation` or `algorithm` section, which may be `initial`.
-    Section, Kind::EquationSection | Kind::AlgorithmSection
-}
+use super::views::{Annotation, Connect, Equation, Expression, ForIndex, ForLoop, Name, Section};
+use crate::kind::Kind;
 
 impl<'t> Section<'t> {
     pub fn is_algorithm(self) -> bool {
@@ -23,29 +18,6 @@ impl<'t> Section<'t> {
     }
 }
 
-one_of! {
-    /// An equation or a statement, or an annotation that stands in the place of one.
-    Equation {
-        Simple(SimpleEquation),
-        Connect(Connect),
-        Branches(Branches),
-        For(ForLoop),
-        Annotation(Annotation),
-    }
-}
-
-view! {
-    /// `a = b`, `a := b`, a call, `break` or `return`.
-    SimpleEquation, Kind::Simple
-}
-parts!(SimpleEquation: description, annotation);
-
-view! {
-    /// `connect(a.p, b.n)`
-    Connect, Kind::Connect
-}
-parts!(Connect: description, annotation);
-
 impl<'t> Connect<'t> {
     /// The two connectors.
     pub fn ends(self) -> impl Iterator<Item = Name<'t>> + Clone {
@@ -53,27 +25,11 @@ impl<'t> Connect<'t> {
     }
 }
 
-view! {
-    /// An `if`, `when` or `while`. Its children are the conditions and the equations, in the order of the text.
-    Branches, Kind::Branches
-}
-
-view! {
-    /// `for i in 1:n loop … end for`
-    ForLoop, Kind::For
-}
-
 impl<'t> ForLoop<'t> {
     pub fn indices(self) -> impl Iterator<Item = ForIndex<'t>> + Clone {
         self.0.find_all()
     }
 }
-
-view! {
-    /// `i in 1:n`, in a loop, an array constructor or a reduction such as `sum(x[i] for i in 1:n)`.
-    ForIndex, Kind::ForIndex
-}
-parts!(ForIndex: declared_name);
 
 impl<'t> ForIndex<'t> {
     /// The expression after `in`.

@@ -1,30 +1,15 @@
-//! Expressions and names.
+//! The methods of expressions and names.
 
 use moconv_lexer::TokenKind;
 
-use super::{Break, ForIndex, one_of, parts, view};
-use crate::name::{NamePath, Symbol};
-use crate::node::{Flags, Kind, Precedence};
-
-one_of! {
-    Expression {
-        Name(Name),
-        Number(NumberLiteral),
-        String(StringLiteral),
-        Boolean(BooleanLiteral),
-        Operation(Operation),
-        Call(Call),
-        If(IfExpression),
-        Parentheses(Parentheses),
-        Array(Array),
-        Matrix(Matrix),
-        Unparsed(Unparsed),
-        End(End),
-        Colon(Colon),
-        /// The value in `x = break`.
-        Break(Break),
-    }
-}
+use super::views::{
+    Array, BooleanLiteral, Call, Expression, ForIndex, Ident, IfExpression, Name, Operation, Operator, Parentheses,
+    Subscripts,
+};
+use crate::flags::Flags;
+use crate::kind::{Kind, Precedence};
+use crate::name_path::NamePath;
+use crate::symbol::Symbol;
 
 /// The kinds of literal. The tree does not hold the value of a number or a string: read it from the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,11 +46,6 @@ impl<'t> Expression<'t> {
             _ => None,
         }
     }
-}
-
-view! {
-    /// A dotted name such as `a.b[1].c`.
-    Name, Kind::Name
 }
 
 impl<'t> Name<'t> {
@@ -109,11 +89,6 @@ impl<'t> Name<'t> {
     }
 }
 
-view! {
-    /// One identifier.
-    Ident, Kind::Ident
-}
-
 impl<'t> Ident<'t> {
     #[inline]
     pub fn name(self) -> Symbol {
@@ -126,23 +101,12 @@ impl<'t> Ident<'t> {
     }
 }
 
-view! {
-    /// `[1, :]` after a name or a type.
-    Subscripts, Kind::Subscripts
-}
-
 impl<'t> Subscripts<'t> {
     /// One expression for each dimension.
     pub fn dimensions(self) -> impl Iterator<Item = Expression<'t>> + Clone {
         self.0.find_all()
     }
 }
-
-view! {
-    /// `f(x, k=1)`, or the partial application `function f(k=1)`.
-    Call, Kind::Call
-}
-parts!(Call: arguments);
 
 impl<'t> Call<'t> {
     pub fn callee(self) -> Option<Name<'t>> {
@@ -154,11 +118,6 @@ impl<'t> Call<'t> {
     pub fn head(self) -> Symbol {
         self.0.name()
     }
-}
-
-view! {
-    /// Operands joined by operators of one precedence, as `a - b + c`. It may start with an operator, as `-a + b`.
-    Operation, Kind::Operation(_)
 }
 
 impl<'t> Operation<'t> {
@@ -199,23 +158,13 @@ impl<'t> Operation<'t> {
     }
 }
 
-view! {
-    /// An operator of an [`Operation`].
-    Operator, Kind::Operator(_)
-}
-
 impl Operator<'_> {
     pub fn token(self) -> TokenKind {
         match self.0.kind() {
             Kind::Operator(token) => token,
-            _ => TokenKind::Stray,
+            _ => TokenKind::Invalid,
         }
     }
-}
-
-view! {
-    /// `if a then b elseif c then d else e`
-    IfExpression, Kind::If
 }
 
 impl<'t> IfExpression<'t> {
@@ -232,11 +181,6 @@ impl<'t> IfExpression<'t> {
     }
 }
 
-view! {
-    /// `(a + b)`, the tuple `(a, b)`, or either of them followed by subscripts or by `.name`.
-    Parentheses, Kind::Parentheses
-}
-
 impl<'t> Parentheses<'t> {
     /// The expression inside, if there is just one and nothing follows the parentheses.
     pub fn inner(self) -> Option<Expression<'t>> {
@@ -246,11 +190,6 @@ impl<'t> Parentheses<'t> {
             _ => None,
         }
     }
-}
-
-view! {
-    /// `{a, b}` or `{f(i) for i in 1:n}`. An array of nothing but numbers is [`Unparsed`].
-    Array, Kind::Array
 }
 
 impl<'t> Array<'t> {
@@ -268,43 +207,8 @@ impl<'t> Array<'t> {
     }
 }
 
-view! {
-    /// `[a, b; c, d]`
-    Matrix, Kind::Matrix
-}
-
-view! {
-    /// A number without a sign.
-    NumberLiteral, Kind::Number
-}
-
-view! {
-    /// A string with its quotes. [`crate::Tree::string_value`] gives its value.
-    StringLiteral, Kind::String
-}
-
-view! {
-    /// `true` or `false`.
-    BooleanLiteral, Kind::True | Kind::False
-}
-
 impl BooleanLiteral<'_> {
     pub fn value(self) -> bool {
         self.0.kind() == Kind::True
     }
-}
-
-view! {
-    /// An array of numbers, or graphics that hold no name. The parser checks its syntax and keeps no nodes inside it.
-    Unparsed, Kind::Unparsed
-}
-
-view! {
-    /// `end` as a subscript.
-    End, Kind::End
-}
-
-view! {
-    /// `:` as a subscript.
-    Colon, Kind::Colon
 }

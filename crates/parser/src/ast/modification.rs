@@ -1,24 +1,14 @@
-//! Modifications, the arguments of calls, descriptions and annotations.
+//! The methods of modifications, arguments and descriptions.
 
-use super::{
-    Class, ComponentClause, Connect, Expression, ForIndex, Ident, Name, StringLiteral, Subscripts, one_of, parts, view,
+use super::views::{
+    Argument, ArgumentHolder, ArgumentList, Binding, Break, Connect, Description, Expression, ForIndex, Ident,
+    Modifier, Name, StringLiteral, Subscripts,
 };
-use crate::name::{NamePath, Symbol};
-use crate::node::{Flags, Kind, Node};
-
-view! {
-    /// Any construct that can have a list in parentheses. Each of them has a method `holder` that returns this view.
-    ArgumentHolder,
-    Kind::Class(_)
-        | Kind::Extends
-        | Kind::Constraint
-        | Kind::Declaration
-        | Kind::Modifier
-        | Kind::Call
-        | Kind::Annotation
-        | Kind::External
-}
-parts!(ArgumentHolder: arguments, binding);
+use crate::flags::Flags;
+use crate::kind::Kind;
+use crate::name_path::NamePath;
+use crate::node::Node;
+use crate::symbol::Symbol;
 
 impl<'t> ArgumentHolder<'t> {
     /// The identifier or the dotted name that it starts with.
@@ -42,11 +32,6 @@ impl<'t> ArgumentHolder<'t> {
     }
 }
 
-view! {
-    /// A list in parentheses: a modification, the arguments of a call, or the entries of an annotation.
-    ArgumentList, Kind::Arguments
-}
-
 impl<'t> ArgumentList<'t> {
     #[inline]
     pub fn arguments(self) -> impl Iterator<Item = Argument<'t>> + Clone {
@@ -61,22 +46,6 @@ impl<'t> ArgumentList<'t> {
     /// Whether it is `()`.
     pub fn is_empty(self) -> bool {
         self.0.is_leaf()
-    }
-}
-
-one_of! {
-    /// One entry of an [`ArgumentList`].
-    Argument {
-        /// `k=1` or `a.b(start=0)`; in a call, a named argument.
-        Modifier(Modifier),
-        /// `redeclare Pump pump`
-        Component(ComponentClause),
-        /// `redeclare package Medium = Water`
-        Class(Class),
-        Break(Break),
-        ForIndex(ForIndex),
-        /// In a call, an argument by position. In an annotation, graphics that are [`super::Unparsed`].
-        Positional(Expression),
     }
 }
 
@@ -120,12 +89,6 @@ impl<'t> Argument<'t> {
     }
 }
 
-view! {
-    /// `a.b(start=0) = 1 "description"`; in a call, a named argument.
-    Modifier, Kind::Modifier
-}
-parts!(Modifier: arguments, binding, description);
-
 impl<'t> Modifier<'t> {
     #[inline]
     pub fn name(self) -> Option<Name<'t>> {
@@ -143,21 +106,11 @@ impl<'t> Modifier<'t> {
     }
 }
 
-view! {
-    /// `= value` in a declaration or a modifier.
-    Binding, Kind::Binding
-}
-
 impl<'t> Binding<'t> {
     #[inline]
     pub fn value(self) -> Option<Expression<'t>> {
         self.0.find()
     }
-}
-
-view! {
-    /// `break x` or `break connect(a, b)` in an extends clause, or the value in `x = break`.
-    Break, Kind::Break
 }
 
 impl<'t> Break<'t> {
@@ -170,19 +123,8 @@ impl<'t> Break<'t> {
     }
 }
 
-view! {
-    /// The strings that describe a class or an element. [`crate::Tree::description_text`] gives their value.
-    Description, Kind::Description
-}
-
 impl<'t> Description<'t> {
     pub fn strings(self) -> impl Iterator<Item = StringLiteral<'t>> + Clone {
         self.0.find_all()
     }
 }
-
-view! {
-    /// `annotation(…)`
-    Annotation, Kind::Annotation
-}
-parts!(Annotation: arguments);

@@ -1,7 +1,7 @@
 use insta::assert_snapshot;
 
 use super::*;
-use crate::{parse_file, parse_value};
+use crate::{Node, parse_file, parse_value};
 
 /// What `show` says about the first class of `text`. It gets a function that returns the text of a node.
 fn class(text: &str, show: impl Fn(Class<'_>, &dyn Fn(Node<'_>) -> String) -> Vec<String>) -> String {

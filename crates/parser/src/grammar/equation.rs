@@ -1,112 +1,167 @@
-//! Equation and algorithm sections. Equations and statements have the same shapes, so one grammar reads both.
+//! Equation and algorithm sections. Equations and statements have the same forms, so the same rules read both.
 
-use moconv_lexer::TokenKind as T;
+use moconv_lexer::TokenKind;
 
-use super::expression::{expression, for_indices, reference};
-use super::modification::{annotation, description};
-use crate::cursor::{Parsed, Parser};
-use crate::node::{Flags, Kind};
+use super::annotation::{annotation, description};
+use super::expression::{expression, for_indices};
+use super::name::component_reference;
+use crate::flags::Flags;
+use crate::kind::Kind;
+use crate::parser::{Parsed, Parser};
 
-pub(super) fn at_section(p: &Parser<'_>) -> bool {
-    matches!(p.ahead(usize::from(p.at(T::Initial))), T::Equation | T::Algorithm)
+/// The kind of section that is being read.
+#[derive(Clone, Copy)]
+enum Section {
+    Equation,
+    Algorithm,
 }
 
-pub(super) fn section(p: &mut Parser<'_>) {
-    let mark = p.open(Kind::EquationSection);
-    p.data(mark).flags = p.prefix(T::Initial, Flags::INITIAL);
-    let is_algorithm = p.at(T::Algorithm);
-    if is_algorithm {
-        p.data(mark).kind = Kind::AlgorithmSection;
+pub(super) fn at_section(parser: &Parser<'_>) -> bool {
+    let keyword = if parser.at(TokenKind::Initial) { parser.peek(1) } else { parser.current() };
+    matches!(keyword, TokenKind::Equation | TokenKind::Algorithm)
+}
+
+/// `[ "initial" ] ( "equation" | "algorithm" ) equations`
+pub(super) fn section(parser: &mut Parser<'_>) {
+    let node = parser.open(Kind::EquationSection);
+    let initial = parser.eat_flag(TokenKind::Initial, Flags::INITIAL);
+    parser.add_flags(node, initial);
+    if parser.eat(TokenKind::Algorithm) {
+        parser.set_kind(node, Kind::AlgorithmSection);
+        equations(parser, Section::Algorithm);
+    } else {
+        parser.advance();
+        equations(parser, Section::Equation);
     }
-    p.skip(1);
-    body(p, is_algorithm);
-    p.close(mark);
+    parser.close(node);
 }
 
-fn body(p: &mut Parser<'_>, is_algorithm: bool) {
-    use T::{Else, Elseif, Elsewhen, End, Eof, External, Protected, Public};
-    while !matches!(p.current(), End | Else | Elseif | Elsewhen | Public | Protected | External | Eof) && !at_section(p)
-    {
-        p.recovering(|p| {
-            p.nested(|p| equation(p, is_algorithm))?;
-            p.expect(T::Semicolon, "`;`")
+/// `{ equation ";" }`
+fn equations(parser: &mut Parser<'_>, section: Section) {
+    while !at_end_of_equations(parser) {
+        parser.with_recovery(|parser| {
+            parser.nested(|parser| equation(parser, section))?;
+            parser.expect(TokenKind::Semicolon, "`;`")
         });
     }
 }
 
-fn equation(p: &mut Parser<'_>, is_algorithm: bool) -> Parsed {
-    let kind = match p.current() {
-        T::Annotation => return annotation(p),
-        T::If | T::When | T::While => Kind::Branches,
-        T::For => Kind::For,
-        T::Connect => Kind::Connect,
-        _ => Kind::Simple,
-    };
-    p.node(kind, |p| {
-        match p.current() {
-            T::If => branches(p, is_algorithm, T::Then, T::Elseif)?,
-            T::When => branches(p, is_algorithm, T::Then, T::Elsewhen)?,
-            T::While => branches(p, is_algorithm, T::Loop, T::While)?,
-            T::For => for_loop(p, is_algorithm)?,
-            T::Connect => connect(p)?,
-            T::Break | T::Return => p.skip(1),
-            _ => simple(p, is_algorithm)?,
-        }
-        description(p)
+fn at_end_of_equations(parser: &Parser<'_>) -> bool {
+    match parser.current() {
+        TokenKind::End | TokenKind::Else | TokenKind::Elseif | TokenKind::Elsewhen => true,
+        TokenKind::Public | TokenKind::Protected | TokenKind::External | TokenKind::Eof => true,
+        _ => at_section(parser),
+    }
+}
+
+/// `annotation | ( if_equation | when_equation | while_loop | for_loop | connect_equation | simple_equation ) description`
+fn equation(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    match parser.current() {
+        // Modelica 2 allowed the annotation of a class among its equations.
+        TokenKind::Annotation => annotation(parser),
+        TokenKind::If => described(parser, Kind::Branches, |parser| if_equation(parser, section)),
+        TokenKind::When => described(parser, Kind::Branches, |parser| when_equation(parser, section)),
+        TokenKind::While => described(parser, Kind::Branches, |parser| while_loop(parser, section)),
+        TokenKind::For => described(parser, Kind::For, |parser| for_loop(parser, section)),
+        TokenKind::Connect => described(parser, Kind::Connect, connect_equation),
+        _ => described(parser, Kind::Simple, |parser| simple_equation(parser, section)),
+    }
+}
+
+/// Adds a node around what `rule` reads and the description after it.
+#[inline]
+fn described(parser: &mut Parser<'_>, kind: Kind, rule: impl FnOnce(&mut Parser<'_>) -> Parsed) -> Parsed {
+    parser.node(kind, |parser| {
+        rule(parser)?;
+        description(parser)
     })
 }
 
-fn simple(p: &mut Parser<'_>, is_algorithm: bool) -> Parsed {
-    let left = p.mark();
-    expression(p)?;
-    // Modelica 1 allowed either sign in either kind of section.
-    if p.eat(T::Equals) || p.eat(T::Assign) {
-        expression(p)
-    } else if p.data(left).kind == Kind::Call {
-        Ok(())
-    } else {
-        Err(p.expected(if is_algorithm { "`:=`" } else { "`=`" }))
+/// `"break" | "return" | expression ( "=" | ":=" ) expression | call`
+fn simple_equation(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    if parser.eat(TokenKind::Break) || parser.eat(TokenKind::Return) {
+        return Ok(());
     }
+    let left_side = parser.mark();
+    expression(parser)?;
+    // Modelica 1 allowed both signs in both kinds of section.
+    if parser.eat(TokenKind::Equals) || parser.eat(TokenKind::Assign) {
+        return expression(parser);
+    }
+    if parser.data(left_side).kind == Kind::Call {
+        return Ok(());
+    }
+    Err(parser.expected(match section {
+        Section::Equation => "`=`",
+        Section::Algorithm => "`:=`",
+    }))
 }
 
-fn branches(p: &mut Parser<'_>, is_algorithm: bool, opens_body: T, continues: T) -> Parsed {
-    let keyword = p.current();
-    let closing = format!("`end {}`", p.token_text());
-    loop {
-        p.skip(1);
-        expression(p)?;
-        p.expect(opens_body, if opens_body == T::Then { "`then`" } else { "`loop`" })?;
-        body(p, is_algorithm);
-        if !p.at(continues) {
-            break;
-        }
+/// `"if" branch { "elseif" branch } [ "else" equations ] "end" "if"`
+fn if_equation(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    parser.advance();
+    branch(parser, section)?;
+    while parser.eat(TokenKind::Elseif) {
+        branch(parser, section)?;
     }
-    if keyword == T::If && p.eat(T::Else) {
-        body(p, is_algorithm);
+    if parser.eat(TokenKind::Else) {
+        equations(parser, section);
     }
-    end(p, keyword, &closing)
+    block_end(parser, TokenKind::If, "`end if`")
 }
 
-fn for_loop(p: &mut Parser<'_>, is_algorithm: bool) -> Parsed {
-    for_indices(p)?;
-    p.expect(T::Loop, "`loop`")?;
-    body(p, is_algorithm);
-    end(p, T::For, "`end for`")
+/// `"when" branch { "elsewhen" branch } "end" "when"`
+fn when_equation(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    parser.advance();
+    branch(parser, section)?;
+    while parser.eat(TokenKind::Elsewhen) {
+        branch(parser, section)?;
+    }
+    block_end(parser, TokenKind::When, "`end when`")
 }
 
-fn end(p: &mut Parser<'_>, keyword: T, what: &str) -> Parsed {
-    if !p.at(T::End) || p.ahead(1) != keyword {
-        return Err(p.expected(what));
-    }
-    p.skip(2);
+/// `expression "then" equations`
+fn branch(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    expression(parser)?;
+    parser.expect(TokenKind::Then, "`then`")?;
+    equations(parser, section);
     Ok(())
 }
 
-pub(super) fn connect(p: &mut Parser<'_>) -> Parsed {
-    p.skip(1);
-    p.expect(T::LParen, "`(`")?;
-    reference(p)?;
-    p.expect(T::Comma, "`,`")?;
-    reference(p)?;
-    p.expect(T::RParen, "`)`")
+/// `"while" expression "loop" equations "end" "while"`
+fn while_loop(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    parser.advance();
+    expression(parser)?;
+    parser.expect(TokenKind::Loop, "`loop`")?;
+    equations(parser, section);
+    block_end(parser, TokenKind::While, "`end while`")
+}
+
+/// `for_indices "loop" equations "end" "for"`
+fn for_loop(parser: &mut Parser<'_>, section: Section) -> Parsed {
+    for_indices(parser)?;
+    parser.expect(TokenKind::Loop, "`loop`")?;
+    equations(parser, section);
+    block_end(parser, TokenKind::For, "`end for`")
+}
+
+/// `"end" keyword`
+///
+/// Any other `end` is not consumed, because it may be the end of the class.
+fn block_end(parser: &mut Parser<'_>, keyword: TokenKind, expected: &str) -> Parsed {
+    if !parser.at(TokenKind::End) || parser.peek(1) != keyword {
+        return Err(parser.expected(expected));
+    }
+    parser.advance_by(2);
+    Ok(())
+}
+
+/// `"connect" "(" component_reference "," component_reference ")"`
+pub(super) fn connect_equation(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    parser.expect(TokenKind::LParen, "`(`")?;
+    component_reference(parser)?;
+    parser.expect(TokenKind::Comma, "`,`")?;
+    component_reference(parser)?;
+    parser.expect(TokenKind::RParen, "`)`")
 }

@@ -1,304 +1,153 @@
-//! Expressions and names.
+//! Expressions. Operators are read by precedence climbing.
+//!
+//! A chain such as `a + b - c`, or `if … else if …`, is one node. So a long expression does not make a deep tree.
 
-use moconv_lexer::TokenKind as T;
+use moconv_lexer::TokenKind;
 
-use super::class::declares;
-use super::comma_list;
-use crate::cursor::{Parsed, Parser};
-use crate::name::Symbol;
-use crate::node::{Flags, Kind, Precedence};
+use super::annotation::string;
+use super::array::{array, matrix};
+use super::call::{keyword_call, reference_or_call};
+use super::name::{at_name, declaring_node, identifier, optional_subscripts};
+use crate::kind::{Kind, Precedence};
+use crate::parser::{Parsed, Parser};
 
-pub(super) fn expression(p: &mut Parser<'_>) -> Parsed {
-    p.nested(|p| if p.at(T::If) { p.node(Kind::If, if_expression) } else { operation(p, Precedence::Range) })
-}
-
-fn if_expression(p: &mut Parser<'_>) -> Parsed {
-    loop {
-        // `else if` goes on in the same node, so that a long chain is not a deep one.
-        p.skip(if p.at(T::Else) { 2 } else { 1 });
-        expression(p)?;
-        p.expect(T::Then, "`then`")?;
-        expression(p)?;
-        if !(p.at(T::Elseif) || (p.at(T::Else) && p.ahead(1) == T::If)) {
-            break;
+/// `if_expression | operation`
+pub(super) fn expression(parser: &mut Parser<'_>) -> Parsed {
+    parser.nested(|parser| {
+        if parser.at(TokenKind::If) {
+            parser.node(Kind::If, if_expression)
+        } else {
+            operation(parser, Precedence::Range)
         }
-    }
-    p.expect(T::Else, "`else`")?;
-    expression(p)
-}
-
-#[inline]
-fn infix_precedence(token: T) -> Option<Precedence> {
-    Some(match token {
-        T::Colon => Precedence::Range,
-        T::Or => Precedence::Or,
-        T::And => Precedence::And,
-        T::Less | T::LessEqual | T::Greater | T::GreaterEqual | T::EqualEqual | T::NotEqual => Precedence::Relation,
-        T::Plus | T::Minus | T::DotPlus | T::DotMinus => Precedence::Sum,
-        T::Star | T::Slash | T::DotStar | T::DotSlash => Precedence::Product,
-        T::Caret | T::DotCaret => Precedence::Power,
-        _ => return None,
     })
 }
 
-/// An expression whose operators bind at least as tightly as `loosest`.
-fn operation(p: &mut Parser<'_>, loosest: Precedence) -> Parsed {
-    let mark = p.mark();
-    let prefix = match p.current() {
-        T::Not => Some(Precedence::Not),
-        token => infix_precedence(token).filter(|&level| level == Precedence::Sum),
-    };
-    match prefix {
-        None => primary(p)?,
-        Some(level) => p.node(Kind::Operation(level), |p| {
-            p.leaf(Kind::Operator(p.current()));
-            // `a*-b` is not in the grammar, but tools accept it. The sign then takes one operand.
-            p.nested(|p| operation(p, level.tighter().max(loosest)))?;
-            if level >= loosest { operands(p, level) } else { Ok(()) }
-        })?,
-    }
-    while let Some(level) = infix_precedence(p.current()).filter(|&level| level >= loosest) {
-        p.open_at(mark, Kind::Operation(level));
-        operands(p, level)?;
-        p.close(mark);
-    }
-    Ok(())
-}
-
-fn operands(p: &mut Parser<'_>, level: Precedence) -> Parsed {
-    while infix_precedence(p.current()) == Some(level) {
-        p.leaf(Kind::Operator(p.current()));
-        operation(p, level.tighter())?;
-    }
-    Ok(())
-}
-
-fn primary(p: &mut Parser<'_>) -> Parsed {
-    let kind = match p.current() {
-        T::Number => Kind::Number,
-        T::True => Kind::True,
-        T::False => Kind::False,
-        T::End => Kind::End,
-        T::String => {
-            string(p);
-            return Ok(());
+/// `"if" expression "then" expression { ( "elseif" | "else" "if" ) expression "then" expression } "else" expression`
+fn if_expression(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    loop {
+        expression(parser)?;
+        parser.expect(TokenKind::Then, "`then`")?;
+        expression(parser)?;
+        if parser.eat(TokenKind::Elseif) {
+            continue;
         }
-        T::LParen => return p.node(Kind::Parentheses, parenthesised),
-        T::LBrace | T::LBracket => return array(p),
-        T::Der | T::Initial if p.ahead(1) == T::LParen => return builtin_call(p),
-        token if token.is_name() || token == T::Dot => return reference_or_call(p),
-        _ => return Err(p.expected("an expression")),
-    };
-    p.leaf(kind);
-    Ok(())
-}
-
-pub(super) fn string(p: &mut Parser<'_>) {
-    let bytes = p.token_text().as_bytes();
-    let mentions = memchr::memchr2_iter(b'%', b':', bytes).any(|at| match bytes[at] {
-        b':' => bytes[..at].len() >= 8 && bytes[at - 8..at].eq_ignore_ascii_case(b"modelica"),
-        _ => !bytes[at..].starts_with(b"%name\""),
-    });
-    let mark = p.leaf(Kind::String);
-    if mentions {
-        p.data(mark).flags = Flags::MENTIONS;
-        p.class_flags |= Flags::MENTIONS;
-        p.mentions += 1;
+        parser.expect(TokenKind::Else, "`else`")?;
+        if !parser.eat(TokenKind::If) {
+            return expression(parser);
+        }
     }
 }
 
-fn parenthesised(p: &mut Parser<'_>) -> Parsed {
-    p.skip(1);
-    comma_list(p, |p| if p.at(T::Comma) || p.at(T::RParen) { Ok(()) } else { expression(p) })?;
-    p.expect(T::RParen, "`)`")?;
-    if p.eat(T::Dot) { ident(p).map(drop) } else { subscripts(p) }
+/// `( prefix_operation | primary ) { further_operands }`, with only those operators that bind at least as tightly as
+/// `loosest`.
+fn operation(parser: &mut Parser<'_>, loosest: Precedence) -> Parsed {
+    let left_side = parser.mark();
+    match prefix_precedence(parser.current()) {
+        Some(level) => parser.node(Kind::Operation(level), |parser| prefix_operation(parser, level, loosest))?,
+        None => primary(parser)?,
+    }
+    while let Some(level) = infix_precedence(parser.current())
+        && level >= loosest
+    {
+        parser.open_around(left_side, Kind::Operation(level));
+        further_operands(parser, level)?;
+        parser.close(left_side);
+    }
+    Ok(())
 }
 
-fn array(p: &mut Parser<'_>) -> Parsed {
-    if let Some(length) = numeric_array_length(p) {
-        return p.node(Kind::Unparsed, |p| {
-            p.skip(length);
+/// `( "not" | "+" | "-" | ".+" | ".-" ) operation [ further_operands ]`
+fn prefix_operation(parser: &mut Parser<'_>, level: Precedence, loosest: Precedence) -> Parsed {
+    parser.leaf(Kind::Operator(parser.current()));
+    // The specification does not allow `a*-b*c`, but tools accept it. The sign then applies to `b` alone.
+    parser.nested(|parser| operation(parser, level.tighter().max(loosest)))?;
+    if level >= loosest { further_operands(parser, level) } else { Ok(()) }
+}
+
+/// `{ operator operation }`, with only the operators of this level.
+fn further_operands(parser: &mut Parser<'_>, level: Precedence) -> Parsed {
+    while infix_precedence(parser.current()) == Some(level) {
+        parser.leaf(Kind::Operator(parser.current()));
+        operation(parser, level.tighter())?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn prefix_precedence(token: TokenKind) -> Option<Precedence> {
+    match token {
+        TokenKind::Not => Some(Precedence::Not),
+        TokenKind::Plus | TokenKind::Minus | TokenKind::DotPlus | TokenKind::DotMinus => Some(Precedence::Sum),
+        _ => None,
+    }
+}
+
+#[inline]
+fn infix_precedence(token: TokenKind) -> Option<Precedence> {
+    use TokenKind::*;
+    match token {
+        Colon => Some(Precedence::Range),
+        Or => Some(Precedence::Or),
+        And => Some(Precedence::And),
+        Less | LessEqual | Greater | GreaterEqual | EqualEqual | NotEqual => Some(Precedence::Relation),
+        Plus | Minus | DotPlus | DotMinus => Some(Precedence::Sum),
+        Star | Slash | DotStar | DotSlash => Some(Precedence::Product),
+        Caret | DotCaret => Some(Precedence::Power),
+        _ => None,
+    }
+}
+
+/// `number | string | "true" | "false" | "end" | parentheses | array | matrix | keyword_call | reference_or_call`
+fn primary(parser: &mut Parser<'_>) -> Parsed {
+    match parser.current() {
+        TokenKind::Number => single_token(parser, Kind::Number),
+        TokenKind::True => single_token(parser, Kind::True),
+        TokenKind::False => single_token(parser, Kind::False),
+        TokenKind::End => single_token(parser, Kind::End),
+        TokenKind::String => {
+            string(parser);
             Ok(())
-        });
-    }
-    if p.at(T::LBracket) {
-        return p.node(Kind::Matrix, |p| {
-            p.skip(1);
-            comma_list(p, expression)?;
-            while p.eat(T::Semicolon) {
-                comma_list(p, expression)?;
-            }
-            p.expect(T::RBracket, "`,`, `;` or `]`")
-        });
-    }
-    p.node(Kind::Array, |p| {
-        p.skip(1);
-        if !p.at(T::RBrace) {
-            comma_list(p, call_argument)?;
         }
-        p.expect(T::RBrace, "`,` or `}`")
-    })
-}
-
-/// The number of tokens in the array that starts here, if it is well formed and holds nothing but numbers.
-fn numeric_array_length(p: &Parser<'_>) -> Option<usize> {
-    let is_matrix = p.at(T::LBracket);
-    let (mut at, mut depth) = (1, 1_u32);
-    loop {
-        while !is_matrix && depth < 8 && p.ahead(at) == T::LBrace {
-            (at, depth) = (at + 1, depth + 1);
-        }
-        at += usize::from(p.ahead(at) == T::Minus);
-        if p.ahead(at) != T::Number {
-            return None;
-        }
-        at += 1;
-        while p.ahead(at) == if is_matrix { T::RBracket } else { T::RBrace } {
-            (at, depth) = (at + 1, depth - 1);
-            if depth == 0 {
-                return Some(at);
-            }
-        }
-        if p.ahead(at) != T::Comma && !(is_matrix && p.ahead(at) == T::Semicolon) {
-            return None;
-        }
-        at += 1;
+        TokenKind::LParen => parser.node(Kind::Parentheses, parentheses),
+        TokenKind::LBrace => array(parser),
+        TokenKind::LBracket => matrix(parser),
+        TokenKind::Der | TokenKind::Initial if parser.peek(1) == TokenKind::LParen => keyword_call(parser),
+        _ if at_name(parser) => reference_or_call(parser),
+        _ => Err(parser.expected("an expression")),
     }
 }
 
-/// A call of `der` or `initial`, whose names are keywords.
-fn builtin_call(p: &mut Parser<'_>) -> Parsed {
-    let name = Symbol::new(p.token_text());
-    let (call, path, ident) = (p.open(Kind::Call), p.open(Kind::Name), p.leaf(Kind::Ident));
-    p.close(path);
-    for mark in [call, path, ident] {
-        p.data(mark).name = name;
-    }
-    call_arguments(p)?;
-    p.close(call);
+#[inline]
+fn single_token(parser: &mut Parser<'_>, kind: Kind) -> Parsed {
+    parser.leaf(kind);
     Ok(())
 }
 
-fn reference_or_call(p: &mut Parser<'_>) -> Parsed {
-    let (mark, mentions) = (p.mark(), p.mentions);
-    let first = reference(p)?;
-    if p.at(T::LParen) {
-        p.open_at(mark, Kind::Call);
-        p.data(mark).name = first;
-        call_arguments(p)?;
-        p.close(mark);
-    }
-    if first.is_graphical() && p.mentions == mentions + 1 {
-        p.mentions = mentions;
-    }
-    Ok(())
-}
-
-/// A statement of a script.
-pub(super) fn command(p: &mut Parser<'_>) -> Parsed {
-    if p.current().is_name() { reference_or_call(p) } else { Err(p.expected("a call such as `convertClass(…)`")) }
-}
-
-pub(super) fn call_arguments(p: &mut Parser<'_>) -> Parsed {
-    p.node(Kind::Arguments, |p| {
-        p.expect(T::LParen, "`(`")?;
-        if !p.at(T::RParen) {
-            comma_list(p, call_argument)?;
-        }
-        p.expect(T::RParen, "`,` or `)`")
-    })
-}
-
-fn call_argument(p: &mut Parser<'_>) -> Parsed {
-    if p.ahead(1) == T::Equals && p.current().is_name() {
-        let mark = p.open(Kind::Modifier);
-        p.data(mark).name = name(p)?;
-        p.node(Kind::Binding, |p| {
-            p.skip(1);
-            function_argument(p)
-        })?;
-        p.close(mark);
+/// `"(" [ expression ] { "," [ expression ] } ")" [ "." identifier | subscripts ]`
+///
+/// An expression is left out where a result is not used, as in `(a, , c) := f(x)`.
+fn parentheses(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    parser.comma_list(|parser| {
+        let is_left_out = parser.at(TokenKind::Comma) || parser.at(TokenKind::RParen);
+        if is_left_out { Ok(()) } else { expression(parser) }
+    })?;
+    parser.expect(TokenKind::RParen, "`)`")?;
+    if parser.eat(TokenKind::Dot) {
+        identifier(parser)?;
         return Ok(());
     }
-    function_argument(p)?;
-    if p.at(T::For) { for_indices(p) } else { Ok(()) }
+    optional_subscripts(parser)
 }
 
-fn function_argument(p: &mut Parser<'_>) -> Parsed {
-    if !p.at(T::Function) {
-        return expression(p);
-    }
-    let mark = p.leaf(Kind::Call);
-    p.data(mark).flags = Flags::FUNCTION;
-    p.data(mark).name = reference(p)?;
-    p.nested(call_arguments)?;
-    p.close(mark);
-    Ok(())
+/// `"for" for_index { "," for_index }`
+pub(super) fn for_indices(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    parser.comma_list(for_index)
 }
 
-pub(super) fn for_indices(p: &mut Parser<'_>) -> Parsed {
-    p.skip(1);
-    comma_list(p, |p| declares(p, Kind::ForIndex, |p| if p.eat(T::In) { expression(p) } else { Ok(()) }))
-}
-
-/// Array subscripts, if they follow.
-#[inline]
-pub(super) fn subscripts(p: &mut Parser<'_>) -> Parsed {
-    if !p.at(T::LBracket) {
-        return Ok(());
-    }
-    p.node(Kind::Subscripts, |p| {
-        p.skip(1);
-        comma_list(p, |p| {
-            if p.at(T::Colon) {
-                p.leaf(Kind::Colon);
-                return Ok(());
-            }
-            expression(p)
-        })?;
-        p.expect(T::RBracket, "`,` or `]`")
-    })
-}
-
-/// A dotted name without subscripts. Returns its first identifier.
-#[inline]
-pub(super) fn name(p: &mut Parser<'_>) -> Parsed<Symbol> {
-    dotted(p, |_| Ok(()))
-}
-
-/// A component reference. Returns its first identifier.
-pub(super) fn reference(p: &mut Parser<'_>) -> Parsed<Symbol> {
-    p.mentions += 1;
-    dotted(p, subscripts)
-}
-
-#[inline]
-fn dotted(p: &mut Parser<'_>, after_ident: impl Fn(&mut Parser<'_>) -> Parsed) -> Parsed<Symbol> {
-    let mark = p.open(Kind::Name);
-    let flags = p.prefix(T::Dot, Flags::GLOBAL);
-    let first = ident(p)?;
-    after_ident(p)?;
-    let mut count = 1;
-    while p.at(T::Dot) && p.ahead(1).is_name() {
-        count += 1;
-        p.limit_identifiers(count)?;
-        p.skip(1);
-        ident(p)?;
-        after_ident(p)?;
-    }
-    let data = p.data(mark);
-    (data.flags, data.name) = (flags, first);
-    p.close(mark);
-    Ok(first)
-}
-
-#[inline]
-pub(super) fn ident(p: &mut Parser<'_>) -> Parsed<Symbol> {
-    if !p.current().is_name() {
-        return Err(p.expected("a name"));
-    }
-    let name = Symbol::new(p.token_text());
-    let mark = p.leaf(Kind::Ident);
-    p.data(mark).name = name;
-    Ok(name)
+/// `identifier [ "in" expression ]`
+fn for_index(parser: &mut Parser<'_>) -> Parsed {
+    declaring_node(parser, Kind::ForIndex, |parser| if parser.eat(TokenKind::In) { expression(parser) } else { Ok(()) })
 }

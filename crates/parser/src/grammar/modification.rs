@@ -1,131 +1,128 @@
-//! Modifications, descriptions and annotations.
+//! Modifications, such as `(k=1, redeclare Pump pump) = value`.
 
-use moconv_lexer::TokenKind as T;
+use moconv_lexer::TokenKind;
 
-use super::class::{at_class, component_type, constraint, declaration, element_prefixes, header, short_specifier};
-use super::comma_list;
-use super::equation::connect;
-use super::expression::{call_arguments, expression, ident, name, string};
-use crate::cursor::{Parsed, Parser};
-use crate::name::sym;
-use crate::node::{Flags, Kind};
-
-pub(super) fn modification(p: &mut Parser<'_>) -> Parsed {
-    arguments(p)?;
-    if !p.at(T::Equals) && !p.at(T::Assign) {
-        return Ok(());
-    }
-    p.node(Kind::Binding, |p| {
-        p.skip(1);
-        if p.at(T::Break) {
-            p.leaf(Kind::Break);
-            return Ok(());
-        }
-        expression(p)
-    })
-}
-
-/// A class modification, if one follows.
-#[inline]
-pub(super) fn arguments(p: &mut Parser<'_>) -> Parsed {
-    if p.at(T::LParen) { argument_list(p, argument) } else { Ok(()) }
-}
-
-fn argument_list(p: &mut Parser<'_>, item: fn(&mut Parser<'_>) -> Parsed) -> Parsed {
-    p.node(Kind::Arguments, |p| {
-        p.expect(T::LParen, "`(`")?;
-        if !p.at(T::RParen) {
-            p.nested(|p| comma_list(p, item))?;
-        }
-        p.expect(T::RParen, "`,` or `)`")
-    })
-}
-
-pub(super) fn argument(p: &mut Parser<'_>) -> Parsed {
-    if p.at(T::Break) {
-        return p.node(Kind::Break, |p| {
-            p.skip(1);
-            if p.at(T::Connect) { p.node(Kind::Connect, connect) } else { ident(p).map(drop) }
-        });
-    }
-    let start = p.token().range.start();
-    let mut flags = element_prefixes(p);
-    let mark = p.mark();
-    if !flags.intersects(Flags::REDECLARE | Flags::REPLACEABLE) {
-        p.open(Kind::Modifier);
-        p.data(mark).name = name(p)?;
-        p.limit_dots(mark)?;
-        if p.data(mark).name == sym::change && at_rules(p) {
-            p.nested(call_arguments)?
-        } else {
-            modification(p)?
-        }
-        description_string(p)?;
-    } else {
-        if at_class(p) {
-            header(p, flags)?;
-            short_specifier(p, mark)?;
-        } else {
-            p.open(Kind::Components);
-            flags |= component_type(p)?;
-            declaration(p)?;
-        }
-        if constraint(p, flags)? {
-            description(p)?;
-        }
-        p.mentions += 1;
-    }
-    p.data(mark).flags |= flags;
-    *p.range(mark) = moconv_lexer::TextRange::empty(start);
-    p.close(mark);
-    Ok(())
-}
+use super::annotation::optional_description_string;
+use super::call::call_arguments;
+use super::class::{at_class, class_header, short_class_specifier};
+use super::element::{component_type, declaration, element_prefixes, optional_constraining_clause};
+use super::equation::connect_equation;
+use super::expression::expression;
+use super::name::{identifier, name};
+use crate::flags::Flags;
+use crate::kind::Kind;
+use crate::parser::{MAX_NESTING, Mark, Parsed, Parser};
+use crate::symbol::sym;
 
 /// The functions that may be called in the `change(…)` of a `conversion` annotation.
 const CONVERSION_FUNCTIONS: &[&str] =
     &["convertClass", "convertClassIf", "convertElement", "convertModifiers", "convertMessage"];
 
-/// The rules in the `change(…)` of a `conversion` annotation are calls, though modifiers are due there.
-fn at_rules(p: &Parser<'_>) -> bool {
-    p.at(T::LParen) && p.ahead(2) == T::LParen && CONVERSION_FUNCTIONS.contains(&p.text_ahead(1))
-}
-
-pub(super) fn description(p: &mut Parser<'_>) -> Parsed {
-    description_string(p)?;
-    if p.at(T::Annotation) { annotation(p) } else { Ok(()) }
-}
-
-#[inline]
-pub(super) fn description_string(p: &mut Parser<'_>) -> Parsed {
-    if !p.at(T::String) {
-        return Ok(());
-    }
-    p.node(Kind::Description, |p| {
-        loop {
-            if !p.at(T::String) {
-                return Err(p.expected("a string"));
-            }
-            string(p);
-            if !p.eat(T::Plus) {
-                return Ok(());
-            }
-        }
-    })
-}
-
-pub(super) fn annotation(p: &mut Parser<'_>) -> Parsed {
-    p.node(Kind::Annotation, |p| {
-        p.skip(1);
-        argument_list(p, annotation_entry)
-    })
-}
-
-/// Most tokens of a library are graphics that name nothing, and no pass needs their nodes.
-fn annotation_entry(p: &mut Parser<'_>) -> Parsed {
-    let (mark, mentions) = (p.mark(), p.mentions);
-    argument(p)?;
-    if p.mentions == mentions && matches!(p.data(mark).name, sym::Placement | sym::Line | sym::Icon | sym::Diagram) {
-        p.collapse(mark);
+/// `[ class_modification ] [ binding ]`
+pub(super) fn optional_modification(parser: &mut Parser<'_>) -> Parsed {
+    optional_class_modification(parser)?;
+    if parser.at(TokenKind::Equals) || parser.at(TokenKind::Assign) {
+        parser.node(Kind::Binding, binding)?;
     }
     Ok(())
+}
+
+/// `( "=" | ":=" ) ( "break" | expression )`
+fn binding(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    if parser.at(TokenKind::Break) {
+        parser.leaf(Kind::Break);
+        return Ok(());
+    }
+    expression(parser)
+}
+
+/// `"(" [ argument { "," argument } ] ")"`
+#[inline]
+pub(super) fn optional_class_modification(parser: &mut Parser<'_>) -> Parsed {
+    if parser.at(TokenKind::LParen) { argument_list(parser, argument) } else { Ok(()) }
+}
+
+/// `"(" [ item { "," item } ] ")"`
+pub(super) fn argument_list(parser: &mut Parser<'_>, item: fn(&mut Parser<'_>) -> Parsed) -> Parsed {
+    parser.node(Kind::Arguments, |parser| {
+        parser.expect(TokenKind::LParen, "`(`")?;
+        if !parser.at(TokenKind::RParen) {
+            parser.nested(|parser| parser.comma_list(item))?;
+        }
+        parser.expect(TokenKind::RParen, "`,` or `)`")
+    })
+}
+
+/// `break_clause | element_prefixes ( redeclaration | modifier )`
+pub(super) fn argument(parser: &mut Parser<'_>) -> Parsed {
+    if parser.at(TokenKind::Break) {
+        return parser.node(Kind::Break, break_clause);
+    }
+    let start = parser.current_range().start();
+    let prefixes = element_prefixes(parser);
+    let is_redeclaration = prefixes.intersects(Flags::REDECLARE | Flags::REPLACEABLE);
+    let node = if is_redeclaration { redeclaration(parser, prefixes)? } else { modifier(parser)? };
+    parser.add_flags(node, prefixes);
+    parser.set_start(node, start);
+    parser.close(node);
+    Ok(())
+}
+
+/// `"break" ( connect_equation | identifier )`
+fn break_clause(parser: &mut Parser<'_>) -> Parsed {
+    parser.advance();
+    if parser.at(TokenKind::Connect) {
+        return parser.node(Kind::Connect, connect_equation);
+    }
+    identifier(parser)?;
+    Ok(())
+}
+
+/// `name [ modification ] [ description_string ]`
+///
+/// Returns its node, which the caller must close.
+#[inline]
+fn modifier(parser: &mut Parser<'_>) -> Parsed<Mark> {
+    let first_token = parser.current_range();
+    let node = parser.open(Kind::Modifier);
+    let head = name(parser)?;
+    parser.set_name(node, head);
+    // Later passes treat `a.b=1` like `a(b=1)`, so each identifier is a level of nesting.
+    if parser.node_count_from(node) > MAX_NESTING {
+        return Err(parser.too_deep(first_token, "the modifier"));
+    }
+    if head == sym::change && at_conversion_calls(parser) {
+        parser.nested(call_arguments)?;
+    } else {
+        optional_modification(parser)?;
+    }
+    optional_description_string(parser)?;
+    Ok(node)
+}
+
+/// In `change(convertClass("A", "B"))`, the list holds calls where the grammar would otherwise expect modifiers.
+fn at_conversion_calls(parser: &Parser<'_>) -> bool {
+    parser.at(TokenKind::LParen)
+        && parser.peek(2) == TokenKind::LParen
+        && CONVERSION_FUNCTIONS.contains(&parser.peek_text(1))
+}
+
+/// `( class_header short_class_specifier | component_type declaration ) [ constraining_clause ]`
+///
+/// Returns its node, which the caller must close.
+fn redeclaration(parser: &mut Parser<'_>, prefixes: Flags) -> Parsed<Mark> {
+    let node = parser.mark();
+    if at_class(parser) {
+        class_header(parser, prefixes)?;
+        short_class_specifier(parser, node)?;
+    } else {
+        parser.open(Kind::Components);
+        let type_prefixes = component_type(parser)?;
+        parser.add_flags(node, type_prefixes);
+        declaration(parser)?;
+    }
+    optional_constraining_clause(parser, prefixes)?;
+    parser.reference_count += 1;
+    Ok(node)
 }

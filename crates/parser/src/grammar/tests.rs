@@ -1,18 +1,44 @@
 use insta::assert_snapshot;
 
-use super::*;
+use super::{parse_file, parse_modifier, parse_script, parse_value};
+use crate::kind::Kind;
+use crate::node::Node;
+use crate::tree::{Fragment, SyntaxError, Tree};
 
+/// A node as `(Kind FLAGS children…)`. A node without children, and a name without subscripts, are shown as their text.
+fn show(tree: &Tree, node: Node<'_>, text: &str) -> String {
+    let is_path = node.kind() == Kind::Name && node.children().all(Node::is_leaf);
+    if is_path || node.is_leaf() {
+        return text[tree.range(node.id())].to_owned();
+    }
+    let mut words = vec![format!("{:?}", node.kind())];
+    words.extend(node.flags().iter_names().map(|(flag, _)| flag.to_owned()));
+    words.extend(node.children().map(|child| show(tree, child, text)));
+    format!("({})", words.join(" "))
+}
+
+fn with_errors(mut lines: Vec<String>, errors: &[SyntaxError], text: &str) -> String {
+    for error in errors {
+        lines.push(format!("error at `{}`: {}", &text[error.range], error.message));
+    }
+    lines.join("\n")
+}
+
+/// The tree of each class of a file, and then the errors.
 fn file(text: &str) -> String {
     let file = parse_file(text);
-    let classes = file.classes.iter().map(|class| class.tree.dump(class.tree.root(), text));
-    let errors = file.errors.iter().map(|error| format!("error at `{}`: {}", &text[error.range], error.message));
-    classes.chain(errors).collect::<Vec<_>>().join("\n")
+    let classes = file.classes.iter().map(|class| show(&class.tree, class.tree.root(), text));
+    with_errors(classes.collect(), &file.errors, text)
+}
+
+/// The tree of each part of a fragment, and then the errors.
+fn fragment(parse: fn(&str) -> Fragment, text: &str) -> String {
+    let Fragment { tree, errors } = parse(text);
+    with_errors(tree.root().children().map(|node| show(&tree, node, text)).collect(), &errors, text)
 }
 
 fn value(text: &str) -> String {
-    let fragment = parse_value(text);
-    assert_eq!(fragment.errors, []);
-    fragment.tree.dump(fragment.tree.root().first_child().unwrap(), text)
+    fragment(parse_value, text)
 }
 
 #[test]
@@ -55,7 +81,7 @@ fn parsing_goes_on_after_an_error() {
     (Class(Model) DAMAGED M (Components Real (Declaration y)) (EquationSection (Simple y 2)) N)
     error at `;`: expected `)`, found `;`
     error at `;`: expected `=`, found `;`
-    error at `N`: expected `end M`, as that is the name of the class
+    error at `N`: expected `end M`: a class must end with its own name
     ");
 }
 
@@ -67,7 +93,104 @@ fn layout_does_not_show_in_the_nodes() {
 }
 
 #[test]
+fn else_if_continues_the_same_expression() {
+    assert_snapshot!(value("if a then 1 elseif b then 2 else if c then 3 else 4"), @"(If a 1 b 2 c 3 4)");
+}
+
+#[test]
+fn an_array_of_numbers_is_one_node() {
+    assert_snapshot!(value("f({{1, -2}, {3}}, [1, 2; 3, 4], {1, x}, [1; x])"), @"(Call f (Arguments {{1, -2}, {3}} [1, 2; 3, 4] (Array 1 x) (Matrix 1 x)))");
+}
+
+#[test]
+fn short_classes_have_three_forms() {
+    assert_snapshot!(file("type A = input B[2](k=1); type E = enumeration(a, b); function g = der(f, x);"), @"
+    (Class(Type) INPUT SHORT A B (Subscripts 2) (Arguments (Modifier k (Binding 1))))
+    (Class(Type) SHORT ENUMERATION E (EnumerationLiteral a) (EnumerationLiteral b))
+    (Class(Function) SHORT DER g f x)
+    ");
+}
+
+#[test]
+fn statements_have_the_nodes_of_equations() {
+    let text = "function f algorithm while a loop for i loop (x, , y) := g(i); end for; end while; return; end f;";
+    assert_snapshot!(file(text), @"(Class(Function) f (AlgorithmSection (Branches a (For (ForIndex i) (Simple (Parentheses x y) (Call g (Arguments i))))) return) f)");
+}
+
+#[test]
+fn the_name_of_an_external_function_gets_no_node() {
+    assert_snapshot!(file("function f external \"C\" y = g(x); end f;"), @r#"(Class(Function) f (External "C" y (Arguments x)) f)"#);
+}
+
+#[test]
+fn links_and_parameters_in_strings_are_flagged() {
+    let has_flag = |string: &str| {
+        let fragment = parse_value(string);
+        fragment.expression().unwrap().node().is(crate::Flags::MENTIONS)
+    };
+    assert_eq!([r#""Modelica://A""#, r#""k=%k""#].map(has_flag), [true; 2]);
+    assert_eq!([r#""https://a""#, r#""%name""#].map(has_flag), [false; 2]);
+}
+
+#[test]
+fn a_change_holds_calls() {
+    assert_snapshot!(fragment(parse_modifier, r#"change(convertClass("A", "B"))"#), @r#"(Modifier change (Arguments (Call convertClass (Arguments "A" "B"))))"#);
+}
+
+#[test]
+fn a_script_needs_no_semicolons_and_goes_on_after_an_error() {
+    assert_snapshot!(fragment(parse_script, "clear f(1) 2; g()"), @"
+    clear
+    (Call f (Arguments 1))
+    (Call g ())
+    error at `2`: expected a call such as `convertClass(…)`, found `2`
+    ");
+}
+
+#[test]
+fn a_fragment_with_text_left_over_has_no_nodes() {
+    assert_snapshot!(value("a b"), @"error at `b`: expected the end of the text, found `b`");
+}
+
+#[test]
+fn an_unclosed_string_or_comment_is_reported_as_such() {
+    assert_snapshot!(value("\"a"), @r#"error at `"a`: this string has no closing `"`"#);
+    assert_snapshot!(value("a /* b"), @"error at `/* b`: this comment has no closing `*/`");
+}
+
+#[test]
+fn a_missing_end_if_does_not_consume_the_end_of_the_class() {
+    assert_snapshot!(file("model M Real x; equation if a then x = 1; end M;"), @"
+    (Class(Model) DAMAGED M (Components Real (Declaration x)) equation if a then x = 1; M)
+    error at `end`: expected `end if`, found `end`
+    ");
+}
+
+#[test]
+fn classes_with_the_same_name_are_numbered() {
+    let file = parse_file("within P.Q; model M model M end M; end M; model M end M;");
+    let classes = Vec::from_iter(file.classes.iter().map(|class| (class.parent, class.ordinal)));
+    assert_eq!(classes, [(None, 0), (Some(0), 0), (None, 1)]);
+    assert_eq!(file.find(None, file.classes[0].name, 1), Some(2));
+}
+
+#[test]
+fn errors_are_limited() {
+    assert_eq!(parse_file(&"1; ".repeat(100)).errors.len(), 20);
+}
+
+#[test]
 fn deep_nesting_is_refused() {
-    let text = format!("model M Real x = {}1; end M;", "(".repeat(100_000));
-    assert!(parse_file(&text).errors[0].message.contains("nested more than"));
+    let first_error = |body: String| parse_file(&format!("model M {body}; end M;")).errors.remove(0).message;
+    let deep = |part: &str| part.repeat(10_000);
+    let too_deep = [
+        deep("model A "),
+        format!("Real x = {}", deep("(")),
+        format!("Real x = {}", deep("-f(k=")),
+        format!("Real x{}", deep("(redeclare A a")),
+        format!("equation {}", deep("if a then ")),
+    ];
+    assert_eq!(too_deep.map(first_error), ["the code is nested more than 200 levels deep"; 5]);
+    assert_snapshot!(first_error(format!("Real x = y{}", deep(".y"))), @"the name is nested more than 200 levels deep");
+    assert_snapshot!(first_error(format!("Real x(y{})", ".y".repeat(198))), @"the modifier is nested more than 200 levels deep");
 }
