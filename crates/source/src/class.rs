@@ -89,3 +89,6 @@ pub fn source_of<'db>(db: &'db dyn Db, class: ClassDef<'db>, node: NodeId) -> St
     let range = class_tree(db, class).and_then(|tree| tree.try_range(node));
     range.map(|range| class.text(db).source(db)[range].to_owned()).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests;

@@ -295,3 +295,6 @@ enum NewContent {
     Shared(Text),
     Own(Content),
 }
+
+#[cfg(test)]
+mod tests;

@@ -156,3 +156,6 @@ fn candidates(db: &dyn Db, folder: Folder) -> FxHashMap<Symbol, Candidate> {
     }
     candidates
 }
+
+#[cfg(test)]
+mod tests;

@@ -8,6 +8,8 @@ mod edit;
 mod files;
 mod input;
 mod span;
+#[cfg(test)]
+mod test_db;
 mod whitespace;
 
 pub use crate::class::{ClassDef, class_tree, classes_in, parse, source_of};

@@ -22,3 +22,21 @@ impl NodeSpan {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use moconv_parser::{byte_range, parse_value};
+
+    use super::NodeSpan;
+
+    #[test]
+    fn a_span_covers_a_node_several_nodes_or_a_part_of_a_string() {
+        let text = r#"f(a, "link")"#;
+        let fragment = parse_value(text);
+        let arguments = fragment.tree.root().find::<moconv_parser::ast::Call<'_>>().unwrap().arguments();
+        let ids = Vec::from_iter(arguments.map(|argument| argument.id()));
+        let spans =
+            [NodeSpan::Node(ids[0]), NodeSpan::Nodes(ids[0], ids[1]), NodeSpan::InString(ids[1], byte_range(1..3))];
+        assert_eq!(spans.map(|span| &text[span.range(&fragment.tree)]), ["a", r#"a, "link""#, "li"]);
+    }
+}

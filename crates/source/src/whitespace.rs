@@ -102,6 +102,12 @@ mod tests {
     }
 
     #[test]
+    fn the_next_line_is_found_only_across_blanks() {
+        let lines = Lines("a b \t\r\nc");
+        assert_eq!([1, 3, 8].map(|offset| lines.next_line(byte_offset(offset))), [None, Some(byte_offset(7)), None]);
+    }
+
+    #[test]
     fn reindenting_leaves_strings_alone() {
         assert_eq!(reindent("a\n    b \"x\n    y\"\r\n  c", "  ", "\t"), "a\n\t  b \"x\n    y\"\r\n\tc");
     }
