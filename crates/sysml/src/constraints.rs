@@ -1,12 +1,18 @@
-//! What the profile allows each kind of class to hold.
+//! What the profile allows each kind of class to hold. Both directions check the same table.
 
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_parser::Restriction;
 
-/// What one member of a class is.
+use crate::profile::ClassKind;
+
+/// What one member of a class is, in the words of the profile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Content {
+pub(crate) enum MemberKind {
+    /// A component whose class is a model or a block.
     Part,
+    /// A component whose class is a connector.
     Port,
+    /// Any other component.
     Value,
     Constant,
     Equation,
@@ -16,50 +22,37 @@ pub(crate) enum Content {
     ModelAsBase,
 }
 
-/// The stereotype for each restriction, and its keyword.
-pub(crate) const KINDS: &[(Restriction, &str, &str)] = &[
-    (Restriction::Model, "ModelicaModel", "model"),
-    (Restriction::Block, "ModelicaBlock", "block"),
-    (Restriction::Record, "ModelicaRecord", "record"),
-    (Restriction::Connector, "ModelicaConnector", "connector"),
-    (Restriction::Type, "ModelicaType", "type"),
-    (Restriction::Package, "ModelicaPackage", "package"),
-    (Restriction::Function, "ModelicaFunction", "function"),
-    (Restriction::Operator, "ModelicaOperator", "operator"),
-    (Restriction::Class, "ModelicaClass", "class"),
-];
-
-/// The stereotype and the keyword.
-pub(crate) fn names_of(restriction: Restriction) -> (&'static str, &'static str) {
-    KINDS
-        .iter()
-        .find(|(kind, _, _)| *kind == restriction)
-        .map_or(("", ""), |&(_, stereotype, keyword)| (stereotype, keyword))
+impl MemberKind {
+    pub(crate) fn is_allowed_in(self, restriction: Restriction) -> bool {
+        match restriction {
+            Restriction::Class | Restriction::Model | Restriction::Block => true,
+            Restriction::Record => matches!(self, Self::Value | Self::Constant),
+            Restriction::Connector => matches!(self, Self::Value | Self::Constant | Self::Port),
+            Restriction::Function => matches!(self, Self::Value | Self::Constant | Self::Algorithm),
+            Restriction::Package => self == Self::Constant,
+            Restriction::Type | Restriction::Operator => false,
+        }
+    }
 }
 
-/// The message, if a class may not hold a member. `member` names or quotes it.
-pub(crate) fn violation(restriction: Restriction, class: &str, content: Content, member: &str) -> Option<String> {
-    use Content::{Algorithm, Connection, Constant, Equation, ModelAsBase, Part, Port, Value};
-    let is_allowed = match restriction {
-        Restriction::Class | Restriction::Model | Restriction::Block => true,
-        Restriction::Record => matches!(content, Value | Constant),
-        Restriction::Connector => matches!(content, Value | Constant | Port),
-        Restriction::Function => matches!(content, Value | Constant | Algorithm),
-        Restriction::Package => content == Constant,
-        Restriction::Type | Restriction::Operator => false,
+pub(crate) fn is_model_or_block(restriction: Restriction) -> bool {
+    matches!(restriction, Restriction::Model | Restriction::Block)
+}
+
+/// The error for a member that `class` may not hold. `member` is the name or the code of that member.
+pub(crate) fn violation(restriction: Restriction, class: &str, kind: MemberKind, member: &str) -> Diagnostic {
+    let noun = match kind {
+        MemberKind::Part => "the part",
+        MemberKind::Port => "the port",
+        MemberKind::Value => "the value",
+        MemberKind::Constant => "the constant",
+        MemberKind::Equation => "the equation",
+        MemberKind::Connection => "the connection",
+        MemberKind::Algorithm => "the algorithm",
+        MemberKind::ModelAsBase => "as its base the model or block",
     };
-    let noun = match content {
-        Part => "the part",
-        Port => "the port",
-        Value => "the value",
-        Constant => "the constant",
-        Equation => "the equation",
-        Connection => "the connection",
-        Algorithm => "the algorithm",
-        ModelAsBase => "as its base the model or block",
-    };
-    (!is_allowed).then(|| {
-        let (keyword, member) = (names_of(restriction).1, member.lines().next().unwrap_or_default());
-        format!("the {keyword} `{class}` has {noun} `{member}`, which a {keyword} may not have")
-    })
+    let keyword = ClassKind::of(restriction).keyword;
+    let first_line = member.lines().next().unwrap_or_default();
+    let message = format!("the {keyword} `{class}` has {noun} `{first_line}`, which a {keyword} may not have");
+    Diagnostic::new(Code::ProfileConstraint, message)
 }

@@ -1,17 +1,28 @@
-//! Modelica to SysML and back, with the SysML4Modelica profile. Knows nothing of conversions, and writes no file.
+//! Translates Modelica to SysML and back, with the SysML4Modelica profile. It knows nothing of conversions.
 //!
-//! Both directions go through UML elements. What the profile has no place for is in tags of our own, each of which
-//! may be missing: `docs/sysml.md` lists them.
+//! Both directions go through one model of UML elements:
+//!
+//! ```text
+//! Modelica --export--> uml --xmi--> file
+//! Modelica <--import-- uml <--xmi-- file
+//! ```
+//!
+//! What the profile has no place for is kept in tags of our own. An import needs none of them. `docs/sysml.md` lists
+//! the stereotypes and the tags.
 
-mod code;
+mod annotation_entries;
 mod constraints;
+mod error;
 mod export;
 mod import;
+mod margin;
 mod profile;
+#[cfg(test)]
+mod test_support;
 mod uml;
 mod xmi;
 
-pub use crate::export::{ExportedClass, Model, export_class};
-pub use crate::import::{Imported, MAX_MODEL_SIZE, import};
-pub use crate::profile::profile;
-pub use crate::xmi::Dialect;
+pub use crate::error::MAX_MODEL_SIZE;
+pub use crate::export::{ExportedClass, ExportedModel, export_class};
+pub use crate::import::{Imported, import_bytes};
+pub use crate::xmi::{Dialect, write_profile};

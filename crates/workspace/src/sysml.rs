@@ -9,7 +9,7 @@ use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_files::{Disk, PACKAGE_FILE};
 use moconv_resolve::Resolver;
 pub use moconv_sysml::Dialect;
-use moconv_sysml::{MAX_MODEL_SIZE, Model, export_class, profile};
+use moconv_sysml::{ExportedModel, MAX_MODEL_SIZE, export_class, import_bytes, write_profile};
 use rayon::prelude::*;
 
 use crate::opened::LoadedPackage;
@@ -44,8 +44,9 @@ pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Trans
     let classes = opened.map_models(|db, _, classes| {
         classes.into_iter().filter_map(|class| export_class(db, class)).collect::<Vec<_>>()
     });
-    let model = Model::new(Resolver::new(&opened.db, opened.root(&opened.db)), classes.into_iter().flatten().collect());
-    let (name, definition) = profile(dialect);
+    let model =
+        ExportedModel::new(Resolver::new(&opened.db, opened.root(&opened.db)), classes.into_iter().flatten().collect());
+    let (name, definition) = (dialect.profile_file_name(), write_profile(dialect));
     let files = [(output.with_file_name(name), definition), (output.to_owned(), model.to_xmi(dialect))];
     for (path, text) in &files {
         // Whole or not at all, so that an earlier export outlives a full disk.
@@ -57,7 +58,7 @@ pub fn export(options: Options, output: &Path, dialect: Dialect) -> Result<Trans
             .and_then(|()| fs::rename(&partial, path));
         written.inspect_err(|_| drop(fs::remove_file(&partial))).map_err(|error| unwritable(path, &error))?;
     }
-    let (classes, library_classes) = model.counts;
+    let (classes, library_classes) = (model.user_class_count, model.library_class_count);
     let mut diagnostics = [opened.notes(), &strays(&opened), &model.violations].concat();
     for note in diagnostics.iter_mut().filter(|it| it.code == Code::LibraryNotFound) {
         note.message = note
@@ -114,7 +115,7 @@ pub fn import(input: &Path, folder: &Path) -> Result<Translated, Failure> {
         ));
     }
     let bytes = fs::read(input).map_err(|error| refused(Code::Unreadable, &error))?;
-    let imported = moconv_sysml::import(bytes).map_err(|reason| refused(Code::BadModel, &reason))?;
+    let imported = import_bytes(bytes).map_err(|reason| refused(Code::BadModel, &reason))?;
     let mut tops: Vec<PathBuf> =
         imported.files.iter().filter_map(|(path, _)| Some(folder.join(path.iter().next()?))).collect();
     tops.dedup();
@@ -131,9 +132,9 @@ pub fn import(input: &Path, folder: &Path) -> Result<Translated, Failure> {
     let take_back =
         |_: &Failure| tops.iter().for_each(|top| drop(fs::remove_dir_all(top).or_else(|_| fs::remove_file(top))));
     imported.files.par_iter().try_for_each(write).inspect_err(take_back)?;
-    let stale = imported.outside.map(|outside| stale_names(&tops, &outside)).unwrap_or_default();
+    let stale = if imported.needs_name_check { stale_names(&tops, &imported.outside_names) } else { Vec::new() };
     Ok(Translated {
-        classes: imported.classes,
+        classes: imported.class_count,
         library_classes: 0,
         written: tops,
         diagnostics: [imported.diagnostics, stale].concat(),

@@ -1,368 +1,185 @@
-//! One Modelica class as a UML classifier.
+//! Turns one Modelica class into a UML classifier. The classes inside it are exported on their own.
 
-use moconv_diagnostics::{Code, Diagnostic, LineIndex};
-use moconv_lexer::{TokenKind, compact, quote, significant_tokens};
-use moconv_parser::transition::OldRange;
-use moconv_parser::{Flags, Kind, NamePath, Node, Restriction, Symbol, TextRange, Tree};
-use moconv_resolve::{Class, Db, Definition, Resolver, base_classes};
-use moconv_source::{Text, class_tree};
-use rustc_hash::FxHashSet;
+use moconv_files::order_file;
+use moconv_lexer::{TokenKind, compact, significant_tokens};
+use moconv_parser::ast::{self, ClassPart};
+use moconv_parser::{Flags, Restriction, Symbol, TextRange};
+use moconv_resolve::{Class, Db, ElementKind};
+use moconv_source::{Folder, stored_text};
 
-use super::{ExportedClass, predefined_path, unresolved_path};
-use crate::code::{entry_value, margin_at, with_margin};
-use crate::constraints::{Content, names_of, violation};
-use crate::profile::SIMULATION_TAGS;
-use crate::uml::{Element, Id};
+use super::behavior::{add_algorithm_section, add_equation_section, add_external_clause};
+use super::builder::{ClassBuilder, Detail, ExportedClass};
+use super::comments::{add_class_annotation, add_comments, add_import, annotation_comment, description_comment};
+use super::component::add_component_clause;
+use super::prefixes::{set_class_prefixes, set_element_prefixes, set_purity};
+use super::relations::{
+    add_constraining_clause, add_derivative, add_extends_clause, add_replaced_base, add_short_base,
+};
+use crate::annotation_entries::entry_value;
+use crate::profile::{AnnotationTag, ClassKind, SIMULATION_TAGS};
+use crate::uml::{Element, StableId};
 
+/// Exports one of the user's classes. Returns `None` if the class is not written in a file.
 pub fn export_class<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<ExportedClass> {
-    Exporter::new(db, class, false).map(Exporter::export)
+    let mut builder = ClassBuilder::new(db, class, Detail::Full, new_classifier)?;
+    add_definition(&mut builder);
+    builder.exported.element.set_tag("order", builder.order.join(" "));
+    set_storage(&mut builder);
+    add_simulation(&mut builder);
+    Some(builder.exported)
 }
 
-/// Bases, components and their descriptions, without values, equations or annotations.
+/// Exports a class of a library. See [`Detail::Interface`].
 pub(super) fn export_interface<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<ExportedClass> {
-    Exporter::new(db, class, true).map(Exporter::export)
+    let mut builder = ClassBuilder::new(db, class, Detail::Interface, new_classifier)?;
+    add_definition(&mut builder);
+    Some(builder.exported)
 }
 
-pub(super) struct Exporter<'db> {
-    pub(super) resolver: Resolver<'db>,
-    pub(super) class: Class<'db>,
-    pub(super) root: Node<'db>,
-    pub(super) tree: &'db Tree,
-    text: Text,
-    pub(super) source: &'db str,
-    pub(super) is_interface: bool,
-    pub(super) out: ExportedClass,
-    /// The ids of the members, and the keywords between them.
-    pub(super) order: Vec<String>,
-    taken: FxHashSet<Id>,
+fn new_classifier(class: ast::Class<'_>, id: StableId) -> Element<'static> {
+    let new = |metaclass| Element::new("packagedElement", metaclass, id).with("name", class.name().as_str());
+    let classifier = match class.restriction() {
+        Restriction::Function => new("FunctionBehavior"),
+        // A UML data type cannot own classifiers.
+        Restriction::Type if class.nested_classes().next().is_none() => {
+            let metaclass = if class.is(Flags::ENUMERATION) { "Enumeration" } else { "DataType" };
+            new(metaclass).with_stereotype("ValueType")
+        }
+        _ => new("Class").with_stereotype("Block"),
+    };
+    classifier.with_stereotype(ClassKind::of(class.restriction()).stereotype)
 }
 
-impl<'db> Exporter<'db> {
-    fn new(db: &'db dyn Db, class: Class<'db>, is_interface: bool) -> Option<Self> {
-        let ((definition, root), path) = (class.node(db)?, class.path(db));
-        let restriction = class.outline(db).restriction;
-        // A data type cannot own classifiers.
-        let is_data = restriction == Restriction::Type && root.child(Kind::NestedClass).is_none();
-        let (metaclass, sysml) = match restriction {
-            _ if is_data && root.is(Flags::ENUMERATION) => ("Enumeration", Some("ValueType")),
-            _ if is_data => ("DataType", Some("ValueType")),
-            Restriction::Function => ("FunctionBehavior", None),
-            _ => ("Class", Some("Block")),
-        };
-        let element = Element::new("packagedElement", metaclass, Id::of_class(&path)).with("name", root.name());
-        let element = sysml.into_iter().fold(element, Element::applying).applying(names_of(restriction).0);
-        let out = ExportedClass { path, element, packaged: Vec::new(), used: Vec::new(), violations: Vec::new() };
-        let (resolver, tree, text) =
-            (Resolver::new(db, class.root(db)), class_tree(db, definition)?, definition.text(db));
-        Some(Self {
-            resolver,
-            class,
-            root,
-            tree,
-            text,
-            source: text.source(db),
-            is_interface,
-            out,
-            order: Vec::new(),
-            taken: FxHashSet::default(),
-        })
+fn add_definition(builder: &mut ClassBuilder<'_>) {
+    let class = builder.syntax;
+    let is_from_library = builder.is_interface();
+    let classifier = &mut builder.exported.element;
+    set_element_prefixes(classifier, class.flags());
+    set_class_prefixes(classifier, class.flags());
+    classifier.set_flag("fromLibrary", is_from_library);
+    set_purity(classifier, class.flags());
+    if let Some(description) = class.description() {
+        let comment = description_comment(builder, description, builder.id);
+        builder.exported.element.add_child(comment);
     }
-
-    fn export(mut self) -> ExportedClass {
-        self.heading();
-        if self.root.is(Flags::SHORT) {
-            self.short_class()
-        } else {
-            self.composition()
-        }
-        let description = self.description(self.root, self.out.element.id);
-        self.out.element.children.splice(0..0, description);
-        if !self.is_interface {
-            let order = self.order.join(" ");
-            self.out.element.tag("order", order);
-            self.storage();
-            self.simulation();
-        }
-        self.out
-    }
-
-    fn heading(&mut self) {
-        let (root, element) = (self.root, &mut self.out.element);
-        prefixes(element, root.flags());
-        element.attributes.extend(root.is(Flags::PARTIAL).then(|| ("isAbstract", "true".to_owned())));
-        let flags = [
-            ("isPartial", Flags::PARTIAL),
-            ("isModelicaEncapsulated", Flags::ENCAPSULATED),
-            ("isExpandable", Flags::EXPANDABLE),
-            ("isOperator", Flags::OPERATOR),
-            ("isShort", Flags::SHORT),
-            ("isUnspecified", Flags::UNSPECIFIED),
-        ];
-        flags.into_iter().for_each(|(tag, flag)| element.flag(tag, root.is(flag)));
-        element.flag("fromLibrary", self.is_interface);
-        choice(element, "purity", root.flags(), &[(Flags::PURE, "pure"), (Flags::IMPURE, "impure")]);
-    }
-
-    fn short_class(&mut self) {
-        let (root, id) = (self.root, self.out.element.id);
-        for literal in root.children_of(Kind::EnumerationLiteral) {
-            let mut element =
-                Element::new("ownedLiteral", "EnumerationLiteral", self.unique(id.part(literal.name().as_str())))
-                    .with("name", literal.name());
-            self.comments(&mut element, literal);
-            self.out.element.children.push(element);
-        }
-        if root.is(Flags::DER) {
-            let mut dependency = self.dependency(id, root, "ModelicaDer");
-            root.children_of(Kind::Ident).skip(1).for_each(|input| dependency.tag("variable", input.name()));
-            self.out.packaged.push(dependency);
-        } else if root.child(Kind::Name).is_some() {
-            let mut base = self.generalization(root);
-            type_prefixes(&mut base, root.flags());
-            self.dimensions(&mut base, root);
-            self.out.element.children.push(base);
-        }
-        let annotation = root.child(Kind::Annotation).and_then(|annotation| self.annotation(annotation, id));
-        self.out.element.children.extend(annotation);
-    }
-
-    /// How the class is stored, and for a folder the order of its members.
-    fn storage(&mut self) {
-        let db = self.resolver.db;
-        let Some(folder) = self.class.folder(db) else {
-            let is_file = self.class.node(db).is_some_and(|(definition, _)| definition.parent(db).is_none());
-            if is_file {
-                self.out.element.tag("storage", "file");
-            }
-            return;
-        };
-        let listed = moconv_source::stored_text(db, &folder.path(db).join("package.order"))
-            .source(db)
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty());
-        let (path, outline) = (&self.out.path, self.class.outline(db));
-        let is_component = |name: Symbol| {
-            outline.find(name).is_some_and(|it| outline.elements[it].kind != moconv_resolve::ElementKind::Class)
-        };
-        let id = |name: Symbol| {
-            if is_component(name) { Id::of_component(path, name) } else { Id::of_class(&path.child(name)) }
-        };
-        let order: Vec<String> = listed.map(|name| id(Symbol::new(name)).to_string()).collect();
-        self.out.element.tag("storage", "folder");
-        self.out.element.tag("packageOrder", order.join(" "));
-    }
-
-    fn simulation(&mut self) {
-        let Some(experiment) = self.root.annotations().find(|entry| entry.name().as_str() == "experiment") else {
-            return;
-        };
-        let (entries, model) = (self.code(experiment), self.out.element.id);
-        let element = Element::new("packagedElement", "Class", model.part("experiment()"))
-            .with("name", format!("Simulation of {}", self.out.path));
-        let mut element = element.applying("Block").applying("ModelicaSimulation");
-        for (tag, name) in SIMULATION_TAGS {
-            let value = entry_value(&entries, &["experiment", name]).map(|value| compact(&value));
-            value
-                .filter(|value| value.parse::<f64>().is_ok_and(f64::is_finite))
-                .into_iter()
-                .for_each(|value| element.tag(tag, value));
-        }
-        element.tag("model", model);
-        self.out.packaged.push(element);
-    }
-
-    /// `id`, or another that is as stable if a member has it already.
-    pub(super) fn unique(&mut self, mut id: Id) -> Id {
-        while !self.taken.insert(id) {
-            id = id.part("again");
-        }
-        id
-    }
-
-    pub(super) fn slice(&self, range: TextRange) -> String {
-        with_margin(&self.source[range], margin_at(self.source, range.lo()), "")
-    }
-
-    pub(super) fn code(&self, node: Node<'_>) -> String {
-        self.slice(self.tree.range(node.id()))
-    }
-
-    /// From the first of some nodes to the end of the last, or to the token after that.
-    pub(super) fn span(&self, mut nodes: impl Iterator<Item = Node<'db>>) -> Option<TextRange> {
-        let first = self.tree.range(nodes.next()?.id());
-        Some(moconv_parser::transition::old_range(
-            first.lo(),
-            nodes.last().map_or(first, |last| self.tree.range(last.id())).hi(),
-        ))
-    }
-
-    pub(super) fn check(&mut self, content: Content, node: Node<'_>, member: &str) {
-        let (db, name) = (self.resolver.db, || self.out.path.to_string());
-        let restriction = self.class.outline(db).restriction;
-        if violation(restriction, "", content, "").is_some()
-            && let Some(message) = violation(restriction, &name(), content, member)
-        {
-            let place = LineIndex::new(self.source).location(self.text.path(db).clone(), self.tree.range(node.id()));
-            self.out.violations.push(Diagnostic::new(Code::ProfileConstraint, message).at(place));
-        }
-    }
-
-    fn description(&self, holder: Node<'_>, owner: Id) -> Option<Element> {
-        let node = holder.child(Kind::Description)?;
-        let (value, written) = (self.tree.string(node, self.source)?, self.code(node));
-        let is_plain = quote(&value) == written;
-        let mut comment = comment(owner, owner.part("\"\""), value);
-        if !is_plain {
-            comment = comment.applying("ModelicaDescription");
-            comment.tag("spelling", written);
-        }
-        Some(comment)
-    }
-
-    pub(super) fn annotation(&mut self, annotation: Node<'db>, owner: Id) -> Option<Element> {
-        let entries = self.span(annotation.arguments()).filter(|_| !self.is_interface);
-        // Counted from the line of the keyword, so that entries on lines of their own stay indented.
-        let margin = margin_at(self.source, self.tree.range(annotation.id()).lo());
-        let body = entries.map(|range| with_margin(&self.source[range], margin, "")).unwrap_or_default();
-        (!self.is_interface)
-            .then(|| comment(owner, self.unique(owner.part("annotation()")), body).applying("ModelicaAnnotation"))
-    }
-
-    /// Gives an element the description and the annotation that stand directly in `holder`.
-    pub(super) fn comments(&mut self, element: &mut Element, holder: Node<'db>) {
-        element.children.extend(self.description(holder, element.id));
-        element
-            .children
-            .extend(holder.child(Kind::Annotation).and_then(|annotation| self.annotation(annotation, element.id)));
-    }
-
-    /// The name of the element that stands for a class.
-    pub(super) fn target(&mut self, class: Option<Class<'db>>, written: &str) -> NamePath {
-        let db = self.resolver.db;
-        // A short class inside a modification is no element, so its base stands for it.
-        let bases = class.map_or(&[][..], |class| &base_classes(db, class).classes);
-        let path = bases.iter().find_map(|layer| match layer.class.definition(db) {
-            Definition::Source(_, 0) => Some(layer.class.path(db)),
-            Definition::Predefined(name) => Some(predefined_path(name)),
-            _ => None,
-        });
-        let path = path.unwrap_or_else(|| unresolved_path(written));
-        self.out.used.push(path.clone());
-        path
-    }
-
-    pub(super) fn class_named(&self, name: Node<'_>, is_base: bool) -> Option<Class<'db>> {
-        let (path, is_global) = (name.path(), name.is(Flags::GLOBAL));
-        let base = is_base.then(|| self.resolver.base(self.class, &path, is_global).class().found()).flatten();
-        base.or_else(|| self.resolver.resolve(self.class.scope(), &path, is_global).class().found())
-    }
-
-    /// Makes `property` of an element refer to the class that `holder` names.
-    pub(super) fn refer(
-        &mut self,
-        element: &mut Element,
-        property: &'static str,
-        holder: Node<'db>,
-    ) -> Option<Class<'db>> {
-        let name = holder.child(Kind::Name)?;
-        let (class, written) =
-            (self.class_named(name, holder.kind() == Kind::Extends), compact(&self.source[self.tree.range(name.id())]));
-        let path = self.target(class, &written);
-        element.set(property, Id::of_class(&path));
-        if !self.is_interface {
-            element.tag("typeName", &written);
-            Some(path.to_string())
-                .filter(|path| *path != written)
-                .into_iter()
-                .for_each(|path| element.tag("typePath", path));
-        }
-        class
-    }
-
-    pub(super) fn modification(&self, element: &mut Element, holder: Node<'_>) {
-        let Some(list) = holder.child(Kind::Arguments).filter(|_| !self.is_interface) else { return };
-        list.children().for_each(|argument| element.tag("modification", self.code(argument)));
-        element.flag("hasEmptyModification", list.first_child().is_none());
-    }
-
-    pub(super) fn dimensions(&self, element: &mut Element, holder: Node<'_>) {
-        holder
-            .child(Kind::Subscripts)
-            .into_iter()
-            .flat_map(Node::children)
-            .for_each(|size| element.tag("arraySize", self.code(size)));
-    }
-
-    pub(super) fn generalization(&mut self, holder: Node<'db>) -> Element {
-        let key = holder.child(Kind::Name).map(Node::path).unwrap_or_default();
-        let id = self.unique(self.out.element.id.part(&format!("extends {key}")));
-        let mut element = Element::new("generalization", "Generalization", id).applying("ModelicaExtends");
-        if let Some(base) = self.refer(&mut element, "general", holder).filter(|it| is_model(self.resolver.db, *it)) {
-            self.check(Content::ModelAsBase, holder, &base.path(self.resolver.db).to_string());
-        }
-        self.modification(&mut element, holder);
-        element
-    }
-
-    pub(super) fn dependency(&mut self, client: Id, holder: Node<'db>, stereotype: &'static str) -> Element {
-        let mut element = Element::new("packagedElement", "Dependency", client.part(stereotype))
-            .with("client", client)
-            .applying(stereotype);
-        self.refer(&mut element, "supplier", holder);
-        self.modification(&mut element, holder);
-        element
-    }
-
-    /// The constraining clause of `clause`, with the description and the annotation that follow it.
-    pub(super) fn constraint(&mut self, client: Id, clause: Node<'db>) {
-        let Some(constraint) = clause.child(Kind::Constraint).filter(|_| !self.is_interface) else { return };
-        let mut element = self.dependency(client, constraint, "ModelicaConstrainedBy");
-        let keyword = significant_tokens(&self.source[self.tree.range(constraint.id())]).next();
-        element.flag("isSpelledExtends", keyword.is_some_and(|it| it.kind == TokenKind::Extends));
-        self.comments(&mut element, clause);
-        self.out.packaged.push(element);
-    }
+    if class.is(Flags::SHORT) { add_short_definition(builder) } else { add_long_definition(builder) }
 }
 
-pub(super) fn is_model(db: &dyn Db, class: Class<'_>) -> bool {
-    matches!(class.outline(db).restriction, Restriction::Model | Restriction::Block)
-}
-
-pub(super) fn comment(owner: Id, id: Id, body: String) -> Element {
-    Element::new("ownedComment", "Comment", id).with("annotatedElement", owner).with_text("body", body)
-}
-
-fn choice(element: &mut Element, tag: &'static str, flags: Flags, literals: &[(Flags, &str)]) {
-    literals
-        .iter()
-        .find(|(wanted, _)| flags.contains(*wanted))
-        .into_iter()
-        .for_each(|(_, literal)| element.tag(tag, literal));
-}
-
-pub(super) fn prefixes(element: &mut Element, flags: Flags) {
-    element.attributes.extend(flags.contains(Flags::PROTECTED).then(|| ("visibility", "protected".to_owned())));
-    for (tag, flag) in
-        [("isFinal", Flags::FINAL), ("isReplaceable", Flags::REPLACEABLE), ("isRedeclare", Flags::REDECLARE)]
+/// Adds what follows the `=` of a short class.
+fn add_short_definition(builder: &mut ClassBuilder<'_>) {
+    let class = builder.syntax;
+    for literal in class.enumeration_literals() {
+        let name = literal.name().as_str();
+        let id = builder.member_id(name);
+        let mut element = Element::new("ownedLiteral", "EnumerationLiteral", id).with("name", name);
+        add_comments(builder, &mut element, literal.description(), literal.annotation());
+        builder.exported.element.add_child(element);
+    }
+    match class.base_name() {
+        Some(function) if class.is(Flags::DER) => add_derivative(builder, function),
+        Some(base) => add_short_base(builder, base),
+        None => {}
+    }
+    if let Some(annotation) = class.annotation()
+        && !builder.is_interface()
     {
-        element.flag(tag, flags.contains(flag));
+        let comment = annotation_comment(builder, annotation, builder.id);
+        builder.exported.element.add_child(comment);
     }
-    choice(
-        element,
-        "scope",
-        flags,
-        &[(Flags::INNER | Flags::OUTER, "innerouter"), (Flags::INNER, "inner"), (Flags::OUTER, "outer")],
-    );
 }
 
-pub(super) fn type_prefixes(element: &mut Element, flags: Flags) {
-    choice(element, "flowFlag", flags, &[(Flags::FLOW, "flow"), (Flags::STREAM, "stream")]);
-    choice(
-        element,
-        "variability",
-        flags,
-        &[(Flags::DISCRETE, "discrete"), (Flags::PARAMETER, "parameter"), (Flags::CONSTANT, "constant")],
-    );
-    choice(element, "causality", flags, &[(Flags::INPUT, "input"), (Flags::OUTPUT, "output")]);
+fn add_long_definition(builder: &mut ClassBuilder<'_>) {
+    if builder.syntax.is(Flags::EXTENDS) {
+        add_replaced_base(builder);
+    }
+    let mut previous_end = None;
+    for part in builder.syntax.parts() {
+        let range = builder.text.range(part.id());
+        if let Some(previous_end) = previous_end {
+            record_visibility_keywords(builder, TextRange::new(previous_end, range.start()));
+        }
+        previous_end = Some(range.end());
+        add_part(builder, part);
+    }
+}
+
+/// `public` and `protected` have no nodes, so they are read from the text between two parts of the class.
+fn record_visibility_keywords(builder: &mut ClassBuilder<'_>, gap: TextRange) {
+    for token in significant_tokens(&builder.text.source[gap]) {
+        match token.kind {
+            TokenKind::Public => builder.order.push("public".to_owned()),
+            TokenKind::Protected => builder.order.push("protected".to_owned()),
+            _ => {}
+        }
+    }
+}
+
+fn add_part<'db>(builder: &mut ClassBuilder<'db>, part: ClassPart<'db>) {
+    match part {
+        ClassPart::Extends(clause) => add_extends_clause(builder, clause),
+        ClassPart::Components(clause) => add_component_clause(builder, clause),
+        _ if builder.is_interface() => {}
+        ClassPart::NestedClass(nested) => record_nested_class(builder, nested),
+        ClassPart::Import(import) => add_import(builder, import),
+        ClassPart::Annotation(annotation) => add_class_annotation(builder, annotation),
+        ClassPart::Section(section) if section.is_algorithm() => add_algorithm_section(builder, section),
+        ClassPart::Section(section) => add_equation_section(builder, section),
+        ClassPart::External(external) => add_external_clause(builder, external),
+        _ => {}
+    }
+}
+
+/// The place of a nested class and its constraining clause belong to the enclosing class.
+fn record_nested_class<'db>(builder: &mut ClassBuilder<'db>, nested: ast::NestedClass<'db>) {
+    let id = builder.id.child(nested.name().as_str());
+    builder.order.push(id.to_string());
+    if let Some(constraint) = nested.constraint() {
+        add_constraining_clause(builder, id, constraint, nested.description(), nested.annotation());
+    }
+}
+
+/// Records whether the class has a file or a folder of its own.
+fn set_storage(builder: &mut ClassBuilder<'_>) {
+    if let Some(folder) = builder.class.folder(builder.db) {
+        let order = package_order(builder, folder);
+        builder.exported.element.set_tag("storage", "folder");
+        builder.exported.element.set_tag("packageOrder", order);
+    } else if builder.definition.parent(builder.db).is_none() {
+        builder.exported.element.set_tag("storage", "file");
+    }
+}
+
+/// The ids of the members that the order file of a package lists.
+fn package_order(builder: &ClassBuilder<'_>, folder: Folder) -> String {
+    let db = builder.db;
+    let outline = builder.class.outline(db);
+    let lines = stored_text(db, &order_file(folder.path(db))).source(db).lines();
+    let mut ids = Vec::new();
+    for line in lines.map(str::trim).filter(|line| !line.is_empty()) {
+        let name = Symbol::new(line);
+        let is_component = outline.find(name).is_some_and(|index| outline.elements[index].kind != ElementKind::Class);
+        let id =
+            if is_component { StableId::of_component(&builder.exported.path, name) } else { builder.id.child(line) };
+        ids.push(id.to_string());
+    }
+    ids.join(" ")
+}
+
+/// For `annotation(experiment(StopTime=5))`. A time becomes a tag only if it is a plain number.
+fn add_simulation(builder: &mut ClassBuilder<'_>) {
+    let Some(experiment) = builder.syntax.annotation_entries_named(Symbol::new("experiment")).next() else { return };
+    let code = builder.text.code(experiment.id());
+    let mut simulation = Element::new("packagedElement", "Class", builder.id.child("experiment()"))
+        .with("name", format!("Simulation of {}", builder.exported.path))
+        .with_stereotype("Block")
+        .with_stereotype("ModelicaSimulation");
+    for AnnotationTag { tag, entry } in SIMULATION_TAGS {
+        let Some(value) = entry_value(&code, &["experiment", entry]) else { continue };
+        let value = compact(&value);
+        if value.parse().is_ok_and(f64::is_finite) {
+            simulation.set_tag(tag, value);
+        }
+    }
+    simulation.set_tag("model", builder.id);
+    builder.exported.relations.push(simulation);
 }

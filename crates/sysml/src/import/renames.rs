@@ -1,209 +1,272 @@
-//! Carries the new name of an element or a class into the code that still has the exported one.
+//! Carries a rename that was made in a SysML tool into the code that still has the exported name.
+//!
+//! A SysML tool treats equations and modifiers as plain text. If its user renames the property `k` to `gain`, the
+//! equation `y = k*u` stays as it is. This module finds the element that each name meant, and writes its present name.
+//!
+//! It looks names up among the UML elements, and not with `moconv_resolve`. That resolver needs Modelica text in which
+//! each element has one name. Here an element has an exported and a present name, a class may have moved, and each
+//! piece of code has its own [`Origin`]. This lookup does not follow imports or redeclarations.
 
-use moconv_parser::transition::OldRange;
 use std::borrow::Cow;
 
-use moconv_parser::{Flags, Kind, Node as Syntax, Symbol, TextRange, Tree, parse_file};
-use moconv_source::{Edit, apply_edits_unchecked};
+use moconv_parser::{Symbol, TextRange, Tree, ast, parse_file};
+use moconv_source::{Edit, InvalidEdit, apply_edits};
 
-use super::document::Node;
-use super::index::Index;
-use crate::uml::Id;
+use super::export_record::{exported_member_id, exported_name};
+use super::model::Model;
+use super::names::name_of;
+use crate::uml::Node;
 
-/// Inheritance that is deeper than this is a cycle.
-const MAX_BASES: usize = 100;
-
+/// What a piece of code is.
 #[derive(Clone, Copy)]
-pub(super) enum Form<'d> {
+pub(super) enum CodeKind<'m> {
     Expression,
-    /// With the class that it modifies.
-    Modifier(Option<Node<'d>>),
+    /// Modifiers of the class `modified`, or the entries of an annotation.
+    Modifiers {
+        modified: Option<Node<'m>>,
+    },
     Equations,
     Statements,
     Import,
 }
 
-/// Where a piece of code stands.
-#[derive(Clone, Copy)]
-pub(super) struct Site<'d> {
-    pub(super) class: Node<'d>,
-    /// Whether it was written on the SysML side, so that a name in it means first what has that name now.
-    pub(super) is_new: bool,
+impl CodeKind<'_> {
+    /// The texts before and after the code that make it a class, which the parser can read.
+    fn frame(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Expression => ("model M T c = ", "\n; end M;"),
+            Self::Modifiers { .. } => ("model M T c(", "\n); end M;"),
+            Self::Equations => ("model M equation ", "\nend M;"),
+            Self::Statements => ("model M algorithm ", "\nend M;"),
+            Self::Import => ("model M ", "\n; end M;"),
+        }
+    }
 }
 
-struct Follower<'a, 'd> {
-    index: &'a Index<'d>,
-    site: Site<'d>,
+/// Who wrote a piece of code. This decides what `a` means after `a` was renamed to `c`, and `b` to `a`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// A name means first the element that was exported under that name.
+    Export,
+    /// A name means first the element that has that name now.
+    SysmlTool,
+}
+
+/// `code`, which stands in `class`, with the present names. Code with a syntax error is returned as it is.
+pub(super) fn with_present_names<'c, 'm>(
+    model: &Model<'m>,
+    class: Node<'m>,
+    code: &'c str,
+    kind: CodeKind<'m>,
+    origin: Origin,
+) -> Result<Cow<'c, str>, InvalidEdit> {
+    if !model.has_renames {
+        return Ok(code.into());
+    }
+    let (before, after) = kind.frame();
+    let text = format!("{before}{code}{after}");
+    let file = parse_file(&text);
+    let (Some(frame), []) = (file.classes.first(), file.errors.as_slice()) else { return Ok(code.into()) };
+    let Some(syntax) = frame.tree.class().and_then(framed_code) else { return Ok(code.into()) };
+
+    let mut renamer =
+        Renamer { model, class, origin, tree: &frame.tree, loop_variables: Vec::new(), edits: Vec::new() };
+    match kind {
+        CodeKind::Modifiers { modified } => renamer.visit(syntax, modified),
+        _ => renamer.visit(syntax, None),
+    }
+    Edit::sort(&mut renamer.edits);
+    let renamed = apply_edits(&text, &renamer.edits)?;
+    Ok(renamed[before.len()..renamed.len() - after.len()].to_owned().into())
+}
+
+/// The node that holds the code in the class that [`CodeKind::frame`] makes.
+fn framed_code(frame: ast::Class<'_>) -> Option<moconv_parser::Node<'_>> {
+    match frame.parts().find(|part| !matches!(part, ast::ClassPart::Ident(_)))? {
+        ast::ClassPart::Components(clause) => Some(clause.first_declaration()?.node()),
+        part => Some(part.node()),
+    }
+}
+
+/// An element that a name means.
+#[derive(Clone, Copy)]
+struct Found<'m> {
+    element: Node<'m>,
+    /// The class in which the name was found. An element that was moved since the export has another owner now.
+    found_in: Node<'m>,
+}
+
+/// Looks for a component, class or literal in `class` and in its base classes.
+fn find_member<'m>(model: &Model<'m>, class: Node<'m>, name: Symbol, origin: Origin) -> Option<Found<'m>> {
+    let search = |find_in: fn(&Model<'m>, Node<'m>, &str) -> Option<Node<'m>>| {
+        let mut classes = class.self_and_bases();
+        classes.find_map(|found_in| Some(Found { element: find_in(model, found_in, name.as_str())?, found_in }))
+    };
+    match origin {
+        Origin::Export => search(by_exported_name).or_else(|| search(by_present_name)),
+        Origin::SysmlTool => search(by_present_name).or_else(|| search(by_exported_name)),
+    }
+}
+
+fn by_exported_name<'m>(model: &Model<'m>, class: Node<'m>, name: &str) -> Option<Node<'m>> {
+    let component = class.children().find(|&child| exported_name(child) == Some(name) && can_be_named(model, child));
+    component.or_else(|| model.graph.find(&exported_member_id(class, name)?.to_string()))
+}
+
+fn by_present_name<'m>(model: &Model<'m>, class: Node<'m>, name: &str) -> Option<Node<'m>> {
+    class.children().find(|&child| child.get("name") == Some(name) && can_be_named(model, child))
+}
+
+fn can_be_named<'m>(model: &Model<'m>, member: Node<'m>) -> bool {
+    matches!(member.feature(), "ownedAttribute" | "ownedParameter" | "ownedLiteral")
+        || model.restriction(member).is_some()
+}
+
+/// Walks one piece of code, and collects an edit for each identifier that it can resolve.
+struct Renamer<'a, 'm> {
+    model: &'a Model<'m>,
+    class: Node<'m>,
+    origin: Origin,
     tree: &'a Tree,
     loop_variables: Vec<Symbol>,
     edits: Vec<Edit>,
 }
 
-impl<'d> Index<'d> {
-    pub(super) fn follow_renames<'c>(&self, code: &'c str, site: Site<'d>, form: Form<'d>) -> Cow<'c, str> {
-        if !self.has_renames {
-            return code.into();
-        }
-        let (before, after, modified) = match form {
-            Form::Expression => ("model M T c = ", "\n; end M;", None),
-            Form::Modifier(modified) => ("model M T c(", "\n); end M;", modified),
-            Form::Equations => ("model M equation ", "\nend M;", None),
-            Form::Statements => ("model M algorithm ", "\nend M;", None),
-            Form::Import => ("model M ", "\n; end M;", None),
-        };
-        let text = format!("{before}{code}{after}");
-        let file = parse_file(&text);
-        let Some(tree) = file.classes.first().filter(|_| file.errors.is_empty()).map(|class| &class.tree) else {
-            return code.into();
-        };
-        let mut follower = Follower { index: self, site, tree, loop_variables: Vec::new(), edits: Vec::new() };
-        let Some(member) = tree.root().children().nth(1) else { return code.into() };
-        follower.node(member.child(Kind::Declaration).unwrap_or(member), modified);
-        follower.edits.sort_by_key(|edit| (edit.range.lo(), edit.range.hi()));
-        let text = apply_edits_unchecked(&text, &follower.edits);
-        text[before.len()..text.len() - after.len()].to_owned().into()
-    }
-
-    /// The id that the export gave to a part of a class or of the model.
-    fn exported_id(&self, owner: Node<'d>, key: &str) -> Option<Id> {
-        Some(Id::parse(owner.id()?)?.part(key))
-    }
-
-    /// Whether an exported class or literal no longer has the name and the place that its id was made from.
-    pub(super) fn is_displaced(&self, element: Node<'d>) -> bool {
-        let is_exported = self.tag(element, "order").is_some() || element.tag_name() == "ownedLiteral";
-        let expected = || self.exported_id(element.parent()?, element.get("name")?);
-        is_exported && element.id().and_then(Id::parse).is_some_and(|id| Some(id) != expected())
-    }
-
-    /// Whether an equation is as it was exported, which its id tells.
-    pub(super) fn is_exported_equation(&self, rule: Node<'d>, code: &str) -> bool {
-        let first =
-            rule.parent().and_then(|class| self.exported_id(class, moconv_lexer::compact(code).trim_end_matches(';')));
-        std::iter::successors(first, |id| Some(id.part("again")))
-            .take(8)
-            .any(|id| rule.id().and_then(Id::parse) == Some(id))
-    }
-
-    /// A class and those that it inherits from.
-    pub(super) fn lineage(&self, class: Node<'d>) -> impl Iterator<Item = Node<'d>> {
-        let mut open = vec![class];
-        let next = move || {
-            let class = open.pop()?;
-            open.extend(class.children_named("generalization").filter_map(|base| self.follow(base, "general")));
-            Some(class)
-        };
-        std::iter::from_fn(next).take(MAX_BASES)
-    }
-
-    /// The own or inherited property, class or literal that a name means, with the class that had it.
-    fn member(&self, class: Node<'d>, name: Symbol, is_new: bool) -> Option<(Node<'d>, Node<'d>)> {
-        let is_named = |it: &Node<'d>| {
-            matches!(it.tag_name(), "ownedAttribute" | "ownedParameter" | "ownedLiteral")
-                || self.restriction(*it).is_some()
-        };
-        let exported = |class: Node<'d>| {
-            let property =
-                class.children().filter(is_named).find(|it| self.tag(*it, "exportedName") == Some(name.as_str()));
-            Some((property.or_else(|| self.element(&self.exported_id(class, name.as_str())?.to_string()))?, class))
-        };
-        let present = |class: Node<'d>| {
-            Some((class.children().filter(is_named).find(|it| it.get("name") == Some(name.as_str()))?, class))
-        };
-        let (exported, present) = (|| self.lineage(class).find_map(exported), || self.lineage(class).find_map(present));
-        if is_new { present().or_else(exported) } else { exported().or_else(present) }
-    }
-}
-
-impl<'d> Follower<'_, 'd> {
-    /// Follows a dotted name from the first of `scopes` that has it, and returns the class that it ends at.
-    fn name(&mut self, name: Syntax<'_>, mut scopes: impl Iterator<Item = Node<'d>>) -> Option<Node<'d>> {
-        name.children_of(Kind::Subscripts).for_each(|subscripts| self.node(subscripts, None));
-        let (index, is_new, mut idents) = (self.index, self.site.is_new, name.children_of(Kind::Ident));
-        let first = idents.next()?;
-        let (start, earlier) = (self.tree.range(first.id()).lo(), self.edits.len());
-        let (mut ident, mut found) = (first, scopes.find_map(|scope| index.member(scope, first.name(), is_new))?);
-        loop {
-            let ((member, holder), range) = (found, self.tree.range(ident.id()));
-            if member.parent().is_some_and(|parent| parent.index == holder.index) {
-                self.edits.push(Edit::new(range, index.name(member)));
-            } else {
-                self.edits.truncate(earlier);
-                self.edits.push(Edit::new(moconv_parser::transition::old_range(start, range.hi()), index.path(member)));
-            }
-            let class = if index.restriction(member).is_some() { member } else { index.follow(member, "type")? };
-            let Some(next) = idents.next() else { return Some(class) };
-            (ident, found) = (next, index.member(class, next.name(), is_new)?);
-        }
-    }
-
-    fn reference(&mut self, name: Syntax<'_>, is_global: bool) -> Option<Node<'d>> {
-        if !is_global && self.loop_variables.contains(&name.name()) {
-            self.loop_variable(name.first_child()?);
-            return self.name(name, std::iter::empty());
-        }
-        let outward =
-            std::iter::successors(Some(self.site.class), |it| it.parent()).filter(|it| it.tag_name() != "XMI");
-        let scopes: Vec<Node<'d>> = outward.collect();
-        self.name(name, scopes[if is_global { scopes.len() - 1 } else { 0 }..].iter().copied())
-    }
-
-    /// A loop variable gives way to a property that has been given its name.
-    fn loop_variable(&mut self, ident: Syntax<'_>) {
-        let rival = self.index.member(self.site.class, ident.name(), true).filter(|_| !self.site.is_new);
-        if rival.and_then(|(it, _)| self.index.tag(it, "exportedName")).is_some_and(|old| old != ident.name().as_str())
-        {
-            self.edits.push(Edit::new(self.tree.range(ident.id()), format!("{}_index", ident.name())));
-        }
-    }
-
-    /// A redeclaration in a modification of `modified`.
-    fn redeclaration(&mut self, node: Syntax<'_>, modified: Option<Node<'d>>) {
-        let class = node.child(Kind::Name).and_then(|name| self.reference(name, name.is(Flags::GLOBAL)));
-        let declaration = node.child(Kind::Declaration).unwrap_or(node);
-        if let Some((ident, modified)) = declaration.child(Kind::Ident).zip(modified)
-            && let Some((member, _)) = self.index.member(modified, ident.name(), self.site.is_new)
-        {
-            self.edits.push(Edit::new(self.tree.range(ident.id()), self.index.name(member)));
-        }
-        node.children().filter(|child| child.kind() != Kind::Name).for_each(|child| self.node(child, class));
-    }
-
+impl<'m> Renamer<'_, 'm> {
     /// `modified` is the class whose elements the modifiers in `node` name.
-    fn node(&mut self, node: Syntax<'_>, modified: Option<Node<'d>>) {
-        match node.kind() {
-            Kind::Name => _ = self.reference(node, node.is(Flags::GLOBAL)),
-            Kind::Components | Kind::Class(_) => self.redeclaration(node, modified),
-            Kind::Import => {
-                let Some((name, earlier)) = node.child(Kind::Name).map(|name| (name, self.edits.len())) else { return };
-                let (range, leaf) = (self.tree.range(name.id()), name.path().leaf());
-                self.reference(name, true);
-                // The code goes on using the name that was imported.
-                let last = self.edits[earlier..]
-                    .last()
-                    .filter(|edit| edit.range.hi() == range.hi() && node.children().count() == 1);
-                if last.is_some_and(|edit| edit.text.rsplit('.').next() != Some(leaf.as_str())) {
-                    self.edits.push(Edit::new(moconv_parser::transition::old_empty(range.lo()), format!("{leaf} = ")));
-                }
+    fn visit(&mut self, node: moconv_parser::Node<'_>, modified: Option<Node<'m>>) {
+        if let Some(name) = node.cast() {
+            self.visit_reference(name);
+        } else if let Some(import) = node.cast() {
+            self.visit_import(import);
+        } else if let Some(clause) = node.cast::<ast::ComponentClause<'_>>() {
+            let class = clause.type_name().and_then(|name| self.visit_reference(name));
+            self.rename_redeclared(clause.first_declaration().and_then(ast::Declaration::ident), modified);
+            self.visit_parts_after_name(node, class);
+        } else if let Some(short_class) = node.cast::<ast::Class<'_>>() {
+            let base = short_class.base_name().and_then(|name| self.visit_reference(name));
+            self.rename_redeclared(short_class.ident(), modified);
+            self.visit_parts_after_name(node, base);
+        } else if let Some(modifier) = node.cast::<ast::Modifier<'_>>() {
+            let class = modifier.name().and_then(|name| self.visit_name(name, modified.as_slice()));
+            self.visit_parts_after_name(node, class);
+        } else if let Some(call) = node.cast::<ast::Call<'_>>() {
+            let function = call.callee().and_then(|name| self.visit_reference(name));
+            self.visit_parts_after_name(node, function);
+        } else if let Some(constraint) = node.cast::<ast::Constraint<'_>>() {
+            let class = constraint.type_name().and_then(|name| self.visit_reference(name));
+            self.visit_parts_after_name(node, class);
+        } else if node.cast::<ast::Declaration<'_>>().is_some() || node.cast::<ast::ArgumentList<'_>>().is_some() {
+            self.visit_children(node, modified);
+        } else {
+            self.visit_children(node, None);
+        }
+    }
+
+    fn visit_parts_after_name(&mut self, node: moconv_parser::Node<'_>, modified: Option<Node<'m>>) {
+        for child in node.children() {
+            if child.cast::<ast::Name<'_>>().is_none() {
+                self.visit(child, modified);
             }
-            Kind::Modifier | Kind::Call | Kind::Constraint => {
-                let inner = node.child(Kind::Name).and_then(|name| match node.kind() {
-                    Kind::Modifier => self.name(name, modified.into_iter()),
-                    _ => self.reference(name, name.is(Flags::GLOBAL)),
-                });
-                for child in node.children().filter(|child| child.kind() != Kind::Name) {
-                    self.node(child, inner.filter(|_| child.kind() == Kind::Arguments));
-                }
+        }
+    }
+
+    /// The loop variables that `node` declares are visible in all its children.
+    fn visit_children(&mut self, node: moconv_parser::Node<'_>, modified: Option<Node<'m>>) {
+        let outer_variable_count = self.loop_variables.len();
+        for ident in node.find_all().filter_map(ast::ForIndex::ident) {
+            self.loop_variables.push(ident.name());
+            self.rename_loop_variable(ident);
+        }
+        for child in node.children() {
+            self.visit(child, modified);
+        }
+        self.loop_variables.truncate(outer_variable_count);
+    }
+
+    /// Visits a name that is looked up from the class outwards. Returns the class that it denotes, or the type.
+    fn visit_reference(&mut self, name: ast::Name<'_>) -> Option<Node<'m>> {
+        if name.is_global() {
+            return self.visit_global_name(name);
+        }
+        if self.loop_variables.contains(&name.head()) {
+            self.rename_loop_variable(name.idents().next()?);
+            return self.visit_name(name, &[]);
+        }
+        let scopes: Vec<Node<'m>> = self.class.self_and_owners().collect();
+        self.visit_name(name, &scopes)
+    }
+
+    fn visit_global_name(&mut self, name: ast::Name<'_>) -> Option<Node<'m>> {
+        self.visit_name(name, self.class.self_and_owners().last().as_slice())
+    }
+
+    /// Follows a dotted name from the first of `scopes` that has its first identifier.
+    fn visit_name(&mut self, name: ast::Name<'_>, scopes: &[Node<'m>]) -> Option<Node<'m>> {
+        for subscripts in name.subscripts() {
+            self.visit(subscripts.node(), None);
+        }
+        let first_range = self.tree.range(name.idents().next()?.id());
+        let mut reached_class = None;
+        for ident in name.idents() {
+            let find_in = |class| find_member(self.model, class, ident.name(), self.origin);
+            let Found { element, found_in } = match reached_class {
+                Some(class) => find_in(class)?,
+                None => scopes.iter().copied().find_map(find_in)?,
+            };
+            let range = self.tree.range(ident.id());
+            if element.owner() == Some(found_in) {
+                self.edits.push(Edit::new(range, name_of(element)));
+            } else {
+                self.replace_by_full_name(first_range.cover(range), element);
             }
-            kind => {
-                let outer = self.loop_variables.len();
-                self.loop_variables.extend(node.children_of(Kind::ForIndex).map(Syntax::name));
-                node.children_of(Kind::ForIndex).filter_map(Syntax::first_child).for_each(|it| self.loop_variable(it));
-                node.children().for_each(|child| {
-                    self.node(child, modified.filter(|_| matches!(kind, Kind::Declaration | Kind::Arguments)))
-                });
-                self.loop_variables.truncate(outer);
-            }
+            let is_class = self.model.restriction(element).is_some();
+            reached_class = Some(if is_class { element } else { element.follow("type")? });
+        }
+        reached_class
+    }
+
+    /// For an element that has moved. The earlier edits in `range` are dropped, because edits must not overlap.
+    fn replace_by_full_name(&mut self, range: TextRange, element: Node<'m>) {
+        self.edits.retain(|edit| !range.contains_range(edit.range));
+        self.edits.push(Edit::new(range, self.model.full_name(element)));
+    }
+
+    /// If a component has been given the name of a loop variable, the loop variable gets another name.
+    fn rename_loop_variable(&mut self, ident: ast::Ident<'_>) {
+        let name = ident.name();
+        if self.origin == Origin::Export
+            && let Some(found) = find_member(self.model, self.class, name, Origin::SysmlTool)
+            && exported_name(found.element).is_some_and(|old_name| old_name != name.as_str())
+        {
+            self.edits.push(Edit::new(self.tree.range(ident.id()), format!("{name}_index")));
+        }
+    }
+
+    /// For `pump` in `redeclare Pump pump`, which names an element of the modified class.
+    fn rename_redeclared(&mut self, ident: Option<ast::Ident<'_>>, modified: Option<Node<'m>>) {
+        if let (Some(ident), Some(modified)) = (ident, modified)
+            && let Some(found) = find_member(self.model, modified, ident.name(), self.origin)
+        {
+            self.edits.push(Edit::new(self.tree.range(ident.id()), name_of(found.element)));
+        }
+    }
+
+    /// `import A.Old` becomes `import Old = A.New`, so that the code of the class can go on using `Old`.
+    fn visit_import(&mut self, import: ast::Import<'_>) {
+        let Some(name) = import.name() else { return };
+        self.visit_global_name(name);
+        let is_plain = matches!(import.form(), ast::ImportForm::Single { alias: None })
+            && import.description().is_none()
+            && import.annotation().is_none();
+        let range = self.tree.range(name.id());
+        let old_name = name.path().leaf();
+        if is_plain
+            && let Some(edit) = self.edits.last()
+            && edit.range.end() == range.end()
+            && edit.text.rsplit('.').next() != Some(old_name.as_str())
+        {
+            self.edits.push(Edit::insert(range.start(), format!("{old_name} = ")));
         }
     }
 }

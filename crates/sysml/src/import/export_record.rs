@@ -1,0 +1,62 @@
+//! Reads what an export has recorded on its elements, to find out what a SysML tool has changed since.
+//!
+//! A component has its exported name in a tag. The ids of classes, enumeration literals and equations were made from
+//! their names or their code, so the id shows whether those are still the same.
+
+use moconv_lexer::compact;
+
+use super::names::name_of;
+use crate::uml::{Node, StableId};
+
+/// An equation that stands in its class more often than this counts as edited.
+const MAX_REPEATED_EQUATIONS: usize = 8;
+
+/// The tag `order`, also if it is empty. Every exported class has it.
+pub(super) fn recorded_order(class: Node<'_>) -> Option<&str> {
+    class.tag_values("order").next().map(str::trim)
+}
+
+pub(super) fn is_exported_class(class: Node<'_>) -> bool {
+    recorded_order(class).is_some()
+}
+
+/// The name that a component had in the export. Every exported component has it.
+pub(super) fn exported_name(component: Node<'_>) -> Option<&str> {
+    component.tag("exportedName")
+}
+
+/// The id that an export gives to the class, literal or equation in `owner` that is known by `key`.
+pub(super) fn exported_member_id(owner: Node<'_>, key: &str) -> Option<StableId> {
+    Some(owner.stable_id()?.child(key))
+}
+
+/// Whether an element no longer has the name or the owner that it was exported with.
+pub(super) fn is_renamed_or_moved(element: Node<'_>) -> bool {
+    exported_name(element).is_some_and(|old_name| old_name != name_of(element)) || has_outdated_id(element)
+}
+
+/// Whether this is an exported class or literal whose id was made from another name or another owner.
+pub(super) fn has_outdated_id(element: Node<'_>) -> bool {
+    if !is_exported_class(element) && element.feature() != "ownedLiteral" {
+        return false;
+    }
+    let Some(id) = element.stable_id() else { return false };
+    match (element.owner(), element.get("name")) {
+        (Some(owner), Some(name)) => exported_member_id(owner, name) != Some(id),
+        _ => true,
+    }
+}
+
+/// Whether a member that the class was exported with is no longer in the model.
+pub(super) fn has_lost_member(class: Node<'_>) -> bool {
+    let mut words = recorded_order(class).unwrap_or_default().split_whitespace();
+    words.any(|word| word.starts_with('_') && class.graph().find(word).is_none())
+}
+
+/// Whether `code` is the code that a constraint was exported with.
+pub(super) fn is_unedited_equation(constraint: Node<'_>, code: &str) -> bool {
+    let Some(class) = constraint.owner() else { return false };
+    let first_id = exported_member_id(class, compact(code).trim_end_matches(';'));
+    let possible_ids = std::iter::successors(first_id, |id| Some(id.alternative()));
+    possible_ids.take(MAX_REPEATED_EQUATIONS).any(|id| constraint.stable_id() == Some(id))
+}

@@ -1,0 +1,232 @@
+//! Lets an import move between elements: to the owner, to the stereotypes, and along references.
+//!
+//! Every walk ends, also in a model whose generalizations form a cycle.
+
+use la_arena::{Arena, Idx, IdxRange};
+use rustc_hash::FxHashMap;
+
+use super::element::Element;
+use super::stable_id::StableId;
+use crate::error::ImportError;
+
+/// A class with more base classes than this is taken to inherit from itself.
+const MAX_BASES: usize = 100;
+
+pub(crate) type NodeId<'m> = Idx<NodeData<'m>>;
+
+pub(crate) struct NodeData<'m> {
+    element: &'m Element<'m>,
+    owner: Option<NodeId<'m>>,
+    children: IdxRange<NodeData<'m>>,
+    stereotypes: IdxRange<NodeData<'m>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Graph<'m> {
+    nodes: Arena<NodeData<'m>>,
+    /// All elements outside of tool extensions. Each is followed by its stereotypes, and then by its children.
+    in_order: Vec<NodeId<'m>>,
+    by_id: FxHashMap<&'m str, NodeId<'m>>,
+}
+
+impl<'m> Graph<'m> {
+    /// Fails if two elements have the same id. Only models and packages may repeat an id.
+    pub(crate) fn new(top_elements: &'m [Element<'m>]) -> Result<Self, ImportError> {
+        let mut graph = Self::default();
+        for node in graph.add_all(top_elements, None) {
+            graph.register(node)?;
+        }
+        Ok(graph)
+    }
+
+    /// Adds sibling elements with all their contents.
+    fn add_all(&mut self, elements: &'m [Element<'m>], owner: Option<NodeId<'m>>) -> IdxRange<NodeData<'m>> {
+        let none = self.nodes.alloc_many([]);
+        let new_node = |element| NodeData { element, owner, children: none.clone(), stereotypes: none.clone() };
+        let nodes = self.nodes.alloc_many(elements.iter().map(new_node));
+        for (node, element) in nodes.clone().zip(elements) {
+            self.nodes[node].children = self.add_all(&element.children, Some(node));
+            self.nodes[node].stereotypes = self.add_all(&element.stereotypes, None);
+        }
+        nodes
+    }
+
+    /// Fills `in_order` and `by_id` for one element and its contents.
+    fn register(&mut self, node: NodeId<'m>) -> Result<(), ImportError> {
+        let element = self.nodes[node].element;
+        if element.is_tool_extension() {
+            return Ok(());
+        }
+        self.in_order.push(node);
+        if let Some(id) = &element.id {
+            let is_repeated = self.by_id.insert(id, node).is_some();
+            if is_repeated && !matches!(&*element.metaclass, "Model" | "Package") {
+                return Err(ImportError::RepeatedId(id.to_string()));
+            }
+        }
+        for inner in self.nodes[node].stereotypes.clone().chain(self.nodes[node].children.clone()) {
+            self.register(inner)?;
+        }
+        Ok(())
+    }
+
+    /// All UML elements and all applications of stereotypes.
+    pub(crate) fn nodes(&'m self) -> impl Iterator<Item = Node<'m>> {
+        self.in_order.iter().map(|&index| Node { graph: self, index })
+    }
+
+    pub(crate) fn find(&'m self, id: &str) -> Option<Node<'m>> {
+        self.by_id.get(id).map(|&index| Node { graph: self, index })
+    }
+}
+
+/// An element together with its graph.
+#[derive(Clone, Copy)]
+pub(crate) struct Node<'m> {
+    graph: &'m Graph<'m>,
+    index: NodeId<'m>,
+}
+
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index.into_raw() == other.index.into_raw()
+    }
+}
+
+impl<'m> Node<'m> {
+    fn data(self) -> &'m NodeData<'m> {
+        &self.graph.nodes[self.index]
+    }
+
+    fn at(self, index: NodeId<'m>) -> Self {
+        Self { graph: self.graph, index }
+    }
+
+    pub(crate) fn graph(self) -> &'m Graph<'m> {
+        self.graph
+    }
+
+    /// A key for this element in a map.
+    pub(crate) fn index(self) -> NodeId<'m> {
+        self.index
+    }
+
+    pub(crate) fn element(self) -> &'m Element<'m> {
+        self.data().element
+    }
+
+    pub(crate) fn feature(self) -> &'m str {
+        self.element().feature
+    }
+
+    pub(crate) fn metaclass(self) -> &'m str {
+        &self.element().metaclass
+    }
+
+    pub(crate) fn id(self) -> Option<&'m str> {
+        self.element().id.as_deref()
+    }
+
+    pub(crate) fn stable_id(self) -> Option<StableId> {
+        self.element().stable_id()
+    }
+
+    pub(crate) fn owner(self) -> Option<Self> {
+        self.data().owner.map(|owner| self.at(owner))
+    }
+
+    /// This element, its owner, the owner of that, and so on.
+    pub(crate) fn self_and_owners(self) -> impl Iterator<Item = Node<'m>> {
+        std::iter::successors(Some(self), |element| element.owner())
+    }
+
+    pub(crate) fn children(self) -> impl Iterator<Item = Node<'m>> {
+        self.data().children.clone().map(move |child| self.at(child))
+    }
+
+    /// The children that one property holds.
+    pub(crate) fn children_in(self, feature: &'static str) -> impl Iterator<Item = Node<'m>> {
+        self.children().filter(move |child| child.feature() == feature && !child.element().is_qualified)
+    }
+
+    pub(crate) fn child_in(self, feature: &'static str) -> Option<Self> {
+        self.children_in(feature).next()
+    }
+
+    /// If this child stands for an element of another file: the address of that element.
+    pub(crate) fn external_address(self) -> Option<&'m str> {
+        self.element().attribute("href")
+    }
+
+    /// The values of a property, whether they are stored as an attribute or as children.
+    pub(crate) fn values(self, property: &'static str) -> impl Iterator<Item = &'m str> {
+        let local_children = self.children_in(property).filter(|child| child.external_address().is_none());
+        let child_values = local_children.map(|child| child.element().value.as_str());
+        self.element().attribute(property).into_iter().chain(child_values)
+    }
+
+    /// The first value of a property that is not blank.
+    pub(crate) fn get(self, property: &'static str) -> Option<&'m str> {
+        self.values(property).find(|value| !value.trim().is_empty())
+    }
+
+    /// The element that a property refers to, if that element is in this file.
+    pub(crate) fn follow(self, property: &'static str) -> Option<Self> {
+        let id = match self.get(property) {
+            Some(ids) => ids.split_whitespace().next()?,
+            None => self.children_in(property).find_map(|child| child.external_address()?.strip_prefix('#'))?,
+        };
+        self.graph.find(id)
+    }
+
+    /// The classes that this class extends directly.
+    pub(crate) fn bases(self) -> impl Iterator<Item = Node<'m>> {
+        self.children_in("generalization").filter_map(|generalization| generalization.follow("general"))
+    }
+
+    /// This class and all classes that it inherits from.
+    pub(crate) fn self_and_bases(self) -> impl Iterator<Item = Node<'m>> {
+        let mut pending = vec![self];
+        let next_class = move || {
+            let class = pending.pop()?;
+            pending.extend(class.bases());
+            Some(class)
+        };
+        std::iter::from_fn(next_class).take(MAX_BASES)
+    }
+
+    /// The applications of stereotypes to this element. The `feature` of each is the name of its stereotype.
+    pub(crate) fn stereotypes(self) -> impl Iterator<Item = Node<'m>> {
+        self.data().stereotypes.clone().map(move |application| self.at(application))
+    }
+
+    /// A stereotype is known by its name alone, because every tool has its own namespace for it.
+    pub(crate) fn has_stereotype(self, name: &str) -> bool {
+        self.element().stereotypes.iter().any(|application| application.feature.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether the element has any stereotype of the SysML4Modelica profile.
+    pub(crate) fn has_profile(self) -> bool {
+        const PREFIX: &str = "Modelica";
+        let mut names = self.element().stereotypes.iter().map(|application| application.feature);
+        names.any(|name| name.get(..PREFIX.len()).is_some_and(|start| start.eq_ignore_ascii_case(PREFIX)))
+    }
+
+    /// The values of a tag in all stereotypes of the element.
+    pub(crate) fn tag_values(self, tag: &'static str) -> impl Iterator<Item = &'m str> {
+        self.stereotypes().flat_map(move |application| application.values(tag))
+    }
+
+    /// The values of a tag that are not blank, without the white space around them.
+    pub(crate) fn tags(self, tag: &'static str) -> impl Iterator<Item = &'m str> {
+        self.tag_values(tag).map(str::trim).filter(|value| !value.is_empty())
+    }
+
+    pub(crate) fn tag(self, tag: &'static str) -> Option<&'m str> {
+        self.tags(tag).next()
+    }
+
+    pub(crate) fn flag(self, tag: &'static str) -> bool {
+        self.tag(tag) == Some("true")
+    }
+}
