@@ -1,39 +1,79 @@
 //! A class as lookup reaches it: a definition together with the scope that gives its names their meaning.
+//!
+//! ```modelica
+//! package Base
+//!   replaceable record State end State;
+//!   model Volume
+//!     State state;
+//!   end Volume;
+//! end Base;
+//! package Water
+//!   extends Base(redeclare record State = WaterState);
+//! end Water;
+//! Water.Volume v(redeclare OtherState state);
+//! ```
+//!
+//! - `Volume` has one *definition*, a [`ClassDef`], which is a piece of text.
+//! - `Base.Volume` and `Water.Volume` are two *classes*, because `State` means something else in each. A [`Class`] is
+//!   a definition together with its parent scope.
+//! - A [`Scope`] is a place where names are looked up. The parent scope of `Water.Volume` is "the text of `Base`, as a
+//!   part of `Water`". The specification calls this an instance scope ("Simple Name Lookup").
+//! - The type of `v` is a [`View`]: the class `Water.Volume` together with the redeclaration of `state`.
+//!
+//! All of these are interned, so they are small, and cheap to copy and to compare.
 
 use std::sync::{Arc, LazyLock};
 
-use moconv_parser::{NamePath, Node, Symbol, ast};
-use moconv_source::{ClassDef, FileId, Folder, Text};
+use moconv_parser::{NamePath, Symbol, ast};
+use moconv_source::{ClassDef, Db, FileId, Folder, Text};
 
-use crate::Db;
-use crate::member::{Lookup, Resolver};
-use crate::outline::{Outline, Redeclared, Skeleton, damaged, inline_outline, numbered_class, outline};
+use crate::outline::{InlineClassId, Outline, Redeclaration, Redeclarations};
+use crate::outliner::{inline_class, inline_outline, outline};
 use crate::package_set::PackageId;
-use crate::predefined::type_outline;
+use crate::predefined;
 
-/// Only a recursive model nests scopes deeper than this.
+/// Only a recursive model nests scopes deeper than this. The classes below this depth are opaque, so lookup ends.
 const MAX_DEPTH: u16 = 400;
 
+/// Where the content of a class comes from. It is `pub` only because salsa requires that of the fields of [`Class`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
-pub enum Definition<'db> {
-    /// With a number above zero, one of the short classes in that class's modifications.
-    Source(ClassDef<'db>, u32),
+pub enum Origin<'db> {
+    Source(ClassDef<'db>),
+    /// A short class inside a modification of this definition.
+    Inline(ClassDef<'db>, InlineClassId),
+    /// A type of the language, such as `Real`.
     Predefined(Symbol),
-    /// Known to exist; its content is not.
+    /// The class exists, but its content cannot be seen. It is encrypted, for example, or its library is not installed.
     Opaque,
 }
 
-/// One definition gives several classes when several packages inherit it, as each may redeclare its neighbours.
+impl<'db> Origin<'db> {
+    /// The definition whose syntax tree holds the class.
+    pub(crate) fn host(self) -> Option<ClassDef<'db>> {
+        match self {
+            Self::Source(definition) | Self::Inline(definition, _) => Some(definition),
+            Self::Predefined(_) | Self::Opaque => None,
+        }
+    }
+}
+
+/// A class definition together with the scope that encloses it.
+///
+/// One definition gives several classes if several packages inherit it, because each package can redeclare the
+/// classes that the definition uses.
 #[salsa::interned(debug, revisions = usize::MAX)]
 pub struct Class<'db> {
+    /// The stored package that the definition is a part of.
     #[returns(copy)]
-    pub root: PackageId<'db>,
+    pub package: PackageId<'db>,
     #[returns(copy)]
-    pub definition: Definition<'db>,
+    pub(crate) origin: Origin<'db>,
+    /// The enclosing scope. A top-level class has none.
     #[returns(copy)]
     pub parent: Option<Scope<'db>>,
-    /// The full name under which a front showed it.
+    /// The full name under which an alias table has presented the class, if lookup came through one.
     pub presented: Option<NamePath>,
+    /// The length of the longest chain of scopes that the class depends on.
     #[returns(copy)]
     depth: u16,
 }
@@ -43,103 +83,114 @@ pub struct Class<'db> {
 pub struct Scope<'db> {
     /// The class whose text holds the name.
     pub class: Class<'db>,
-    /// What that class is a part of: itself, or something that extends or modifies it.
+    /// What that class is a part of: the class itself, or something that extends or modifies it.
     pub this: View<'db>,
 }
 
-/// A class with the redeclarations that apply to it.
+/// A class with the redeclarations that apply to it from outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, salsa::SalsaValue)]
 pub struct View<'db> {
     pub class: Class<'db>,
-    pub(crate) redeclarations: Option<Redeclarations<'db>>,
+    pub(crate) redeclarations: Option<RedeclarationChain<'db>>,
 }
 
-/// A list of modifications, the outermost first.
+/// A linked list with the redeclarations of several modifications, the outermost modification first.
 #[salsa::interned(debug, revisions = usize::MAX)]
-pub(crate) struct Redeclarations<'db> {
+pub(crate) struct RedeclarationChain<'db> {
+    /// Where the modification is written.
     #[returns(copy)]
     pub(crate) scope: Scope<'db>,
-    pub(crate) entries: Arc<[Redeclared]>,
+    pub(crate) redeclarations: Arc<[Redeclaration]>,
     #[returns(copy)]
-    pub(crate) next: Option<Redeclarations<'db>>,
+    pub(crate) next: Option<RedeclarationChain<'db>>,
 }
 
 impl<'db> View<'db> {
-    /// `class` under these modifications, the outermost first.
-    pub(crate) fn modified<I>(db: &'db dyn Db, class: Class<'db>, lists: I) -> Self
-    where
-        I: DoubleEndedIterator<Item = (Scope<'db>, Skeleton)>,
-    {
-        let redeclarations = lists.rfold(None, |next, (scope, entries)| match entries {
-            Some(entries) => Some(Redeclarations::new(db, scope, entries, next)),
-            None => next,
-        });
-        Self { class, redeclarations }
+    /// `class` with the redeclarations of some modifications. Each comes with the scope in which it is written, and the
+    /// outermost comes first.
+    pub(crate) fn modified(
+        db: &'db dyn Db,
+        class: Class<'db>,
+        modifications: impl DoubleEndedIterator<Item = (Scope<'db>, Redeclarations)>,
+    ) -> Self {
+        let mut chain = None;
+        for (scope, redeclarations) in modifications.rev() {
+            if let Some(redeclarations) = redeclarations {
+                chain = Some(RedeclarationChain::new(db, scope, redeclarations, chain));
+            }
+        }
+        Self { class, redeclarations: chain }
     }
 }
 
+/// Ways to make a class. To start from a package, use [`Class::of_package`].
 impl<'db> Class<'db> {
-    pub(crate) fn inside(db: &'db dyn Db, parent: Scope<'db>, definition: Definition<'db>) -> Self {
-        let modifier_depth = parent.this.redeclarations.map_or(0, |list| list.scope(db).class.depth(db));
-        let depth = parent.class.depth(db).max(parent.this.class.depth(db)).max(modifier_depth) + 1;
-        if depth > MAX_DEPTH {
-            return Self::apart(db, parent.class.root(db), Definition::Opaque);
-        }
-        Self::new(db, parent.class.root(db), definition, Some(parent), None, depth)
-    }
-
-    pub(crate) fn apart(db: &'db dyn Db, root: PackageId<'db>, definition: Definition<'db>) -> Self {
-        Self::new(db, root, definition, None, None, 0)
-    }
-
-    /// The class that a root stands for.
-    pub fn of_package(db: &'db dyn Db, root: PackageId<'db>) -> Self {
-        let Some(package) = root.package(db) else { return Self::apart(db, root, Definition::Opaque) };
-        let class = ClassDef::top_level(db, root.text(db, package.file), package.name);
-        if package.within.is_empty() {
-            return Self::apart(db, root, Definition::Source(class, 0));
-        }
-        let parent = match Resolver::for_bases(db, root).global(&package.within).class() {
-            Lookup::Found(parent) => parent,
-            _ => Self::apart(db, root, Definition::Opaque).presented_as(db, package.within.clone()),
-        };
-        Self::new(db, root, Definition::Source(class, 0), Some(parent.scope()), None, 0)
-    }
-
-    /// The class called `name` in a file of this package's folder.
+    /// The class called `name` in a file in the folder of this package.
     pub fn stored(self, db: &'db dyn Db, text: Text, name: Symbol) -> Self {
         self.enclosing(db, ClassDef::top_level(db, text, name))
     }
 
-    /// A class whose definition stands directly in this one.
+    /// The class that this one encloses, and that has the definition `nested`.
     pub fn enclosing(self, db: &'db dyn Db, nested: ClassDef<'db>) -> Self {
-        Self::inside(db, self.scope(), Definition::Source(nested, 0))
+        Self::inside(db, self.scope(), Origin::Source(nested))
     }
 
-    /// Another class in the same place: a second one in a file, or one with the wrong name.
+    /// Another class with the same parent, such as a second class in a file, or one whose name does not match its file.
     pub fn beside(self, db: &'db dyn Db, other: ClassDef<'db>) -> Self {
-        Self::new(db, self.root(db), Definition::Source(other, 0), self.parent(db), None, self.depth(db))
+        Self::new(db, self.package(db), Origin::Source(other), self.parent(db), None, self.depth(db))
     }
 
-    pub(crate) fn presented_as(self, db: &'db dyn Db, name: NamePath) -> Self {
-        Self::new(db, self.root(db), self.definition(db), self.parent(db), Some(name), self.depth(db))
+    pub(crate) fn inside(db: &'db dyn Db, parent: Scope<'db>, origin: Origin<'db>) -> Self {
+        let package = parent.class.package(db);
+        let modifier_depth = parent.this.redeclarations.map_or(0, |chain| chain.scope(db).class.depth(db));
+        let depth = parent.class.depth(db).max(parent.this.class.depth(db)).max(modifier_depth) + 1;
+        if depth > MAX_DEPTH {
+            return Self::opaque(db, package);
+        }
+        Self::new(db, package, origin, Some(parent), None, depth)
     }
 
+    /// The outermost class of a stored package. It has a parent if its `within` clause names one.
+    pub(crate) fn outermost(
+        db: &'db dyn Db,
+        package: PackageId<'db>,
+        definition: ClassDef<'db>,
+        parent: Option<Scope<'db>>,
+    ) -> Self {
+        Self::new(db, package, Origin::Source(definition), parent, None, 0)
+    }
+
+    pub(crate) fn predefined(db: &'db dyn Db, package: PackageId<'db>, name: Symbol) -> Self {
+        Self::new(db, package, Origin::Predefined(name), None, None, 0)
+    }
+
+    pub(crate) fn opaque(db: &'db dyn Db, package: PackageId<'db>) -> Self {
+        Self::new(db, package, Origin::Opaque, None, None, 0)
+    }
+
+    pub(crate) fn presented_as(self, db: &'db dyn Db, full_name: NamePath) -> Self {
+        Self::new(db, self.package(db), self.origin(db), self.parent(db), Some(full_name), self.depth(db))
+    }
+}
+
+impl<'db> Class<'db> {
+    /// The class without redeclarations from outside.
     pub fn view(self) -> View<'db> {
         View { class: self, redeclarations: None }
     }
 
+    /// The scope for the names in this class, when the class is not a part of anything else.
     pub fn scope(self) -> Scope<'db> {
         Scope { class: self, this: self.view() }
     }
 
     pub fn outline(self, db: &'db dyn Db) -> &'db Arc<Outline> {
-        static OPAQUE: LazyLock<Arc<Outline>> = LazyLock::new(|| Arc::new(damaged()));
-        match self.definition(db) {
-            Definition::Source(class, 0) => outline(db, class),
-            Definition::Source(class, number) => inline_outline(db, class, number),
-            Definition::Predefined(name) => type_outline(name).unwrap_or(&OPAQUE),
-            Definition::Opaque => &OPAQUE,
+        static UNKNOWN: LazyLock<Arc<Outline>> = LazyLock::new(|| Arc::new(Outline::unknown()));
+        match self.origin(db) {
+            Origin::Source(definition) => outline(db, definition),
+            Origin::Inline(definition, id) => inline_outline(db, definition, id),
+            Origin::Predefined(name) => predefined::type_outline(name).unwrap_or(&UNKNOWN),
+            Origin::Opaque => &UNKNOWN,
         }
     }
 
@@ -156,61 +207,67 @@ impl<'db> Class<'db> {
     /// Like [`Class::syntax`], but records nothing. Use it only for the class that a per-class pass such as `plan`
     /// or `verify` is working on, and only if the result of that pass serves no other file.
     pub fn own_syntax(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, ast::Class<'db>)> {
-        let Definition::Source(class, number) = self.definition(db) else { return None };
-        Some((class, numbered_class(class.root(db)?, number)?.cast()?))
-    }
-
-    /// TRANSITION: use `syntax`.
-    pub fn node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
-        self.syntax(db).map(|(definition, syntax)| (definition, syntax.node()))
-    }
-
-    /// TRANSITION: use `own_syntax`.
-    pub fn own_node(self, db: &'db dyn Db) -> Option<(ClassDef<'db>, Node<'db>)> {
-        self.own_syntax(db).map(|(definition, syntax)| (definition, syntax.node()))
+        match self.origin(db) {
+            Origin::Source(definition) => Some((definition, definition.syntax(db)?)),
+            Origin::Inline(definition, id) => Some((definition, inline_class(definition.syntax(db)?, id)?)),
+            Origin::Predefined(_) | Origin::Opaque => None,
+        }
     }
 
     /// Whether the class is known to exist, but its content cannot be seen.
     pub fn is_opaque(self, db: &'db dyn Db) -> bool {
-        self.definition(db) == Definition::Opaque
+        self.origin(db) == Origin::Opaque
     }
 
     /// Whether the class is written in a file, and so is neither predefined nor opaque.
     pub fn is_from_source(self, db: &'db dyn Db) -> bool {
-        matches!(self.definition(db), Definition::Source(..))
+        self.origin(db).host().is_some()
     }
 
     /// Whether it is a short class inside a modification, as `M` is in `A a(redeclare model M = B)`.
     pub fn is_inline(self, db: &'db dyn Db) -> bool {
-        matches!(self.definition(db), Definition::Source(_, 1..))
+        matches!(self.origin(db), Origin::Inline(..))
+    }
+
+    /// The name of the class if it is a type of the language, such as `Real` or `ExternalObject`.
+    pub fn predefined_name(self, db: &'db dyn Db) -> Option<Symbol> {
+        match self.origin(db) {
+            Origin::Predefined(name) => Some(name),
+            _ => None,
+        }
     }
 
     /// The file in which the class is written. Asking for it does not count as reading the file.
     pub fn file(self, db: &'db dyn Db) -> Option<FileId> {
-        let Definition::Source(definition, _) = self.definition(db) else { return None };
-        Some(definition.text(db).file(db))
+        Some(self.origin(db).host()?.text(db).file(db))
     }
 
-    /// The folder that holds more of its members.
+    /// The folder that holds more members of the class, if the class is a package that is stored as a folder.
     pub fn folder(self, db: &'db dyn Db) -> Option<Folder> {
-        let Definition::Source(class, 0) = self.definition(db) else { return None };
-        if class.parent(db).is_some() { None } else { class.text(db).package_folder(db) }
+        match self.origin(db) {
+            Origin::Source(definition) if definition.parent(db).is_none() => definition.text(db).package_folder(db),
+            _ => None,
+        }
     }
 
     pub fn name(self, db: &'db dyn Db) -> Symbol {
-        match self.definition(db) {
-            Definition::Source(class, 0) => class.name(db),
-            Definition::Source(..) => self.own_node(db).map_or(Symbol::EMPTY, |(_, node)| node.name()),
-            Definition::Predefined(name) => name,
-            Definition::Opaque => self.presented(db).as_ref().map_or(self.root(db).name(db), NamePath::leaf),
+        match self.origin(db) {
+            Origin::Source(definition) => definition.name(db),
+            // No read is recorded, because the fingerprint of the outline includes the names of inline classes.
+            Origin::Inline(..) => self.own_syntax(db).map_or(Symbol::EMPTY, |(_, syntax)| syntax.name()),
+            Origin::Predefined(name) => name,
+            Origin::Opaque => self.presented(db).as_ref().map_or(self.package(db).name(db), NamePath::leaf),
         }
     }
 
-    /// The full name of the place where it is declared.
+    /// The full name of the place where the class is declared. An inherited class has the name that it has in the base.
     pub fn path(self, db: &'db dyn Db) -> NamePath {
-        if let (Definition::Opaque, Some(presented)) = (self.definition(db), self.presented(db)) {
+        if self.is_opaque(db)
+            && let Some(presented) = self.presented(db)
+        {
             return presented.clone();
         }
-        self.parent(db).map(|parent| parent.class.path(db)).unwrap_or_default().child(self.name(db))
+        let parent_path = self.parent(db).map(|parent| parent.class.path(db)).unwrap_or_default();
+        parent_path.child(self.name(db))
     }
 }

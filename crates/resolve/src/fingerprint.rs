@@ -6,24 +6,23 @@
 
 use std::hash::{Hash, Hasher};
 
-use moconv_parser::{NamePath, Symbol, ast};
-use moconv_source::ClassDef;
+use moconv_parser::{NamePath, Symbol};
+use moconv_source::{ClassDef, Db};
 
-use crate::Db;
 use crate::outline::{
-    Declared, Element, ElementKind, Import, Outline, Redeclared, Replacement, Skeleton, TypeName, inline_outline,
-    outline,
+    Component, Element, ElementKind, Import, Outline, Redeclaration, Redeclarations, Replacement, TypeName,
 };
+use crate::outliner::{inline_classes, inline_outline, outline};
 
 /// Feeds all that lookup can learn from one definition into `hasher`: its outline, and the name and outline of each
 /// short class in its modifications. Its nested classes are definitions of their own, and only their names count.
 pub fn outline_fingerprint<'db>(db: &'db dyn Db, definition: ClassDef<'db>, hasher: &mut impl Hasher) {
     outline(db, definition).fingerprint(hasher);
     if let Some(syntax) = definition.syntax(db) {
-        for (number, class) in (0..).zip(syntax.node().descendants::<ast::Class<'_>>()).skip(1) {
+        for (id, class) in inline_classes(syntax) {
             hasher.write_u8(1);
             hash_symbol(class.name(), hasher);
-            inline_outline(db, definition, number).fingerprint(hasher);
+            inline_outline(db, definition, id).fingerprint(hasher);
         }
     }
     hasher.write_u8(0);
@@ -41,14 +40,14 @@ impl Outline {
             hash_element(element, hasher);
         }
         hasher.write_usize(imports.len());
-        for import in imports {
+        for import in imports.values() {
             hash_import(import, hasher);
         }
         hasher.write_usize(bases.len());
         for base in bases {
             hash_type_name(base, hasher);
         }
-        hash_skeleton(redeclarations, hasher);
+        hash_redeclarations(redeclarations, hasher);
     }
 }
 
@@ -59,11 +58,11 @@ fn hash_element(element: &Element, hasher: &mut impl Hasher) {
     match kind {
         ElementKind::Class => hasher.write_u8(0),
         ElementKind::Value => hasher.write_u8(1),
-        ElementKind::Component(Declared { type_name, is_array, redeclarations }) => {
+        ElementKind::Component(Component { type_name, is_array, redeclarations }) => {
             hasher.write_u8(2);
             hash_type_name(type_name, hasher);
             is_array.hash(hasher);
-            hash_skeleton(redeclarations, hasher);
+            hash_redeclarations(redeclarations, hasher);
         }
     }
 }
@@ -74,23 +73,23 @@ fn hash_import(import: &Import, hasher: &mut impl Hasher) {
     hash_path(path, hasher);
 }
 
-fn hash_skeleton(skeleton: &Skeleton, hasher: &mut impl Hasher) {
-    let entries = skeleton.as_deref().unwrap_or_default();
+fn hash_redeclarations(redeclarations: &Redeclarations, hasher: &mut impl Hasher) {
+    let entries = redeclarations.as_deref().unwrap_or_default();
     hasher.write_usize(entries.len());
-    for Redeclared { name, replacement, nested } in entries {
+    for Redeclaration { name, replacement, nested } in entries {
         hash_symbol(*name, hasher);
         match replacement {
             None => hasher.write_u8(0),
-            Some(Replacement::Class(number)) => {
+            Some(Replacement::Class(id)) => {
                 hasher.write_u8(1);
-                number.hash(hasher);
+                id.hash(hasher);
             }
             Some(Replacement::Component(type_name)) => {
                 hasher.write_u8(2);
                 hash_type_name(type_name, hasher);
             }
         }
-        hash_skeleton(nested, hasher);
+        hash_redeclarations(nested, hasher);
     }
 }
 

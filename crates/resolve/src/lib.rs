@@ -1,38 +1,47 @@
-//! Modelica's name lookup, and every reference of a class with what it denotes. Does not know that conversions
-//! exist: a library that must answer to other names than its own does so through a [`AliasTable`].
+//! Modelica's name lookup, and a walk that reports every name of a class with what it denotes.
 //!
-//! A lookup has three answers. What cannot be seen, because a library is not at hand or a file is damaged, is
-//! [`Lookup::Unknown`] and never [`Lookup::Absent`].
+//! To look up one name, use a [`Resolver`]; the module `lookup` explains how it works. To see all names of a class,
+//! use [`walk()`] or [`references()`].
+//!
+//! Invariants:
+//!
+//! - A lookup has three answers. If a library is not installed or a file is damaged, a name that could be in it is
+//!   [`Lookup::Unknown`] and never [`Lookup::Absent`].
+//! - Lookup reads a class only through its [`Outline`]. After an edit that keeps the outlines, no lookup runs again.
+//! - What the passes over one file learn about another file comes only from what [`outline_fingerprint`] hashes, or
+//!   through [`Class::syntax`], which records the read. The cache of results on disk depends on this.
+//! - This crate does not know that conversions exist. A library can appear under other names than its own, but only
+//!   through an [`AliasTable`].
+//!
+//! Comments cite sections of the Modelica Language Specification by their titles. The tests are in `tests/`, because
+//! they use `moconv-fixture`, which depends on this crate.
 
+mod alias_table;
+mod answer;
 mod class;
+mod db;
 mod fingerprint;
-mod front;
-mod inheritance;
+mod inner_modifier;
 mod lookup;
-mod member;
 mod mention;
-mod modified;
 mod outline;
+mod outliner;
 mod package_set;
 mod predefined;
 mod resolved_name;
+mod transition;
 mod walk;
 
-pub use crate::class::{Class, Definition, Scope, View};
+pub use crate::alias_table::{Alias, AliasTable, LibraryViewId};
+pub use crate::answer::{Lookup, Member, Resolved, Route, Target};
+pub use crate::class::{Class, Scope, View};
+pub use crate::db::Db;
 pub use crate::fingerprint::outline_fingerprint;
-pub use crate::front::{Alias, AliasTable, LibraryViewId};
-pub use crate::inheritance::{BaseClass, BaseClasses, MAX_BASES, base_classes};
-pub use crate::lookup::{Resolved, Route};
-pub use crate::member::{Lookup, Member, Resolver, Target};
+pub use crate::inner_modifier::{InnerModifier, find_inner_modifier};
+pub use crate::lookup::{BaseClass, BaseClasses, MAX_BASES, Resolver, base_classes};
 pub use crate::mention::{Mention, MentionKind, mentions};
-pub use crate::modified::{Modified, find_modifier};
-pub use crate::outline::{Element, ElementKind, Outline};
+pub use crate::outline::{Component, Element, ElementId, ElementKind, ImportId, Outline, TypeName};
 pub use crate::package_set::{Package, PackageId, PackageSet, UnaliasedFiles};
 pub use crate::resolved_name::{ResolvedName, WrittenIn, references};
+pub use crate::transition::{Definition, Modified, find_modifier};
 pub use crate::walk::{Entry, Modification, Reference, Role, Site, Visitor, Written, walk, walk_own};
-
-#[salsa::db]
-pub trait Db: moconv_source::Db {
-    /// How a class looks through a lens; for `None`, how the top level does.
-    fn alias_table<'db>(&'db self, library_view: LibraryViewId, class: Option<Class<'db>>) -> Option<&'db AliasTable>;
-}

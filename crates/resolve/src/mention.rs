@@ -1,14 +1,22 @@
-//! Names inside strings: `modelica://` links, and `%name` in graphical text and figures.
+//! Finds the names inside strings, which are called *mentions*.
+//!
+//! ```modelica
+//! annotation(
+//!   Documentation(info = "<a href=\"modelica://Lib.Sine\">Lib.Sine</a>"),
+//!   Icon(graphics = {Text(textString = "f = %freqHz")}));
+//! ```
+//!
+//! This has three mentions: a link ("External Resources"), the text of the link, and the macro `%freqHz` ("Text" and
+//! "Variable Replacements"). Macros count only inside `Text` and `Figure`. Description strings have no mentions.
 
-use moconv_parser::{Flags, Kind, NamePath, Node, NodeId, Symbol, TextRange, sym};
-use moconv_source::{ClassDef, class_tree};
-
-use crate::Db;
+use moconv_parser::{Flags, NamePath, Node, NodeId, Symbol, TextRange, ast, byte_range, sym};
+use moconv_source::{ClassDef, Db, class_tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MentionKind {
+    /// `modelica://Lib.Sine`
     Link,
-    /// The text of a link, when it spells the link's target.
+    /// The text of a link, if it is the same name as the link's target.
     LinkText,
     /// `%name`
     Macro,
@@ -16,8 +24,10 @@ pub enum MentionKind {
     BracedMacro,
 }
 
+/// A dotted name inside a string literal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mention {
+    /// The string literal.
     pub string: NodeId,
     pub kind: MentionKind,
     pub path: NamePath,
@@ -25,101 +35,144 @@ pub struct Mention {
     pub ranges: Vec<TextRange>,
 }
 
-/// Cached apart from the class's syntax, which does not hold the content of strings.
+/// The mentions in a class, without those in its nested classes.
+///
+/// The syntax tree does not hold the content of strings, so this reads the text, and runs again after any edit of the
+/// file. It is cached so that salsa compares the result, which seldom changes.
 #[salsa::tracked(returns(deref))]
 pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
     let Some(tree) = class_tree(db, class) else { return Vec::new() };
-    let (text, mut found) = (class.text(db).source(db), Vec::new());
-    let (mut prose, mut expanded): (Option<Node<'_>>, Option<Node<'_>>) = (None, None);
+    let text = class.text(db).source(db);
+    let mut found = Vec::new();
+    // The last node of each of these kinds that the loop has entered.
+    let mut description = None;
+    let mut macro_holder = None;
     for node in tree.root().subtree() {
-        let is_in = |holder: Option<Node<'_>>| holder.is_some_and(|holder| holder.contains(node.id()));
-        match node.kind() {
-            Kind::Description => prose = Some(node),
-            Kind::Annotation if !is_in(expanded) => expanded = None,
-            Kind::Call if matches!(node.name(), sym::Text | sym::Figure) && !is_in(expanded) => expanded = Some(node),
-            // Modelica 2 wrote graphics as modifiers.
-            Kind::Modifier if node.name() == sym::Text => expanded = Some(node),
-            Kind::String if node.is(Flags::MENTIONS) && !is_in(prose) => {
-                let literal = &text[tree.range(node.id())];
-                links(node.id(), literal, &mut found);
-                if is_in(expanded) {
-                    macros(node.id(), literal, &mut found);
+        let is_inside = |outer: Option<Node<'_>>| outer.is_some_and(|outer| outer.contains(node.id()));
+        if let Some(string) = node.cast::<ast::StringLiteral<'_>>() {
+            if string.is(Flags::MENTIONS) && !is_inside(description) {
+                let literal = Literal { id: string.id(), text: &text[tree.range(string.id())] };
+                literal.add_links(&mut found);
+                if is_inside(macro_holder) {
+                    literal.add_macros(&mut found);
                 }
             }
-            _ => {}
+        } else if node.cast::<ast::Description<'_>>().is_some() {
+            description = Some(node);
+        } else if let Some(call) = node.cast::<ast::Call<'_>>() {
+            if matches!(call.head(), sym::Text | sym::Figure) && !is_inside(macro_holder) {
+                macro_holder = Some(node);
+            }
+        } else if node.cast::<ast::Modifier<'_>>().is_some_and(|modifier| modifier.head() == sym::Text) {
+            // Modelica 2 wrote graphics as modifiers.
+            macro_holder = Some(node);
         }
     }
     found
 }
 
-fn links(string: NodeId, literal: &str, found: &mut Vec<Mention>) {
-    const SCHEME: &[u8] = b"modelica";
-    let bytes = literal.as_bytes();
-    for colon in memchr::memchr_iter(b':', bytes).filter(|&colon| colon >= SCHEME.len()) {
-        let slashes = bytes[colon + 1..].iter().take_while(|&&byte| byte == b'/').count();
-        if slashes == 0 || !bytes[colon - SCHEME.len()..colon].eq_ignore_ascii_case(SCHEME) {
-            continue;
-        }
-        let start = colon + 1 + slashes;
-        let Some((link, end)) = dotted(string, MentionKind::Link, literal, start) else { continue };
-        // The resources of a library are not a class, and do not move with its classes.
-        if bytes.get(end) == Some(&b'/') && link.path.len() == 1 {
-            continue;
-        }
-        let label = link_text(literal, end).and_then(|start| dotted(string, MentionKind::LinkText, literal, start));
-        let label = label.map(|(label, _)| label).filter(|label| label.path == link.path);
-        found.extend([link].into_iter().chain(label));
-    }
+/// A string literal as it is written, with its quotes and escapes. Offsets count bytes from the opening quote.
+struct Literal<'a> {
+    id: NodeId,
+    text: &'a str,
 }
 
-/// Where the text of the anchor starts whose address ends at `end`, past white space and opening tags.
-fn link_text(literal: &str, end: usize) -> Option<usize> {
-    let tag_end = end + literal[end..].find(['<', '>'])?;
-    let mut rest = literal[tag_end..].strip_prefix('>')?.trim_start();
-    while rest.starts_with('<') && !rest.starts_with("</") {
-        rest = rest.split_once('>')?.1.trim_start();
-    }
-    Some(literal.len() - rest.len())
-}
-
-fn macros(string: NodeId, literal: &str, found: &mut Vec<Mention>) {
-    let mut at = 0;
-    while let Some(percent) = literal[at..].find('%') {
-        at += percent + 1;
-        match literal.as_bytes().get(at) {
-            Some(b'%') => at += 1,
-            Some(b'{') => found.extend(dotted(string, MentionKind::BracedMacro, literal, at + 1).map(|(it, _)| it)),
-            _ => {
-                let mention = dotted(string, MentionKind::Macro, literal, at).map(|(mention, _)| mention);
-                found.extend(mention.filter(|it| !matches!(it.path.head().as_str(), "name" | "class")));
+impl Literal<'_> {
+    fn add_links(&self, found: &mut Vec<Mention>) {
+        for colon in memchr::memchr_iter(b':', self.text.as_bytes()) {
+            let Some(start) = self.link_start(colon) else { continue };
+            let Some((link, end)) = self.name_at(start, MentionKind::Link) else { continue };
+            // `modelica://Lib/Resources/a.png` names a file of the library, which does not move with any class.
+            if link.path.len() == 1 && self.byte_at(end) == Some(b'/') {
+                continue;
+            }
+            let link_text = self.link_text(&link, end);
+            found.push(link);
+            if let Some(link_text) = link_text {
+                found.push(link_text);
             }
         }
     }
-}
 
-/// The dotted name that starts at `at`, and where it ends.
-fn dotted(string: NodeId, kind: MentionKind, literal: &str, mut at: usize) -> Option<(Mention, usize)> {
-    let (mut mention, mut end) = (Mention { string, kind, path: NamePath::default(), ranges: Vec::new() }, at);
-    while let Some(length) = identifier_length(&literal.as_bytes()[at..]) {
-        end = at + length;
-        mention.path.push(Symbol::new(&literal[at..end]));
-        mention.ranges.push(moconv_parser::byte_range(at..end));
-        if literal.as_bytes().get(end) != Some(&b'.') {
-            break;
+    /// Where the name starts, if this is the colon of `modelica:/` or `modelica://`.
+    fn link_start(&self, colon: usize) -> Option<usize> {
+        const SCHEME: &[u8] = b"modelica";
+        let bytes = self.text.as_bytes();
+        let scheme = &bytes[colon.checked_sub(SCHEME.len())?..colon];
+        let slashes = bytes[colon + 1..].iter().take_while(|&&byte| byte == b'/').count();
+        if slashes == 0 || !scheme.eq_ignore_ascii_case(SCHEME) {
+            return None;
         }
-        at = end + 1;
+        Some(colon + 1 + slashes)
     }
-    (!mention.path.is_empty()).then_some((mention, end))
+
+    /// The text of the HTML link whose target ends at `end`, if it starts with the same name as the target.
+    fn link_text(&self, link: &Mention, end: usize) -> Option<Mention> {
+        let tag_end = end + self.text[end..].find(['<', '>'])?;
+        let mut rest = self.text[tag_end..].strip_prefix('>')?.trim_start();
+        // Skip opening tags such as `<code>`.
+        while rest.starts_with('<') && !rest.starts_with("</") {
+            let (_, after_tag) = rest.split_once('>')?;
+            rest = after_tag.trim_start();
+        }
+        let (link_text, _) = self.name_at(self.text.len() - rest.len(), MentionKind::LinkText)?;
+        if link_text.path == link.path { Some(link_text) } else { None }
+    }
+
+    fn add_macros(&self, found: &mut Vec<Mention>) {
+        let mut offset = 0;
+        while let Some(distance) = self.text[offset..].find('%') {
+            offset += distance + 1;
+            match self.byte_at(offset) {
+                // `%%` is a percent sign.
+                Some(b'%') => offset += 1,
+                Some(b'{') => {
+                    if let Some((mention, _)) = self.name_at(offset + 1, MentionKind::BracedMacro) {
+                        found.push(mention);
+                    }
+                }
+                _ => {
+                    // `%name` and `%class` are built in.
+                    if let Some((mention, _)) = self.name_at(offset, MentionKind::Macro)
+                        && !matches!(mention.path.head().as_str(), "name" | "class")
+                    {
+                        found.push(mention);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The dotted name that starts at `start`, and the offset at which it ends.
+    fn name_at(&self, mut start: usize, kind: MentionKind) -> Option<(Mention, usize)> {
+        let mut mention = Mention { string: self.id, kind, path: NamePath::default(), ranges: Vec::new() };
+        let mut end = start;
+        while let Some(length) = identifier_length(&self.text.as_bytes()[start..]) {
+            end = start + length;
+            mention.path.push(Symbol::new(&self.text[start..end]));
+            mention.ranges.push(byte_range(start..end));
+            if self.byte_at(end) != Some(b'.') {
+                break;
+            }
+            start = end + 1;
+        }
+        if mention.path.is_empty() { None } else { Some((mention, end)) }
+    }
+
+    fn byte_at(&self, offset: usize) -> Option<u8> {
+        self.text.as_bytes().get(offset).copied()
+    }
 }
 
+/// The length of the identifier that `bytes` starts with. It may be a quoted one, such as `'a b'`.
 fn identifier_length(bytes: &[u8]) -> Option<usize> {
     match bytes.first()? {
         b'\'' => {
-            let close = 1 + bytes[1..].iter().position(|byte| matches!(byte, b'\'' | b'"' | b'\n'))?;
-            (bytes[close] == b'\'').then_some(close + 1)
+            let last = 1 + bytes[1..].iter().position(|byte| matches!(byte, b'\'' | b'"' | b'\n'))?;
+            if bytes[last] == b'\'' { Some(last + 1) } else { None }
         }
         b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
-            Some(bytes.iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count())
+            Some(bytes.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count())
         }
         _ => None,
     }

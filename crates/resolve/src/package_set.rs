@@ -1,93 +1,115 @@
-//! The top level: which classes there are, and where they are stored.
+//! The top level: which packages there are, and where they are stored.
 
 use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol};
-use moconv_source::{FileId, Text, TextVersion};
+use moconv_source::{Db, FileId, Text, TextVersion};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Db;
-use crate::front::LibraryViewId;
+use crate::alias_table::LibraryViewId;
 
-/// A class that is not stored inside another.
+/// A class that is not stored inside another one. It can be a library, a user's package, or a single model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Package {
     pub name: Symbol,
-    /// Its `.mo` file or `package.mo`.
+    /// The file with the definition of the class.
     pub file: FileId,
-    /// The package that it belongs to, though it is stored apart. Empty for a top-level class.
+    /// The package that it belongs to although it is stored apart. It is empty for a top-level class.
     pub within: NamePath,
+    /// The version of the files that lookup reads.
     pub version: TextVersion,
+    /// Whether the package is only read, and is not one of those that the user works on.
     pub is_library: bool,
+    /// How the code of this package sees the libraries. With `None`, it sees them as they are stored.
     pub library_view: Option<LibraryViewId>,
-    /// The top-level classes whose members have a front under the lens.
+    /// The top-level names below which classes have alias tables in that view.
     pub aliased_names: Arc<[Symbol]>,
     pub unaliased: UnaliasedFiles,
 }
 
-/// The files of a package whose code sees the libraries without its lens.
+/// The files of a package whose code sees the libraries as they are stored, and not through the package's view.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct UnaliasedFiles {
     pub files: Arc<FxHashSet<FileId>>,
-    /// Whether `files` are all the others.
+    /// If true, the unaliased files are all those that are *not* in `files`.
     pub is_inverted: bool,
 }
 
-/// Everything that lookup can reach. Of several packages with one name, the first is the one found.
+impl UnaliasedFiles {
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.is_inverted && self.files.is_empty()
+    }
+
+    pub(crate) fn contains(&self, file: FileId) -> bool {
+        self.files.contains(&file) != self.is_inverted
+    }
+}
+
+/// Everything that lookup can reach.
 #[salsa::input(debug)]
 pub struct PackageSet {
+    /// If several top-level packages have the same name, lookup finds the first.
     pub packages: Vec<Package>,
-    /// Libraries that are named in a `uses` annotation and are not at hand.
+    /// The libraries that are named in a `uses` annotation but are not installed. Lookup finds them as opaque classes.
     pub missing: Vec<Symbol>,
 }
 
-/// A [`Package`] of a world, identified so that it outlives changes to the others.
+/// Identifies a [`Package`] of a set. The id stays the same when other packages are added or removed.
 #[salsa::interned(debug, revisions = usize::MAX)]
 pub struct PackageId<'db> {
     #[returns(copy)]
     pub package_set: PackageSet,
     #[returns(copy)]
     pub name: Symbol,
-    /// `None` for a library that is known by name alone.
+    /// It is `None` for a library that is not installed.
     #[returns(copy)]
     pub file: Option<FileId>,
 }
 
 impl<'db> PackageId<'db> {
+    /// The package, unless it is not installed.
     pub fn package(self, db: &'db dyn Db) -> Option<&'db Package> {
-        package(db, self).as_ref()
+        package_with_id(db, self).as_ref()
     }
 
+    /// See [`Package::is_library`]. A package that is not installed is always a library.
     pub fn is_library(self, db: &'db dyn Db) -> bool {
         self.package(db).is_none_or(|package| package.is_library)
     }
 
-    /// A file of this package, at the package's stage.
+    /// The text of one file of this package, in the version that lookup reads.
     pub fn text(self, db: &'db dyn Db, file: FileId) -> Text {
-        db.files().text(db, file, self.package(db).map_or(TextVersion::STORED, |package| package.version))
+        let version = self.package(db).map_or(TextVersion::STORED, |package| package.version);
+        db.files().text(db, file, version)
     }
 }
 
+/// The package that a top-level name denotes. It is cached by name, so a new package affects only its own name.
+#[salsa::tracked(returns(copy))]
+pub(crate) fn top_level_package<'db>(db: &'db dyn Db, package_set: PackageSet, name: Symbol) -> Option<PackageId<'db>> {
+    let mut candidates = packages_by_name(db, package_set).get(&name).into_iter().flatten();
+    if let Some(package) = candidates.find(|package| package.within.is_empty()) {
+        return Some(PackageId::new(db, package_set, name, Some(package.file)));
+    }
+    if package_set.missing(db).contains(&name) {
+        return Some(PackageId::new(db, package_set, name, None));
+    }
+    None
+}
+
+/// Cached for each package, so that the lookups in one package stay valid when another one changes.
 #[salsa::tracked]
-fn by_name(db: &dyn Db, package_set: PackageSet) -> FxHashMap<Symbol, Vec<Package>> {
+fn package_with_id<'db>(db: &'db dyn Db, id: PackageId<'db>) -> Option<Package> {
+    let candidates = packages_by_name(db, id.package_set(db)).get(&id.name(db))?;
+    candidates.iter().find(|package| Some(package.file) == id.file(db)).cloned()
+}
+
+/// Cached because a folder of single models gives a set with thousands of packages.
+#[salsa::tracked]
+fn packages_by_name(db: &dyn Db, package_set: PackageSet) -> FxHashMap<Symbol, Vec<Package>> {
     let mut index: FxHashMap<Symbol, Vec<Package>> = FxHashMap::default();
     for package in package_set.packages(db) {
         index.entry(package.name).or_default().push(package.clone());
     }
     index
-}
-
-/// Cached apart from the world, so that adding a package leaves the lookups in all others valid.
-#[salsa::tracked]
-fn package<'db>(db: &'db dyn Db, root: PackageId<'db>) -> Option<Package> {
-    let namesakes = by_name(db, root.package_set(db)).get(&root.name(db))?;
-    namesakes.iter().find(|package| Some(package.file) == root.file(db)).cloned()
-}
-
-/// The root that a top-level name leads to; without a path, if it is a library that is not at hand.
-#[salsa::tracked(returns(copy))]
-pub(crate) fn root_named<'db>(db: &'db dyn Db, package_set: PackageSet, name: Symbol) -> Option<PackageId<'db>> {
-    let mut namesakes = by_name(db, package_set).get(&name).into_iter().flatten();
-    let path = namesakes.find(|package| package.within.is_empty()).map(|package| package.file);
-    (path.is_some() || package_set.missing(db).contains(&name)).then(|| PackageId::new(db, package_set, name, path))
 }

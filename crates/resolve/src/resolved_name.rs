@@ -3,10 +3,10 @@
 use moconv_parser::NamePath;
 use moconv_source::NodeSpan;
 
-use crate::Db;
+use crate::answer::{Lookup, Member, Route};
 use crate::class::Class;
-use crate::lookup::Route;
-use crate::member::{Lookup, Member, Resolver};
+use crate::db::Db;
+use crate::lookup::Resolver;
 use crate::walk::{Modification, Reference, Role, Visitor, Written, walk};
 
 /// One name in a class, and what it denotes. This is a [`Reference`] that owns its data.
@@ -16,6 +16,7 @@ pub struct ResolvedName<'db> {
     pub path: NamePath,
     /// From the first identifier to the last.
     pub span: NodeSpan,
+    /// The first identifier alone.
     pub first_ident_span: NodeSpan,
     pub written_in: WrittenIn,
     pub role: Role,
@@ -40,7 +41,7 @@ pub enum WrittenIn {
     String,
 }
 
-/// The names that [`Visitor::reference`] is told about, in the same order: all but those of modifiers and declarations.
+/// All names in a class except those of modifiers and declarations, in the order in which [`walk`] reports them.
 ///
 /// Use this query when you need only names, as the tools for library authors do. It reads the class through
 /// [`Class::syntax`], so the class may be in any file. `plan` and `verify` call [`crate::walk_own`] instead: they visit
@@ -51,7 +52,7 @@ pub enum WrittenIn {
 #[salsa::tracked(returns(deref))]
 pub fn references<'db>(db: &'db dyn Db, class: Class<'db>) -> Vec<ResolvedName<'db>> {
     let mut collector = Collector { names: Vec::new() };
-    walk(Resolver::new(db, class.root(db)), class, &mut collector);
+    walk(Resolver::new(db, class.package(db)), class, &mut collector);
     collector.names.shrink_to_fit();
     collector.names
 }

@@ -1,40 +1,58 @@
 //! What a walk over a class reports.
 
-use moconv_parser::transition::OldRange;
-use moconv_parser::{Kind, NamePath, Node, Symbol, ast};
+use moconv_parser::{NamePath, Node, Symbol, ast};
 use moconv_source::NodeSpan;
 
+use crate::answer::{Lookup, Member, Resolved};
 use crate::class::View;
-use crate::lookup::Resolved;
-use crate::member::{Lookup, Member};
 use crate::mention::Mention;
 
 pub trait Visitor<'db> {
-    /// Every name but those of modifiers and of declarations.
+    /// Is called for every name, except for the names of modifiers and of declarations.
     fn reference(&mut self, reference: &Reference<'_, 'db>);
 
-    /// Every use of a class that can have modifiers or named arguments, whether it has any or not. It comes after
-    /// the reference to the class.
+    /// Is called for every use of a class that can have modifiers or named arguments, even if it has none. The call
+    /// comes after those for the name of the class, and for everything inside the parentheses.
     fn modification(&mut self, modification: &Modification<'_, 'db>);
 }
 
+/// A name that is looked up in the scope where it stands, and what it denotes.
+pub struct Reference<'a, 'db> {
+    pub written: Written<'db>,
+    /// The identifiers, without subscripts.
+    pub path: NamePath,
+    /// Whether lookup starts at the top level. It does so for a leading dot, in an import, and in a link.
+    pub is_global: bool,
+    pub role: Role,
+    pub resolved: Resolved<'db>,
+    /// Whether the name is in an annotation or a string. An annotation may hold names that only some tool knows.
+    pub in_annotation: bool,
+    /// The loop variables that are in scope, the innermost last.
+    pub loop_variables: &'a [Symbol],
+}
+
+/// What a name is used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
+    /// The type of a component, a base class, or a constraining class.
     Type,
+    /// A name in an expression. This includes the name of a function that is called.
     Value,
     /// One end of a connect-equation.
     Connector,
     Import,
+    /// A name inside a string.
     Mention,
 }
 
-/// Where a name stands.
+/// Where a name is written.
 #[derive(Clone, Copy)]
 pub enum Written<'db> {
-    /// A `Name`.
+    /// A dotted name in the code. Read it with [`Written::name`].
     Code(Node<'db>),
-    /// The name of an import, and one identifier of its list.
+    /// `A.B` and `C` in `import A.B.{C, D};`. Read them with [`Written::name`] and [`Written::ident_at`].
     Listed(Node<'db>, Node<'db>),
+    /// A name inside a string.
     Text(&'db Mention),
 }
 
@@ -49,91 +67,86 @@ impl<'db> Written<'db> {
 
     /// The identifier at `index` of the reference's path, unless the name stands in a string.
     pub fn ident_at(self, index: usize) -> Option<ast::Ident<'db>> {
-        self.ident(index)?.cast()
-    }
-
-    /// The node of an identifier, unless the name stands in a string.
-    pub fn ident(self, index: usize) -> Option<Node<'db>> {
+        let mut idents = self.name()?.idents();
         match self {
-            Self::Code(name) => name.children_of(Kind::Ident).nth(index),
-            Self::Listed(name, item) => name.children_of(Kind::Ident).chain([item]).nth(index),
-            Self::Text(_) => None,
+            Self::Listed(_, item) => idents.chain(item.cast()).nth(index),
+            _ => idents.nth(index),
         }
     }
 
-    /// The place of the identifiers from `first` to `last`.
+    /// TRANSITION: use `ident_at`.
+    pub fn ident(self, index: usize) -> Option<Node<'db>> {
+        self.ident_at(index).map(ast::Ident::node)
+    }
+
+    /// The place of the identifiers from `first` to `last`. Both must be indices into the reference's path.
     pub fn span(self, first: usize, last: usize) -> NodeSpan {
         match self {
             Self::Text(mention) => {
-                let range = moconv_parser::transition::old_range(mention.ranges[first].lo(), mention.ranges[last].hi());
-                NodeSpan::InString(mention.string, range)
+                NodeSpan::InString(mention.string, mention.ranges[first].cover(mention.ranges[last]))
             }
             Self::Code(name) | Self::Listed(name, _) => {
-                NodeSpan::Nodes(self.ident(first).unwrap_or(name).id(), self.ident(last).unwrap_or(name).id())
+                let id_at = |index| self.ident_at(index).map_or(name.id(), ast::Ident::id);
+                NodeSpan::Nodes(id_at(first), id_at(last))
             }
         }
     }
-}
-
-pub struct Reference<'a, 'db> {
-    pub written: Written<'db>,
-    pub path: NamePath,
-    /// Whether lookup starts at the top level.
-    pub is_global: bool,
-    pub role: Role,
-    pub resolved: Resolved<'db>,
-    /// Annotations may hold names that only some tool knows.
-    pub in_annotation: bool,
-    pub loop_variables: &'a [Symbol],
 }
 
 /// The kind of place where a class is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Site {
+    /// `A a(k = 1)`
     Component,
+    /// `extends A(k = 1)`
     Extends,
-    /// `class extends`
+    /// `model extends A(k = 1)`
     ClassExtends,
+    /// `model B = A(k = 1)`
     ShortClass,
-    /// `der(f, x)`, whose inputs count as modifiers without a value.
+    /// `function g = der(f, x)`. The input `x` counts as a modifier without a value.
     Derivative,
+    /// `constrainedby A(k = 1)`
     Constraint,
+    /// `f(k = 1)`
     Call,
-    /// A `choice` annotation.
+    /// `choice(k = 1)` in the annotation of a component.
     Choice,
 }
 
+/// One use of a class, with the modifiers or named arguments that it is given.
 pub struct Modification<'a, 'db> {
     pub site: Site,
-    /// The node that has the `Arguments`, or would have them.
+    /// TRANSITION: use `holder()`.
     pub holder: Node<'db>,
-    /// The node with the prefixes: for a component its clause, otherwise the holder.
+    /// TRANSITION: use `component_clause()`, `constraint()` or `prefixes()`.
     pub clause: Node<'db>,
+    /// The name of the class. [`Site::ClassExtends`] and [`Site::Choice`] have none.
     pub type_name: Option<&'a Reference<'a, 'db>>,
+    /// The modified class, if it was found.
     pub view: Option<View<'db>>,
-    /// For a redeclaration, a view and the path in it of the element that is replaced.
+    /// For a redeclaration: the class that has the replaced element, and the path of the element in it.
     pub replaces: Option<(View<'db>, NamePath)>,
-    /// In the order of the text.
+    /// The identifiers of the modifiers, in the order of the text.
     pub entries: Vec<Entry<'db>>,
     pub in_annotation: bool,
 }
 
-/// One identifier of a modifier. `a(b=1)` and `a.b=1` both give an entry for `a`, and one for `b` below it.
-pub struct Entry<'db> {
-    pub parent: Option<usize>,
-    /// The `Modifier`, redeclaration or `Break` that holds the identifier.
-    pub argument: Node<'db>,
-    pub ident: Node<'db>,
-    /// From the modified class down to this identifier.
-    pub path: NamePath,
-    /// Whether the argument's name ends here.
-    pub is_last: bool,
-    /// The class that the identifier is looked up in.
-    pub owner: Option<View<'db>>,
-    pub member: Lookup<Member<'db>>,
-}
+impl<'a, 'db> Modification<'a, 'db> {
+    /// A modification in which nothing is resolved yet.
+    pub(super) fn new(site: Site, holder: ast::ArgumentHolder<'db>, type_name: Option<&'a Reference<'a, 'db>>) -> Self {
+        Self {
+            site,
+            holder: holder.node(),
+            clause: holder.node(),
+            type_name,
+            view: None,
+            replaces: None,
+            entries: Vec::new(),
+            in_annotation: false,
+        }
+    }
 
-impl<'db> Modification<'_, 'db> {
     /// The construct that has the list in parentheses, or would have it.
     pub fn holder(&self) -> ast::ArgumentHolder<'db> {
         self.holder.cast().expect("the walk reports only constructs that can have arguments")
@@ -143,10 +156,42 @@ impl<'db> Modification<'_, 'db> {
     pub fn component_clause(&self) -> Option<ast::ComponentClause<'db>> {
         self.clause.cast()
     }
+
+    /// The `constrainedby` clause of a component or of an inline class.
+    pub fn constraint(&self) -> Option<ast::Constraint<'db>> {
+        self.clause.find()
+    }
+
+    /// The prefixes of the component or class, such as `redeclare` and `outer`.
+    pub fn prefixes(&self) -> moconv_parser::Flags {
+        self.clause.flags()
+    }
+
+    /// The entry that `entry` stands below: `a` for the `b` in `a(b = 1)` and in `a.b = 1`.
+    pub fn parent_of(&self, entry: &Entry<'db>) -> Option<&Entry<'db>> {
+        self.entries.get(entry.parent?)
+    }
+}
+
+/// One identifier of a modifier. Both `a(b = 1)` and `a.b = 1` give an entry for `a`, and one for `b` below it.
+pub struct Entry<'db> {
+    /// The index in [`Modification::entries`] of the entry that this one stands below.
+    pub parent: Option<usize>,
+    /// TRANSITION: use `argument()`.
+    pub argument: Node<'db>,
+    /// TRANSITION: use `ident()`.
+    pub ident: Node<'db>,
+    /// The path from the modified class down to this identifier.
+    pub path: NamePath,
+    /// Whether this is the last identifier in the name of the argument. The `a` in `a.b = 1` is not.
+    pub is_last: bool,
+    /// The class in which the identifier is looked up, if that class is known.
+    pub owner: Option<View<'db>>,
+    pub member: Lookup<Member<'db>>,
 }
 
 impl<'db> Entry<'db> {
-    /// The argument that holds the identifier. An input of `der(f, x)` has none.
+    /// The modifier, redeclaration or `break` that holds the identifier. An input of `der(f, x)` has none.
     pub fn argument(&self) -> Option<ast::Argument<'db>> {
         self.argument.cast()
     }

@@ -1,0 +1,92 @@
+//! Looks up a dotted name, one identifier after the other ("Composite Name Lookup" and "Global Name Lookup").
+
+use moconv_parser::{NamePath, Symbol};
+use smallvec::SmallVec;
+
+use super::inheritance::BaseClass;
+use super::resolver::{Purpose, Resolver};
+use super::scope::FirstIdent;
+use crate::answer::{Lookup, Member, Resolved, Route};
+use crate::class::{Class, Scope};
+use crate::outline::ImportId;
+use crate::predefined;
+
+impl<'db> Resolver<'db> {
+    /// Looks up a name that is written in `scope`. `is_global` says whether it is written with a leading dot.
+    pub fn resolve(self, scope: Scope<'db>, path: &[Symbol], is_global: bool) -> Resolved<'db> {
+        match path.first() {
+            Some(&head) if !is_global => self.resolve_rest(self.first_ident(scope, head), path),
+            _ => self.global(path),
+        }
+    }
+
+    /// Looks up a name from the top level.
+    pub fn global(self, path: &[Symbol]) -> Resolved<'db> {
+        self.resolve_rest(self.top_level(head_of(path)), path)
+    }
+
+    /// Looks up a name from the top level, among the packages as they are stored. No alias applies.
+    pub fn in_libraries(self, path: &[Symbol]) -> Resolved<'db> {
+        self.without_aliases().resolve_rest(self.stored_top_level(head_of(path)), path)
+    }
+
+    /// Looks up the name in an extends clause of `class`.
+    ///
+    /// The name is not looked up among the elements that the class inherits, because those depend on the answer
+    /// ("Steps of Instantiation").
+    pub fn base(self, class: Class<'db>, path: &[Symbol], is_global: bool) -> Resolved<'db> {
+        let head = head_of(path);
+        if is_global || path.is_empty() || predefined::is_reserved(head) {
+            return self.global(path);
+        }
+        let first = if BaseClass::own(self.db, class).may_declare(self.db, head) {
+            self.first_ident(class.scope(), head)
+        } else {
+            self.first_ident_outside(class, head)
+        };
+        self.resolve_rest(first, path)
+    }
+
+    /// Looks up `name` inside `member`, as `b` is looked up in `a.b`.
+    pub fn next(self, member: Member<'db>, name: Symbol) -> Lookup<Member<'db>> {
+        // The name of a base class cannot pass through a component.
+        if self.purpose == Purpose::BaseClass && member.class().is_none() {
+            return Lookup::Unknown;
+        }
+        self.view_of(member).and_then(|view| self.member(view, name))
+    }
+
+    /// Looks up the other identifiers of `path`, given the answer for its first one.
+    pub(crate) fn resolve_rest(self, first: FirstIdent<'db>, path: &[Symbol]) -> Resolved<'db> {
+        let mut steps = SmallVec::new();
+        let mut current = first.member;
+        let mut rest = path.iter().skip(1);
+        while let Lookup::Found(member) = current {
+            steps.push(member);
+            let Some(&name) = rest.next() else { break };
+            current = self.next(member, name);
+        }
+        let end = current.and_then(|_| Lookup::Found(()));
+        Resolved { steps, end, route: first.route, is_shadowed: first.is_shadowed }
+    }
+
+    /// The full name that is written in an import. Both arguments come from a [`Route`].
+    pub fn imported(self, class: Class<'db>, import: ImportId) -> &'db NamePath {
+        &class.outline(self.db).imports[import].path
+    }
+
+    /// The full name of what the first identifier `name` reaches by `route`. A loop variable has no full name.
+    pub fn full_name(self, route: Route<'db>, name: Symbol) -> Option<NamePath> {
+        match route {
+            Route::Element(class) => Some(class.path(self.db).child(name)),
+            Route::Import(class, import) => Some(self.imported(class, import).clone()),
+            Route::Wildcard(class, import) => Some(self.imported(class, import).child(name)),
+            Route::TopLevel | Route::Predefined => Some(name.into()),
+            Route::LoopVariable | Route::NotFound => None,
+        }
+    }
+}
+
+fn head_of(path: &[Symbol]) -> Symbol {
+    path.first().copied().unwrap_or(Symbol::EMPTY)
+}

@@ -1,0 +1,79 @@
+//! The context of a lookup: whose code holds the name, and so which aliases apply.
+
+use moconv_parser::Symbol;
+
+use crate::alias_table::LibraryViewId;
+use crate::class::Class;
+use crate::db::Db;
+use crate::package_set::{PackageId, UnaliasedFiles};
+
+/// Looks up the names that are written in one package.
+///
+/// The package matters because two packages can be written for different versions of the same library.
+#[derive(Clone, Copy)]
+pub struct Resolver<'db> {
+    pub db: &'db dyn Db,
+    /// TRANSITION: use `package()`. Then this field becomes private, with the name `package`.
+    pub root: PackageId<'db>,
+    /// How the code sees the libraries. With `None`, it sees them as they are stored.
+    pub library_view: Option<LibraryViewId>,
+    /// See [`crate::Package::aliased_names`].
+    pub(super) aliased_names: &'db [Symbol],
+    /// It is `None` if all files of the package see the libraries in the same way.
+    pub(super) unaliased: Option<&'db UnaliasedFiles>,
+    pub(super) purpose: Purpose,
+}
+
+/// What a lookup is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    AnyName,
+    /// The lookup is a part of `base_classes`, so it can be in a cycle. It calls no other cached query of lookup,
+    /// because those would panic in a cycle. It also asks for as few base classes as it can.
+    BaseClass,
+}
+
+impl<'db> Resolver<'db> {
+    pub fn new(db: &'db dyn Db, package: PackageId<'db>) -> Self {
+        Self::with_purpose(db, package, Purpose::AnyName)
+    }
+
+    pub(super) fn with_purpose(db: &'db dyn Db, id: PackageId<'db>, purpose: Purpose) -> Self {
+        let mut resolver = Self { db, root: id, library_view: None, aliased_names: &[], unaliased: None, purpose };
+        if let Some(package) = id.package(db) {
+            resolver.library_view = package.library_view;
+            resolver.aliased_names = &package.aliased_names;
+            if !package.unaliased.is_empty() {
+                resolver.unaliased = Some(&package.unaliased);
+            }
+        }
+        resolver
+    }
+
+    /// The package whose names this resolver looks up.
+    #[inline]
+    pub fn package(self) -> PackageId<'db> {
+        self.root
+    }
+
+    /// A resolver that sees every library as it is stored.
+    pub fn without_aliases(self) -> Self {
+        Self { library_view: None, aliased_names: &[], ..self }
+    }
+
+    /// The resolver for the names that are written in `class`, which may be in another package or an unaliased file.
+    pub(super) fn for_code_of(self, class: Class<'db>) -> Self {
+        let package = class.package(self.db);
+        if package == self.package() && self.unaliased.is_none() {
+            return self;
+        }
+        let resolver = Self::with_purpose(self.db, package, self.purpose);
+        if let Some(unaliased) = resolver.unaliased
+            && let Some(file) = class.file(self.db)
+            && unaliased.contains(file)
+        {
+            return resolver.without_aliases();
+        }
+        resolver
+    }
+}

@@ -1,0 +1,139 @@
+//! Looks up the first identifier of a name, from the innermost scope outwards ("Simple Name Lookup").
+//!
+//! In each class, lookup tries the members, then the imports by name, and then the wildcard imports. Then it goes on in
+//! the enclosing class, unless the class is `encapsulated`.
+//!
+//! An answer is *final* if lookup stops there. Two kinds of answer are kept but are not final:
+//!
+//! ```modelica
+//! package P
+//!   constant Real f = 1;
+//!   model M
+//!     extends Lib.Sine;
+//!     Real y = f;
+//!   end M;
+//! end P;
+//! ```
+//!
+//! - *Unknown*. If `Lib` is not installed, `M` may or may not inherit an `f`. Lookup goes on, and finds `P.f`.
+//! - A *fallback* ([`crate::Alias::Fallback`]). If only the new version of `Lib.Sine` has an `f`, the old model means
+//!   `P.f`. Lookup finds that, and marks it as *shadowed*, because in the new version the inherited `f` will hide it.
+
+use moconv_parser::{Flags, Symbol};
+
+use super::resolver::{Purpose, Resolver};
+use crate::answer::{Lookup, Member, Route};
+use crate::class::{Class, Scope};
+use crate::db::Db;
+use crate::outline::{Import, Outline};
+use crate::predefined;
+
+/// The answer for the first identifier of a name. The fields are those of [`crate::Resolved`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct FirstIdent<'db> {
+    pub(super) member: Lookup<Member<'db>>,
+    pub(super) route: Route<'db>,
+    pub(super) is_shadowed: bool,
+}
+
+impl<'db> FirstIdent<'db> {
+    pub(super) const ABSENT: Self = Self::new(Lookup::Absent, Route::NotFound);
+
+    pub(crate) const fn new(member: Lookup<Member<'db>>, route: Route<'db>) -> Self {
+        Self { member, route, is_shadowed: false }
+    }
+
+    /// An import by name is final even if its target is not found, because it still declares the name.
+    fn is_final(self) -> bool {
+        self.member.found().is_some_and(|member| !member.is_fallback) || matches!(self.route, Route::Import(..))
+    }
+
+    /// Combines this answer, which is not final, with the answer from a place that lookup tries later.
+    fn or(self, later: Self) -> Self {
+        match (self.member, later.member) {
+            (Lookup::Found(_), Lookup::Found(_)) if !later.is_final() => Self { is_shadowed: false, ..self },
+            // Both ways lead to the same member, so nothing is hidden.
+            (Lookup::Found(fallback), Lookup::Found(member)) if fallback.owner == member.owner => later,
+            (Lookup::Found(_), Lookup::Found(_)) => Self { is_shadowed: true, ..later },
+            (Lookup::Found(_), _) | (Lookup::Unknown, Lookup::Absent) => self,
+            _ => later,
+        }
+    }
+}
+
+impl<'db> Resolver<'db> {
+    /// Looks up a name that has only one identifier.
+    pub(crate) fn first_ident(self, scope: Scope<'db>, name: Symbol) -> FirstIdent<'db> {
+        if predefined::is_reserved(name) {
+            return self.predefined(name);
+        }
+        // A short class has no scope of its own ("Short Class Definitions").
+        if scope.class.outline(self.db).is(Flags::SHORT) {
+            return self.first_ident_outside(scope.class, name);
+        }
+        let member = FirstIdent::new(self.member_of_scope(scope, name), Route::Element(scope.class));
+        if member.is_final() {
+            return member;
+        }
+        member.or(self.first_ident_outside(scope.class, name))
+    }
+
+    /// Like [`Resolver::first_ident`], but it skips the members of `class` and starts with its imports.
+    pub(super) fn first_ident_outside(self, class: Class<'db>, name: Symbol) -> FirstIdent<'db> {
+        let outline = class.outline(self.db);
+        let imported = self.in_imports(class, outline, name);
+        if imported.is_final() {
+            return imported;
+        }
+        if outline.is(Flags::ENCAPSULATED) {
+            return imported.or(self.predefined(name));
+        }
+        imported.or(self.in_parent(class, name))
+    }
+
+    fn in_imports(self, class: Class<'db>, outline: &Outline, name: Symbol) -> FirstIdent<'db> {
+        if let Some((id, import)) = outline.imports.iter().find(|(_, import)| import.name == Some(name)) {
+            return FirstIdent::new(self.import_target(class, import), Route::Import(class, id));
+        }
+        let mut best = FirstIdent::ABSENT;
+        for (id, wildcard) in outline.imports.iter().filter(|(_, import)| import.name.is_none()) {
+            let member = self.import_target(class, wildcard).and_then(|package| self.next(package, name));
+            let candidate = FirstIdent::new(member, Route::Wildcard(class, id));
+            if !best.is_final() {
+                best = best.or(candidate);
+            } else if !candidate.is_final() {
+                // Wildcard imports have no order, so a fallback in a later one also makes the name ambiguous.
+                best = candidate.or(best);
+            }
+        }
+        best
+    }
+
+    /// The name in an import is looked up from the top level ("Lookup of Imported Names").
+    fn import_target(self, class: Class<'db>, import: &Import) -> Lookup<Member<'db>> {
+        let resolver = if self.unaliased.is_some() { self.for_code_of(class) } else { self };
+        resolver.global(&import.path).last().absent_as_unknown()
+    }
+
+    fn in_parent(self, class: Class<'db>, name: Symbol) -> FirstIdent<'db> {
+        match class.parent(self.db) {
+            Some(parent) if self.can_use_cache_for(parent) => first_ident_in_parent(self.db, parent.class, name),
+            Some(parent) => self.first_ident(parent, name),
+            None => self.top_level(name),
+        }
+    }
+
+    /// The cached query knows only a class. It uses the plain scope of that class, and the resolver of its package.
+    fn can_use_cache_for(self, scope: Scope<'db>) -> bool {
+        self.purpose == Purpose::AnyName
+            && self.unaliased.is_none()
+            && scope.class.package(self.db) == self.package()
+            && scope == scope.class.scope()
+    }
+}
+
+/// Cached because all classes of a package ask the package for the same few names.
+#[salsa::tracked(returns(copy))]
+fn first_ident_in_parent<'db>(db: &'db dyn Db, parent: Class<'db>, name: Symbol) -> FirstIdent<'db> {
+    Resolver::new(db, parent.package(db)).first_ident(parent.scope(), name)
+}
