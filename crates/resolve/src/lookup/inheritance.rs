@@ -144,8 +144,17 @@ impl<'db> BaseClasses<'db> {
 
 /// The class and all that it inherits from. It is cached because every search for a member starts here.
 ///
-/// This query has cycles even in correct models. In `package P extends P.Icons.Package;`, the name of the base is looked
-/// up in `P`, which needs the bases of `P`. So salsa starts with the class alone, and repeats until nothing changes.
+/// This query has cycles even in correct models:
+///
+/// ```modelica
+/// package P
+///   extends P.Icon;
+///   package Icon extends Other; end Icon;
+/// end P;
+/// ```
+///
+/// The bases of `P` include those of `Icon`. But `Other` is first looked up among the members of `P`, and that needs the
+/// bases of `P`. So salsa starts with the class alone, and repeats the query until the result stays the same.
 #[salsa::tracked(cycle_initial = start_cycle, cycle_fn = continue_cycle)]
 pub fn base_classes<'db>(db: &'db dyn Db, class: Class<'db>) -> BaseClasses<'db> {
     stacker::maybe_grow(MIN_STACK_BYTES, NEW_STACK_BYTES, || {

@@ -8,10 +8,10 @@ use crate::class::View;
 use crate::mention::Mention;
 
 pub trait Visitor<'db> {
-    /// Is called for every name, except for the names of modifiers and of declarations.
+    /// The walk calls this for every name, except for the names of modifiers and of declarations.
     fn reference(&mut self, reference: &Reference<'_, 'db>);
 
-    /// Is called for every use of a class that can have modifiers or named arguments, even if it has none. The call
+    /// The walk calls this for every use of a class that can have modifiers or named arguments, even if it has none. The call
     /// comes after those for the name of the class, and for everything inside the parentheses.
     fn modification(&mut self, modification: &Modification<'_, 'db>);
 }
