@@ -5,7 +5,8 @@ use moconv_parser::TextRange;
 use moconv_parser::transition::OldRange;
 use moconv_resolve::{Class, MAX_BASES, Resolver};
 use moconv_source::{parse, range_after};
-use moconv_verify::{Missing, ProblemKind, explain, verify};
+use crate::old_cause::explain;
+use crate::old_problem::{Missing, ProblemKind, verify};
 
 use crate::database::Database;
 use crate::draft::{FileConversion, rule_place};

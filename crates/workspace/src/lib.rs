@@ -3,6 +3,8 @@
 //!
 //! Everything is worked out in memory first. Only [`StateDir`] and [`Session::write_copy`] change files.
 
+#![allow(warnings)]
+
 pub mod author;
 mod cache;
 mod catalog;
@@ -16,6 +18,8 @@ mod home;
 mod inputs;
 mod ledger;
 mod library;
+mod old_cause;
+mod old_problem;
 mod opened;
 mod options;
 mod outcome;

@@ -7,7 +7,7 @@ use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{LibraryViewId, Package, PackageSet, UnaliasedFiles};
 use moconv_rules::{Action, Script, rule_set};
 use moconv_shims::OldLibrary;
-use moconv_verify::History;
+use crate::old_cause::History;
 
 use crate::database::Database;
 use crate::inputs::Inputs;

@@ -1,0 +1,83 @@
+//! Decides which problems of a class the user is told about, given what the run knows.
+
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_parser::Symbol;
+use moconv_resolve::{Class, Db, Resolver};
+use moconv_rules::Anchor;
+use moconv_source::NodeSpan;
+
+use crate::cause::{OlderVersion, find_cause};
+use crate::problem::{MissingName, ProblemKind};
+use crate::query::verify;
+use crate::wording;
+
+/// What the run knows about a class, beyond its code.
+pub trait Circumstances {
+    /// Whether the conversion has already reported an error at this place.
+    fn is_reported(&self, span: NodeSpan) -> bool;
+
+    /// Whether a name is known to have been missing before the conversion, for a reason other than the upgrade.
+    fn was_broken_before(&self, missing: &MissingName<'_>) -> bool;
+
+    /// The older library versions whose rules may explain a missing name, the most likely first.
+    fn older_versions(&self) -> &[OlderVersion];
+
+    /// Whether the run has found any library.
+    fn has_libraries(&self) -> bool;
+}
+
+#[derive(Default)]
+pub struct ClassReport<'db> {
+    pub diagnostics: Vec<Diagnostic<Anchor>>,
+    /// The top-level classes, other than its own, that the class names.
+    pub libraries: &'db [Symbol],
+    /// The first identifiers of dotted names that were not found. They may be libraries.
+    pub unknown_names: Vec<Symbol>,
+}
+
+pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, circumstances: &dyn Circumstances) -> ClassReport<'db> {
+    let verification = verify(db, class);
+    let mut report = ClassReport { libraries: &verification.libraries, ..ClassReport::default() };
+    for problem in &verification.problems {
+        if circumstances.is_reported(problem.span) {
+            continue;
+        }
+        let ProblemKind::Missing(missing) = &problem.kind else {
+            report.diagnostics.push(wording::describe(db, class, problem));
+            continue;
+        };
+        // A missing import or library is one fault, however often the class uses it.
+        if missing.may_be_library() {
+            if report.unknown_names.contains(&missing.name()) {
+                continue;
+            }
+            report.unknown_names.push(missing.name());
+        }
+        let diagnostic = wording::describe(db, class, problem);
+        if let Some(explained) = explain(Resolver::new(db, class.root(db)), diagnostic, missing, circumstances) {
+            report.diagnostics.push(explained);
+        }
+    }
+    report
+}
+
+/// Returns `None` if the name may be right after all.
+fn explain<'db>(
+    resolver: Resolver<'db>,
+    mut diagnostic: Diagnostic<Anchor>,
+    missing: &MissingName<'db>,
+    circumstances: &dyn Circumstances,
+) -> Option<Diagnostic<Anchor>> {
+    if diagnostic.code == Code::UnresolvedName && circumstances.was_broken_before(missing) {
+        diagnostic.code = Code::AlreadyBroken;
+        diagnostic.severity = Code::AlreadyBroken.severity();
+    }
+    let may_be_old_name = missing.concerns_library || missing.is_lexical;
+    let versions = if may_be_old_name { circumstances.older_versions() } else { &[] };
+    let cause = find_cause(resolver, missing, versions)?;
+    diagnostic = wording::explain(diagnostic, missing, cause, versions);
+    if missing.may_be_library() && diagnostic.help.is_empty() && !circumstances.has_libraries() {
+        diagnostic = wording::suggest_library_path(diagnostic, missing.name());
+    }
+    Some(diagnostic)
+}

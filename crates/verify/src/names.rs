@@ -1,0 +1,147 @@
+//! Looks up every name and every modifier of a class, and notes those that are certainly absent.
+
+use moconv_parser::{Flags, Symbol};
+use moconv_resolve::{
+    Class, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Route, Site, Visitor, Written,
+    base_classes, walk_own,
+};
+use moconv_source::NodeSpan;
+
+use crate::obsolete::check_obsolete;
+use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
+
+/// How many imports are followed in the search for a cycle.
+const MAX_IMPORT_CHAIN: usize = 100;
+
+pub(crate) fn check_names<'db>(resolver: Resolver<'db>, class: Class<'db>, verification: &mut Verification<'db>) {
+    walk_own(resolver, class, &mut NameChecker { resolver, class, verification });
+}
+
+struct NameChecker<'a, 'db> {
+    resolver: Resolver<'db>,
+    class: Class<'db>,
+    verification: &'a mut Verification<'db>,
+}
+
+impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
+    fn reference(&mut self, reference: &Reference<'_, 'db>) {
+        self.note_library(reference);
+        let problem = match reference.resolved.end {
+            Lookup::Found(()) if matches!(reference.role, Role::Mention | Role::Import) => None,
+            Lookup::Found(()) => check_obsolete(self.resolver, reference),
+            Lookup::Absent => self.absent_reference(reference),
+            Lookup::Unknown => None,
+        };
+        if let Some(problem) = problem {
+            self.verification.problems.push(problem);
+        }
+    }
+
+    fn modification(&mut self, modification: &Modification<'_, 'db>) {
+        // A `choice` annotation may offer modifiers for any class that can take the component's place.
+        if modification.site == Site::Choice {
+            return;
+        }
+        for entry in modification.entries.iter().filter(|entry| entry.member == Lookup::Absent) {
+            let (Some(owner), Some(ident)) = (entry.owner, entry.ident()) else { continue };
+            let span = NodeSpan::Node(ident.id());
+            let modified = entry.parent.and_then(|parent| modification.entries[parent].member.found());
+            let missing = MissingName {
+                ident: Some(span),
+                is_in_placeholder: modified.is_some_and(|member| self.is_placeholder(member)),
+                ..MissingName::new(
+                    self.resolver,
+                    Usage::Modifier,
+                    entry.path.clone(),
+                    entry.path.len() - 1,
+                    owner.class,
+                )
+            };
+            if !modification.in_annotation || missing.concerns_library {
+                self.verification.problems.push(Problem { span, kind: ProblemKind::Missing(missing) });
+            }
+        }
+    }
+}
+
+impl<'db> NameChecker<'_, 'db> {
+    fn note_library(&mut self, reference: &Reference<'_, 'db>) {
+        let head = reference.path.head();
+        let is_library = reference.resolved.route == Route::TopLevel
+            && reference.role != Role::Mention
+            && head != self.resolver.root.name(self.resolver.db);
+        if is_library && !self.verification.libraries.contains(&head) {
+            self.verification.libraries.push(head);
+        }
+    }
+
+    /// The problem with a name that is absent, unless the name is allowed to be so.
+    fn absent_reference(&self, reference: &Reference<'_, 'db>) -> Option<Problem<'db>> {
+        let missing = self.missing_name(reference);
+        let is_first = missing.position == 0;
+        let span = reference.written.span(0, missing.position);
+        let kind = match reference.written {
+            Written::Text(mention) if mention.kind == MentionKind::Link && !is_first => {
+                ProblemKind::Missing(MissingName { usage: Usage::Link, ..missing })
+            }
+            // A link may lead to a library that the code does not use, and a `%` may be a percent sign.
+            Written::Text(_) => return None,
+            _ if reference.role == Role::Import && is_first && self.is_in_import_cycle(reference.path.head()) => {
+                ProblemKind::ImportCycle
+            }
+            // Tools put names of their own into annotations.
+            _ if reference.in_annotation && (is_first || !missing.concerns_library) => return None,
+            _ => ProblemKind::Missing(missing),
+        };
+        Some(Problem { span, kind })
+    }
+
+    fn missing_name(&self, reference: &Reference<'_, 'db>) -> MissingName<'db> {
+        let position = reference.resolved.steps.len();
+        let last_found = reference.resolved.steps.last().copied();
+        let owner = last_found.and_then(|member| self.resolver.view_of(member).found());
+        let owner = owner.map_or(self.class, |view| view.class);
+
+        let mut missing = MissingName::new(self.resolver, Usage::Reference, reference.path.clone(), position, owner);
+        missing.ident = Some(reference.written.span(position, position));
+        match last_found {
+            Some(member) => missing.is_in_placeholder = self.is_placeholder(member),
+            None => {
+                missing.is_lexical = true;
+                missing.concerns_library &= !reference.is_global;
+            }
+        }
+        missing
+    }
+
+    /// Whether a member is replaceable and partial, so that in every real use it is a class with more elements.
+    fn is_placeholder(&self, member: Member<'db>) -> bool {
+        let db = self.resolver.db;
+        if !member.flags(db).intersects(Flags::REPLACEABLE | Flags::REDECLARE) {
+            return false;
+        }
+        let Some(view) = self.resolver.view_of(member).found() else { return false };
+        // A short class such as `package Medium = PartialMedium` is partial if its base is.
+        for base in &base_classes(db, view.class).classes {
+            if base.outline.is(Flags::PARTIAL) {
+                return true;
+            }
+            if !base.outline.is(Flags::SHORT) {
+                break;
+            }
+        }
+        false
+    }
+
+    /// Whether the imports of the class lead from a name back to that name, as `import A = B.C; import B = A.D;` do.
+    fn is_in_import_cycle(&self, name: Symbol) -> bool {
+        let imported_from = |&name: &Symbol| match self.resolver.resolve(self.class.scope(), &[name], false).route {
+            Route::Import(class, number) => {
+                let path = self.resolver.imported(class, number);
+                (**path != [name]).then(|| path.head())
+            }
+            _ => None,
+        };
+        std::iter::successors(imported_from(&name), imported_from).take(MAX_IMPORT_CHAIN).any(|other| other == name)
+    }
+}
