@@ -16,11 +16,12 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use moconv_diagnostics::{Code, Diagnostic};
-use moconv_workspace::{Failure, Task};
+use moconv_diagnostics::{Code, Diagnostic, Failure};
+use moconv_journal::{EditedFiles, Undone};
 
 use self::arguments::{Arguments, Command};
 use self::console::Console;
+use self::convert::Task;
 use crate::report::Report;
 use crate::request::on_threads;
 
@@ -64,7 +65,8 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
         Command::Convert(arguments) => convert::run(arguments, Task::Convert, console),
         Command::Check(models) => convert::run(&models.clone().into(), Task::Check, console),
         Command::Undo { path, force } => {
-            let (files, notes) = moconv_workspace::undo(path, *force, Some(&interrupt::probe()))?;
+            let edited = if *force { EditedFiles::Overwrite } else { EditedFiles::Refuse };
+            let Undone { restored: files, notes } = moconv_journal::undo(path, edited, Some(&interrupt::probe()))?;
             let report = console.report_on(&files, &notes);
             console.list("restored", &report);
             console.finish(&report, Status::Done, &format!("Restored {}.", summary::counted(files.len(), "file")))

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use moconv_driver::{ChangeRecord, ChangedFile, Outcome};
 use moconv_files::{Disk, Storage};
+use moconv_journal::Replacement;
 use moconv_plan::ChangeKind;
-use moconv_workspace::{ChangeRecord, Outcome, Replacement};
 use serde::Serialize;
 
 /// What a run changed or would change, and what it has to say.
@@ -170,8 +171,8 @@ impl Paths {
     }
 
     fn change(&self, change: &ChangeRecord) -> Change {
-        let rule = change.rule.as_ref().map(|(text, place)| Rule { text: text.clone(), place: self.place(place) });
-        let (kind, place) = (kind_name(change.kind), self.place(&change.place));
+        let rule = change.rule.as_ref().map(|rule| Rule { text: rule.text.clone(), place: self.place(&rule.location) });
+        let (kind, place) = (kind_name(change.kind), self.place(&change.location));
         Change { kind, place, old: change.old.clone(), new: change.new.clone(), rule }
     }
 }
@@ -194,7 +195,7 @@ fn kind_name(kind: ChangeKind) -> &'static str {
 impl Report {
     /// `replacements` has an entry for each file that changes, or is empty.
     pub(crate) fn new(outcome: &Outcome, replacements: Vec<Replacement>, paths: &Paths) -> Self {
-        let upgrade = |it: &moconv_workspace::Upgraded| Upgrade {
+        let upgrade = |it: &moconv_driver::Upgraded| Upgrade {
             library: it.library.clone(),
             from: it.from.clone(),
             to: it.to.clone(),
@@ -204,7 +205,7 @@ impl Report {
         let mut report = Self { files_read: outcome.model_files, upgrades, diagnostics, ..Self::default() };
         let mut contents =
             replacements.into_iter().map(|it| (it.before.unwrap_or_default(), it.after.unwrap_or_default()));
-        for (path, result) in &outcome.files {
+        for ChangedFile { path, result } in &outcome.changed_files {
             for &(kind, count) in &result.counts {
                 *report.counts.entry(kind_name(kind)).or_default() += count as usize;
             }

@@ -3,8 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_diagnostics::{Code, Diagnostic};
-use moconv_workspace::{Failure, Options, Session, Task, default_places};
+use moconv_diagnostics::{Code, Diagnostic, Failure};
+use moconv_driver::Session;
+use moconv_journal::EditedFiles;
+use moconv_project::{Mode, Options, default_places};
+use moconv_source::Mutability;
 
 use crate::overlay::Overlay;
 use crate::report::{Error, Paths, Report};
@@ -31,8 +34,11 @@ pub struct Request {
 impl Request {
     /// Each path is a `.mo` file, a package, or a folder that holds some.
     pub fn new<P: Into<PathBuf>>(paths: impl IntoIterator<Item = P>) -> Self {
-        let options =
-            Options { paths: paths.into_iter().map(Into::into).collect(), details: true, ..Options::default() };
+        let options = Options {
+            paths: paths.into_iter().map(Into::into).collect(),
+            list_all_changes: true,
+            ..Options::default()
+        };
         Self { options, texts: Vec::new(), jobs: 0 }
     }
 
@@ -86,7 +92,7 @@ impl Request {
 
     /// Works out the conversion and writes nothing. The report holds the converted files.
     pub fn preview(&self) -> Result<Report, Error> {
-        self.run(Task::Convert, false)
+        self.run(Mode::Preview)
     }
 
     /// Converts the files on the disk, all or none; [`undo`] takes that back.
@@ -97,7 +103,7 @@ impl Request {
     /// # Ok::<(), moconv::Error>(())
     /// ```
     pub fn convert(&self) -> Result<Report, Error> {
-        self.run(Task::Convert, true)
+        self.run(Mode::InPlace)
     }
 
     /// Reports every name that does not resolve.
@@ -108,12 +114,12 @@ impl Request {
     /// # Ok::<(), moconv::Error>(())
     /// ```
     pub fn check(&self) -> Result<Report, Error> {
-        self.run(Task::Check, false)
+        self.run(Mode::Check)
     }
 
-    fn run(&self, task: Task, writes: bool) -> Result<Report, Error> {
-        let (mut options, overlay) =
-            (Options { in_converted_text: writes, ..self.options.clone() }, Overlay::new(&self.texts));
+    fn run(&self, mode: Mode) -> Result<Report, Error> {
+        let writes = mode == Mode::InPlace;
+        let (mut options, overlay) = (Options { mode, ..self.options.clone() }, Overlay::new(&self.texts));
         for path in options.paths.iter_mut().chain(&mut options.library_paths).chain(&mut options.scripts) {
             *path = overlay.locate(path);
         }
@@ -125,11 +131,14 @@ impl Request {
                     Diagnostic::new(Code::Usage, "texts in memory cannot be converted in place").help("call `preview`"),
                 ]);
             }
-            let mut session = Session::new(Arc::new(overlay), options, task, false).on_disk(!is_in_memory);
+            let mut session = Session::new(Arc::new(overlay), options, Mutability::Fixed);
+            if !is_in_memory {
+                session = session.on_disk();
+            }
             let outcome = session.run()?;
             let replacements = session.replacements(&outcome, |_| true)?;
             if writes {
-                session.write(&outcome, None)?;
+                session.write_in_place(&outcome, None)?;
             }
             Ok(Report::new(&outcome, replacements, &paths))
         };
@@ -140,6 +149,8 @@ impl Request {
 /// Restores what the last conversion at `path` changed, and returns the files. It refuses to overwrite a file that
 /// has been edited since, unless `force` is set.
 pub fn undo(path: impl AsRef<Path>, force: bool) -> Result<Vec<PathBuf>, Error> {
-    let undone = moconv_workspace::undo(path.as_ref(), force, None);
-    undone.map(|(files, _)| files).map_err(|failure| Error::new(&failure, &Paths::from_here()))
+    let edited = if force { EditedFiles::Overwrite } else { EditedFiles::Refuse };
+    moconv_journal::undo(path.as_ref(), edited, None)
+        .map(|undone| undone.restored)
+        .map_err(|failure| Error::new(&failure, &Paths::from_here()))
 }

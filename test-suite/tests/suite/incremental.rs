@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::process::Stdio;
 use std::sync::Arc;
 
+use moconv_driver::{Evidence, Outcome, Session};
 use moconv_files::Memory;
-use moconv_workspace::{Options, Outcome, Session, Task};
+use moconv_project::{Mode, Options};
+use moconv_source::Mutability;
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -35,10 +37,15 @@ fn path(name: &str) -> PathBuf {
     PathBuf::from(std::path::MAIN_SEPARATOR_STR).join(name)
 }
 
-fn session(memory: &Arc<Memory>, is_incremental: bool) -> Session {
-    let options =
-        Options { paths: vec![path("P")], library_paths: vec![path("lib")], details: true, ..Options::default() };
-    Session::new(memory.clone(), options, Task::Convert, is_incremental)
+fn session(memory: &Arc<Memory>, mutability: Mutability) -> Session {
+    let options = Options {
+        paths: vec![path("P")],
+        library_paths: vec![path("lib")],
+        mode: Mode::Preview,
+        list_all_changes: true,
+        ..Options::default()
+    };
+    Session::new(memory.clone(), options, mutability)
 }
 
 impl Live {
@@ -50,7 +57,7 @@ impl Live {
         for (name, text) in [("P/package.mo", TOP)].iter().chain(files) {
             memory.insert(path(name), *text);
         }
-        let mut live = Self { session: session(&memory, true), memory };
+        let mut live = Self { session: session(&memory, Mutability::Changing), memory };
         live.round();
         live
     }
@@ -60,7 +67,7 @@ impl Live {
             Some(text) => self.memory.insert(path(name), text),
             None => self.memory.remove(&path(name)),
         }
-        self.session.touch(&[path(name)], false);
+        self.session.reload(&[path(name)], Evidence::Event);
         self
     }
 
@@ -72,9 +79,9 @@ impl Live {
 
     /// The classes that were planned again, and those that were verified again.
     fn round(&mut self) -> (String, String) {
-        let comparable = |outcome| Outcome { worked_files: 0, ..outcome };
-        assert_eq!(self.session.run().map(comparable), session(&self.memory, false).run().map(comparable));
-        let resolutions = self.session.db().take_resolutions();
+        let comparable = |outcome| Outcome { computed_files: 0, ..outcome };
+        assert_eq!(self.session.run().map(comparable), session(&self.memory, Mutability::Fixed).run().map(comparable));
+        let resolutions = self.session.db().take_resolved_classes();
         let short = |names: Vec<String>| names.join(" ").replace("P.Many.", "");
         (short(resolutions.planned), short(resolutions.verified))
     }
@@ -221,12 +228,13 @@ fn a_damaged_cache_costs_only_time() {
     let options = Options {
         paths: vec![sandbox.write("M.mo", model("Modelica.SIunits.Length x;")).work.clone()],
         library_paths: vec![sandbox.work.join("../new")],
+        mode: Mode::Preview,
         cache: Some(sandbox.work.join("../cache")),
         ..Options::default()
     };
-    let run = || Session::new(Arc::new(moconv_files::Disk), options.clone(), Task::Convert, false).run().unwrap();
+    let run = || Session::new(Arc::new(moconv_files::Disk), options.clone(), Mutability::Fixed).run().unwrap();
     let fresh = run();
-    assert_eq!(run(), Outcome { worked_files: 0, ..fresh.clone() });
+    assert_eq!(run(), Outcome { computed_files: 0, ..fresh.clone() });
     let (name, bytes) = tree(&sandbox.work.join("../cache")).pop_first().unwrap();
     let altered = bytes.iter().map(|&byte| if byte == b'U' { b'V' } else { byte }).collect();
     for damaged in [Vec::new(), bytes[..bytes.len() / 2].to_vec(), altered] {

@@ -6,8 +6,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
+use moconv_driver::Session;
 use moconv_files::Disk;
-use moconv_workspace::{BeforeFileOperation, Options, Session, Task};
+use moconv_journal::{BeforeFileOperation, EditedFiles};
+use moconv_project::{Mode, Options};
+use moconv_source::Mutability;
 
 use crate::sandbox::{Sandbox, Tree, fixtures};
 
@@ -46,10 +49,10 @@ fn failing(nth: usize, lasting: bool, kind: io::ErrorKind) -> (BeforeFileOperati
 
 fn convert_with(sandbox: &Sandbox, probe: &BeforeFileOperation) -> bool {
     let (paths, library_paths) = (vec![sandbox.work.clone()], vec![sandbox.work.join("../new")]);
-    let options = Options { paths, library_paths, in_converted_text: true, ..Options::default() };
-    let mut session = Session::new(Arc::new(Disk), options, Task::Convert, false).on_disk(true);
+    let options = Options { paths, library_paths, mode: Mode::InPlace, ..Options::default() };
+    let mut session = Session::new(Arc::new(Disk), options, Mutability::Fixed).on_disk();
     let outcome = session.run().unwrap();
-    session.write(&outcome, Some(probe)).is_ok()
+    session.write_in_place(&outcome, Some(probe)).is_ok()
 }
 
 /// Runs the next command, and leaves the tree old. Returns whether it was new.
@@ -93,7 +96,7 @@ fn every_operation_of_an_undo_may_fail() {
     for nth in 0.. {
         sandbox.run(CONVERT).exits(0);
         let (probe, count) = failing(nth, true, io::ErrorKind::StorageFull);
-        let is_undone = moconv_workspace::undo(&sandbox.work, false, Some(&probe)).is_ok();
+        let is_undone = moconv_journal::undo(&sandbox.work, EditedFiles::Refuse, Some(&probe)).is_ok();
         assert_eq!(recover(&sandbox, &old, &new), !is_undone);
         if count.load(Ordering::Relaxed) <= nth {
             break;

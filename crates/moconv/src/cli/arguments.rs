@@ -280,6 +280,15 @@ pub(super) enum Dialect {
 }
 
 impl Libraries {
+    pub(super) fn project_options(&self) -> moconv_project::Options {
+        moconv_project::Options {
+            library_paths: self.paths.clone(),
+            default_places: moconv_project::default_places(),
+            ..Default::default()
+        }
+    }
+
+    /// TRANSITION: use `project_options`.
     pub(super) fn options(&self) -> Options {
         Options { library_paths: self.paths.clone(), default_places: default_places(), ..Options::default() }
     }

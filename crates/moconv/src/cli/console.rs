@@ -11,8 +11,9 @@ use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor};
 use indicatif::{ProgressBar, ProgressStyle};
+use moconv_diagnostics::Failure;
 use moconv_diagnostics::printable;
-use moconv_workspace::{Failure, Progress};
+use moconv_project::Progress;
 
 use super::arguments::{Arguments, Format};
 use super::{Status, machine};

@@ -3,15 +3,25 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use moconv_diagnostics::Failure;
 use moconv_diagnostics::{Code, Diagnostic, printable};
+use moconv_driver::{NewestVersion, Outcome, Session, cache_folder};
 use moconv_files::{Disk, Storage};
-use moconv_workspace::{Copied, Failure, Options, Outcome, Session, Task, cache_folder};
+use moconv_journal::Copied;
+use moconv_project::{Mode, Options};
+use moconv_source::Mutability;
 
 use super::arguments::{Convert, Format};
 use super::console::Console;
 use super::summary::{Verb, counted, summary};
 use super::{Status, diff, html, interrupt, watch};
 use crate::report::Report;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Task {
+    Convert,
+    Check,
+}
 
 pub(super) struct Job<'a> {
     pub(super) arguments: &'a Convert,
@@ -39,14 +49,20 @@ pub(super) fn run(arguments: &Convert, task: Task, console: &Console) -> Result<
         scripts: arguments.script.clone(),
         keep_going: arguments.keep_going,
         force: arguments.force,
-        details: console.is_verbose || console.format != Format::Text || models.report.is_some(),
-        in_converted_text: job.verb() == Verb::Converted,
-        excluded: arguments.out.clone(),
+        list_all_changes: console.is_verbose || console.format != Format::Text || models.report.is_some(),
+        mode: match (job.verb(), &arguments.out) {
+            (Verb::Checked, _) => Mode::Check,
+            (Verb::WouldConvert, _) => Mode::Preview,
+            (_, Some(out)) => Mode::Copy { out: out.clone() },
+            (_, None) => Mode::InPlace,
+        },
         cache: cache_folder().filter(|_| !models.no_cache),
         progress: console.progress(),
-        ..models.libraries.options()
+        ..models.libraries.project_options()
     };
-    let mut session = Session::new(Arc::new(Disk), options, task, models.watch).on_disk(true);
+    let mut session =
+        Session::new(Arc::new(Disk), options, if models.watch { Mutability::Changing } else { Mutability::Fixed })
+            .on_disk();
     let result = if models.watch {
         watch::run(&job, &mut session)
     } else {
@@ -87,9 +103,11 @@ impl Job<'_> {
                 .extend(console.paths.diagnostics(&[error.help("convert in place, or save the file as UTF-8 first")]));
         }
         let mut text = summary(&report, self.verb(), console.is_verbose);
-        for (library, path) in outcome.newest.iter().filter(|_| self.task == Task::Convert) {
+        for NewestVersion { library, version, path } in
+            outcome.newest_versions.iter().filter(|_| self.task == Task::Convert)
+        {
             let path = console.paths.show(path);
-            text += &format!("\n{library} is the newest version found, in {path}. Give a newer one with -L.");
+            text += &format!("\n{library} {version} is the newest version found, in {path}. Give a newer one with -L.");
         }
         // The page comes first, as a run that fails must have changed no model.
         let earlier_page = arguments.models.report.as_ref().map(|path| (path, std::fs::read(path).ok()));
@@ -110,12 +128,15 @@ impl Job<'_> {
                 (removed > 0).then(|| format!(" Removed {} there that the input lacks.", counted(removed, "file"))),
             );
         } else if self.verb() == Verb::Converted {
-            session.write(outcome, Some(&interrupt::probe())).inspect_err(restore_page)?;
+            session.write_in_place(outcome, Some(&interrupt::probe())).inspect_err(restore_page)?;
         }
         if arguments.diff {
             // To git, the content of a link is where it leads.
-            for (file, (path, _)) in
-                report.files.iter_mut().zip(&outcome.files).filter(|(_, (path, _))| path.is_symlink())
+            for (file, path) in report
+                .files
+                .iter_mut()
+                .zip(outcome.changed_files.iter().map(|it| &it.path))
+                .filter(|(_, path)| path.is_symlink())
             {
                 file.path = console.paths.show(&Disk.canonical(path).unwrap_or_else(|_| path.to_path_buf()));
             }

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use moconv_workspace::BeforeFileOperation;
+use moconv_journal::BeforeFileOperation;
 
 static IS_REQUESTED: AtomicBool = AtomicBool::new(false);
 

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use moconv_diagnostics::Failure;
+use moconv_driver::{Evidence, Outcome, Session, Watcher};
 use moconv_files::{Disk, Storage};
-use moconv_workspace::{Failure, Outcome, Session, Watcher};
 
 use super::Status;
 use super::convert::Job;
@@ -31,7 +32,7 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
             Ok(_) => {}
         }
         last = round.ok();
-        let resolutions = session.db().take_resolutions();
+        let resolutions = session.db().take_resolved_classes();
         let classes: BTreeSet<&String> = resolutions.planned.iter().chain(&resolutions.verified).collect();
         let elapsed = start.elapsed().as_secs_f64() * 1e3;
         let own: Vec<PathBuf> = job
@@ -42,9 +43,9 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
             .filter_map(|it| Disk.canonical(it).ok())
             .collect();
         // What the round has written is no change to react to.
-        session.touch(&own, true);
+        session.reload(&own, Evidence::Suspicion);
         let unseen = watcher.follow(session)?;
-        changed = session.touch(&unseen, true);
+        changed = session.reload(&unseen, Evidence::Suspicion);
         console.say(&format!(
             "{} re-resolved in {elapsed:.1} ms. Watching for changes; Ctrl-C stops.",
             counted(classes.len(), "class")
@@ -53,7 +54,7 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
         while changed.is_empty() {
             let mut paths = watcher.wait()?;
             paths.retain(|path| !own.iter().any(|own| path.starts_with(own)));
-            changed = session.touch(&paths, false);
+            changed = session.reload(&paths, Evidence::Event);
             // A copy holds resources too, which nothing else reads.
             let is_copied = |path: &PathBuf| job.arguments.out.is_some() && session.inputs().covers(path);
             paths.retain(|path| is_copied(path) && !changed.contains(path));
@@ -68,13 +69,14 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
 /// The files that one of two rounds converts differently.
 fn differing(last: &Outcome, now: &Outcome) -> Vec<PathBuf> {
     let only_in = |one: &Outcome, other: &Outcome| -> Vec<PathBuf> {
-        let twin =
-            |path: &std::path::Path| other.files.binary_search_by(|(it, _)| it.as_os_str().cmp(path.as_os_str())).ok();
+        let twin = |path: &std::path::Path| {
+            other.changed_files.binary_search_by(|it| it.path.as_os_str().cmp(path.as_os_str())).ok()
+        };
         let differs = one
-            .files
+            .changed_files
             .iter()
-            .filter(|(path, result)| twin(path).is_none_or(|at| other.files[at].1.edits != result.edits));
-        differs.map(|(path, _)| path.to_path_buf()).collect()
+            .filter(|it| twin(&it.path).is_none_or(|at| other.changed_files[at].result.edits != it.result.edits));
+        differs.map(|it| it.path.to_path_buf()).collect()
     };
     [only_in(last, now), only_in(now, last)].concat()
 }

@@ -1,0 +1,273 @@
+//! The result of each file in the last run, and the decision which of them are still right.
+//!
+//! - If anything but an input file has changed, such as a library or a script, no result is reused.
+//! - If an edit leaves the [`FileInterface`] of a file as it is, only that file is computed again.
+//! - Otherwise every file that can reach it is computed again too.
+
+use std::ffi::OsStr;
+use std::hash::{Hash, Hasher};
+use std::path::Path;
+use std::sync::Arc;
+
+use moconv_files::{EntryKind, FileKind};
+use moconv_project::{Db, InputFile, is_package, parallel_map};
+use moconv_rules::Version;
+use moconv_source::TextVersion;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::interface::{FileInterface, outlines_hash};
+use super::observed::{ChangeDetection, Observed};
+use crate::outcome::FileResult;
+use crate::reach::{Candidate, Dependence, NameHash, Visibility, dependence};
+use crate::run::Run;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct CachedResults {
+    /// See [`setup_hash`].
+    setup: u64,
+    /// What the run has read besides its inputs: libraries, scripts, and the rest of a package.
+    context: Vec<Observed>,
+    files: Vec<Arc<CachedFile>>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct CachedFile {
+    observed: Observed,
+    /// The name by which other files reach this one.
+    stem: NameHash,
+    interface: FileInterface,
+    /// Whether the result of some file depends on more of this file than its outlines.
+    is_read_by_others: bool,
+    result: Arc<FileResult>,
+}
+
+/// What a run takes over from the cache.
+pub(crate) struct Reuse {
+    /// One entry for each input file.
+    files: Vec<FileReuse>,
+    context: Vec<Observed>,
+}
+
+#[derive(Clone)]
+enum FileReuse {
+    Reused(Arc<CachedFile>),
+    /// The file is computed again. The reuse of the other files assumes that its converted outlines stay the same.
+    ComputedAlone(Arc<CachedFile>),
+    /// The file is computed again, and so is every file that reaches it.
+    Computed,
+}
+
+impl Reuse {
+    fn nothing(run: Run<'_>) -> Self {
+        Self { files: vec![FileReuse::Computed; run.inputs.files.len()], context: Vec::new() }
+    }
+
+    /// For each input file, its result if that is still right.
+    pub(crate) fn results(&self) -> Vec<Option<Arc<FileResult>>> {
+        let result = |file: &FileReuse| match file {
+            FileReuse::Reused(cached) => Some(cached.result.clone()),
+            FileReuse::ComputedAlone(_) | FileReuse::Computed => None,
+        };
+        self.files.iter().map(result).collect()
+    }
+}
+
+impl CachedResults {
+    pub(crate) fn reuse(&self, db: &dyn Db, run: Run<'_>, detection: ChangeDetection<'_>) -> Reuse {
+        let Some(context) = self.unchanged_context(db, run, detection) else { return Reuse::nothing(run) };
+        let mut unmatched: FxHashMap<&OsStr, &Arc<CachedFile>> =
+            self.files.iter().map(|cached| (cached.observed.path.as_os_str(), cached)).collect();
+        let pairs: Vec<(&InputFile, Option<&Arc<CachedFile>>)> =
+            run.inputs.files.iter().map(|file| (file, unmatched.remove(file.path.as_os_str()))).collect();
+        let removed: FxHashSet<NameHash> = unmatched.values().map(|cached| cached.stem).collect();
+
+        let mut files = parallel_map(db, &pairs, |db, &(file, cached)| match cached {
+            Some(cached) => compare_file(db, run, detection, file, cached),
+            None => FileReuse::Computed,
+        });
+        let is_origin = |file: &InputFile, reuse: &FileReuse| {
+            matches!(reuse, FileReuse::Computed) && (file.kind != FileKind::Script || is_given_script(run, file))
+        };
+        let mut candidates = Vec::new();
+        for (&(file, cached), reuse) in pairs.iter().zip(&files) {
+            let is_read_by_others = cached.is_some_and(|cached| cached.is_read_by_others);
+            candidates.push(Candidate {
+                is_origin: is_origin(file, reuse),
+                names: cached.map(|cached| &cached.interface.names),
+                private_names: if is_read_by_others { Visibility::Exposed } else { Visibility::Private },
+            });
+        }
+        if removed.is_empty() && !candidates.iter().any(|candidate| candidate.is_origin) {
+            return Reuse { files, context };
+        }
+        if has_rules_for_inputs(run) {
+            return Reuse::nothing(run);
+        }
+        let dependences = dependence(run.inputs, &candidates, removed);
+        for ((file, reuse), dependence) in run.inputs.files.iter().zip(&mut files).zip(dependences) {
+            *reuse = after_change_elsewhere(file, reuse, dependence);
+        }
+        Reuse { files, context }
+    }
+
+    fn unchanged_context(&self, db: &dyn Db, run: Run<'_>, detection: ChangeDetection<'_>) -> Option<Vec<Observed>> {
+        if self.setup != setup_hash(run) {
+            return None;
+        }
+        let context = parallel_map(db, &self.context, |db, observed| {
+            if observed.is_untouched(detection) { Some(observed.clone()) } else { observed.reread(db, detection) }
+        });
+        context.into_iter().collect()
+    }
+
+    /// The cache after a run. `results` has one entry for each input file.
+    ///
+    /// Returns `None` if the run has reused results that may be wrong, because a file that was computed alone has other
+    /// converted outlines than before. The run must then be repeated without a cache.
+    pub(crate) fn after_run(
+        db: &dyn Db,
+        run: Run<'_>,
+        detection: ChangeDetection<'_>,
+        reuse: Reuse,
+        results: &[Arc<FileResult>],
+    ) -> Option<Self> {
+        let rows: Vec<_> = run.inputs.files.iter().zip(&reuse.files).zip(results).collect();
+        let files = parallel_map(db, &rows, |db, &((file, reuse), result)| {
+            let is_read_by_others = db.files().is_read_by_others(file.file);
+            match reuse {
+                FileReuse::Reused(cached) if cached.is_read_by_others || !is_read_by_others => Some(cached.clone()),
+                FileReuse::Reused(cached) => {
+                    Some(Arc::new(CachedFile { is_read_by_others, ..CachedFile::clone(cached) }))
+                }
+                FileReuse::ComputedAlone(before) => {
+                    let mut cached = new_entry(db, detection, file, result);
+                    // The files that have read it may be among the reused ones, which have recorded nothing in this run.
+                    cached.is_read_by_others |= before.is_read_by_others;
+                    let is_as_assumed = cached.interface.converted_outlines == before.interface.converted_outlines;
+                    is_as_assumed.then(|| Arc::new(cached))
+                }
+                FileReuse::Computed => Some(Arc::new(new_entry(db, detection, file, result))),
+            }
+        });
+        let files = files.into_iter().collect::<Option<_>>()?;
+        let mut context = reuse.context;
+        let new_paths = new_context_paths(db, run, &context);
+        context.extend(parallel_map(db, &new_paths, |db, (path, kind)| Observed::new(db, detection, path, *kind)));
+        Some(Self { setup: setup_hash(run), context, files })
+    }
+}
+
+fn new_entry(db: &dyn Db, detection: ChangeDetection<'_>, file: &InputFile, result: &Arc<FileResult>) -> CachedFile {
+    let interface = match file.kind {
+        FileKind::Model => FileInterface::of(db, file.file, &result.edits),
+        FileKind::Script | FileKind::Encrypted => FileInterface::default(),
+    };
+    CachedFile {
+        observed: Observed::new(db, detection, &file.path, EntryKind::File),
+        stem: NameHash::of(file.stem()),
+        interface,
+        is_read_by_others: db.files().is_read_by_others(file.file),
+        result: result.clone(),
+    }
+}
+
+/// What follows from the file's own content.
+fn compare_file(
+    db: &dyn Db,
+    run: Run<'_>,
+    detection: ChangeDetection<'_>,
+    file: &InputFile,
+    cached: &Arc<CachedFile>,
+) -> FileReuse {
+    if cached.observed.is_untouched(detection) {
+        return FileReuse::Reused(cached.clone());
+    }
+    if let Some(observed) = cached.observed.reread(db, detection) {
+        return FileReuse::Reused(Arc::new(CachedFile { observed, ..CachedFile::clone(cached) }));
+    }
+    // A history knows a file by its exact text, and tells lookup which library version the file is written for.
+    let has_history = run.histories.contents().next().is_some();
+    let affects_others = file.kind != FileKind::Model
+        || cached.is_read_by_others
+        || has_history
+        || has_rules_for_inputs(run)
+        || outlines_hash(db, db.files().text(db, file.file, TextVersion::STORED)) != cached.interface.stored_outlines;
+    if affects_others { FileReuse::Computed } else { FileReuse::ComputedAlone(cached.clone()) }
+}
+
+/// What follows for a file when the interface of some file has changed.
+fn after_change_elsewhere(file: &InputFile, reuse: &FileReuse, dependence: Dependence) -> FileReuse {
+    if dependence == Dependence::Exposed || file.kind == FileKind::Script {
+        return FileReuse::Computed;
+    }
+    match reuse {
+        // A diagnostic may suggest any name, also one that the file does not hold.
+        FileReuse::Reused(cached) if dependence == Dependence::Private || !cached.result.diagnostics.is_empty() => {
+            FileReuse::ComputedAlone(cached.clone())
+        }
+        _ => reuse.clone(),
+    }
+}
+
+fn is_given_script(run: Run<'_>, file: &InputFile) -> bool {
+    run.options.scripts.iter().any(|script| script.file_name() == file.path.file_name())
+}
+
+/// Whether rules can lead to classes of the inputs. A file can then reach another one without naming it.
+fn has_rules_for_inputs(run: Run<'_>) -> bool {
+    !run.options.scripts.is_empty()
+        || run.selection.libraries.values().any(|library| run.inputs.is_project_file(library.chosen.file))
+}
+
+/// A hash of what concerns every file: the projects with their annotations, the installed libraries and the histories.
+fn setup_hash(run: Run<'_>) -> u64 {
+    let mut hasher = Xxh3::new();
+    for project in run.inputs.projects.values() {
+        (&project.path, project.within.to_string(), project.host, project.is_partial).hash(&mut hasher);
+        for class in &project.classes {
+            let manifest = &class.manifest;
+            (class.name.as_str(), manifest.version.as_ref().map(Version::as_str), manifest.uses.len())
+                .hash(&mut hasher);
+            for used in &manifest.uses {
+                (used.library.as_str(), used.version.as_ref().map(Version::as_str)).hash(&mut hasher);
+            }
+        }
+    }
+    for (name, path) in run.selection.catalog.candidates() {
+        (name.as_str(), path).hash(&mut hasher);
+    }
+    for history in run.histories.contents() {
+        history.hash(&mut hasher);
+    }
+    hasher.finish()
+}
+
+/// The files and folders that the database has read, and that are neither inputs nor in `context` yet.
+fn new_context_paths(db: &dyn Db, run: Run<'_>, context: &[Observed]) -> Vec<(Arc<Path>, EntryKind)> {
+    // A file that states rules or steps concerns every file, even if it is an input itself.
+    let rule_files = rule_files(db, run);
+    let inputs = run.inputs.files.iter().filter(|file| !rule_files.contains(&file.file)).map(|file| &file.path);
+    let known = inputs.chain(&run.inputs.folders).chain(context.iter().map(|observed| &observed.path));
+    let known: FxHashSet<&OsStr> = known.map(|path| path.as_os_str()).collect();
+
+    // A folder above the inputs is listed only to see whether it is a package. What else it holds does not matter.
+    let is_plain_folder_above =
+        |folder: &Path| run.inputs.paths.iter().any(|input| input.starts_with(folder)) && !is_package(db, folder);
+    let files = db.files().read_files().into_iter().filter(|path| !known.contains(path.as_os_str()));
+    let mut folders = db.files().listed_folders();
+    folders.retain(|path| !known.contains(path.as_os_str()) && !is_plain_folder_above(path));
+    let folders = folders.into_iter().map(|path| (path, EntryKind::Folder));
+    files.map(|path| (path, EntryKind::File)).chain(folders).collect()
+}
+
+/// The scripts of the run, and the top files of its libraries.
+fn rule_files(db: &dyn Db, run: Run<'_>) -> Vec<moconv_source::FileId> {
+    let mut files: Vec<_> = run.schedule.steps.iter().map(|step| step.script.text(db).file(db)).collect();
+    for library in run.selection.libraries.values() {
+        files.push(library.chosen.file);
+        files.extend(library.steps_after_target.iter().map(|step| step.script.text(db).file(db)));
+    }
+    files
+}

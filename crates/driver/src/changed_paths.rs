@@ -1,0 +1,62 @@
+//! Brings a database up to date after files or folders have changed.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use moconv_files::FileKind;
+use moconv_project::{Db, Inputs};
+use rustc_hash::FxHashSet;
+
+/// Why a path is thought to have changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// The file system or an editor has reported a change there. The path may be a folder that has moved.
+    Event,
+    /// Nothing was reported, but an event may have been missed. Only a file that the session has read, and the folder
+    /// that holds it, are compared.
+    Suspicion,
+}
+
+/// Reads `path` again, and adds what has changed to `changed`. Returns whether the result of a run may differ now.
+pub(crate) fn reload(
+    db: &mut dyn Db,
+    inputs: &Inputs,
+    path: &Path,
+    evidence: Evidence,
+    changed: &mut FxHashSet<PathBuf>,
+) -> bool {
+    let files = db.files().clone();
+    let was_read = files.has_read(path);
+    let is_file = was_read || files.storage().is_file(path);
+    let mut matters = false;
+
+    // The database does not keep the text of most simulation scripts, so it cannot compare them.
+    if evidence == Evidence::Event && FileKind::of(path) == Some(FileKind::Script) && inputs.covers(path) {
+        changed.insert(path.to_owned());
+        matters = true;
+    }
+
+    let mut same_or_inside: Vec<Arc<Path>> = Vec::new();
+    if evidence == Evidence::Event && !is_file {
+        same_or_inside = [files.read_files(), files.listed_folders()].concat();
+        same_or_inside.retain(|known| known.starts_with(path));
+    }
+    same_or_inside.push(path.into());
+    for known in same_or_inside {
+        if files.reload(db, &known) {
+            changed.insert(known.to_path_buf());
+            matters = true;
+        }
+    }
+
+    // A new or removed resource changes the listing of its folder, but no result.
+    let is_resource = is_file && !was_read && FileKind::of(path).is_none();
+    let levels = if evidence == Evidence::Event { usize::MAX } else { 1 };
+    for folder in path.ancestors().skip(1).take(levels) {
+        if files.reload(db, folder) {
+            changed.insert(folder.to_owned());
+            matters |= !is_resource;
+        }
+    }
+    matters
+}

@@ -1,0 +1,28 @@
+//! Runs the passes over all files of a run, on all threads, and reuses what earlier runs have found out.
+//!
+//! [`Session::run`] computes the whole result in memory and changes no model. Writing it is a second call, which goes
+//! through the journal. This crate knows nothing of the terminal.
+
+mod cache;
+mod changed_paths;
+mod database;
+mod loaded_package;
+mod outcome;
+mod pipeline;
+mod preflight;
+mod reach;
+mod run;
+mod session;
+mod state_dirs;
+mod watch;
+mod write;
+
+pub use crate::cache::cache_folder;
+pub use crate::changed_paths::Evidence;
+pub use crate::database::{Database, ResolvedClasses};
+pub use crate::loaded_package::LoadedPackage;
+pub use crate::outcome::{
+    AppliedRule, ChangeRecord, ChangedFile, FileResult, NewestVersion, Outcome, StepEdits, Upgraded,
+};
+pub use crate::session::Session;
+pub use crate::watch::Watcher;

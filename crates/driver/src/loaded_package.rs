@@ -1,0 +1,109 @@
+//! One package with the libraries that it uses, ready for lookup. The tools for library authors and the SysML export
+//! start from it.
+
+use std::sync::Arc;
+
+use moconv_diagnostics::{Code, Diagnostic, Failure, Message, message};
+use moconv_files::{FileKind, Storage, containing_folder};
+use moconv_journal::Histories;
+use moconv_parser::Symbol;
+use moconv_project::{
+    Db, InputFile, Inputs, Install, LibrarySelection, Mode, Options, Project, ProjectId, Schedule, find_inputs,
+    parallel_map, select_libraries,
+};
+use moconv_resolve::{Class, PackageId, PackageSet};
+use moconv_source::{Mutability, Text};
+
+use crate::database::Database;
+use crate::preflight::preflight;
+
+/// How many classes are named when the input holds more than one.
+const CLASSES_SHOWN: usize = 8;
+
+pub struct LoadedPackage {
+    pub db: Database,
+    /// They include the models among the package's resources, as projects of their own.
+    pub inputs: Inputs,
+    pub selection: LibrarySelection,
+    /// It has the text version `TextVersion::STORED`.
+    pub package_set: PackageSet,
+    pub project: ProjectId,
+    /// The name, the top file and the annotations of the package.
+    pub install: Install,
+}
+
+impl LoadedPackage {
+    /// `options` must have one path: a package, a file, or a folder that holds one of these. Libraries that lie beside
+    /// the package are found too. Fails if one of the files cannot be read or parsed.
+    pub fn load(storage: Arc<dyn Storage>, options: Options) -> Result<Self, Failure> {
+        let mut options = Options { mode: Mode::Check, ..options };
+        let mut db = Database::new(storage, Mutability::Fixed);
+        let mut inputs = find_inputs(&db, &options)?;
+        let given = options.paths.first().map(Message::from).unwrap_or_default();
+        let project = only_project(&inputs, &given)?;
+        check_files(&db, &inputs)?;
+
+        let top = &inputs.projects[project];
+        let Some(class) = top.classes.first() else {
+            return Err(Diagnostic::new(Code::Usage, message!["`", given, "` holds no class"]).into());
+        };
+        let install =
+            Install { name: class.name, file: top.file, path: top.path.clone(), manifest: class.manifest.clone() };
+        if let Some(folder) = containing_folder(&top.path) {
+            options.default_places.insert(0, folder.to_owned());
+        }
+        let selection = select_libraries(&db, &options, &mut inputs, &Histories::default())?;
+        let package_set = Schedule::new(&mut db, &inputs, &selection, None).final_packages;
+        Ok(Self { db, inputs, selection, package_set, project, install })
+    }
+
+    pub fn name(&self) -> Symbol {
+        self.install.name
+    }
+
+    pub fn top(&self) -> &Project {
+        &self.inputs.projects[self.project]
+    }
+
+    /// The package for lookup. `db` may be another thread's handle.
+    pub fn package<'db>(&self, db: &'db dyn Db) -> PackageId<'db> {
+        PackageId::new(db, self.package_set, self.name(), Some(self.install.file))
+    }
+
+    /// The `.mo` files of the package, without those among its resources.
+    pub fn models(&self) -> Vec<&InputFile> {
+        self.inputs.files_of(self.project).filter(|file| file.kind == FileKind::Model).collect()
+    }
+
+    /// Calls `work` with the text and the classes of each of [`Self::models`], on all threads.
+    pub fn map_models<R: Send>(
+        &self,
+        work: impl for<'db> Fn(&'db dyn Db, Text, Vec<Class<'db>>) -> R + Send + Sync,
+    ) -> Vec<R> {
+        let package_set = self.package_set;
+        let project = self.top();
+        let results = parallel_map(&self.db, &self.models(), |db, file| {
+            let (text, classes) = file.classes(db, package_set, project)?;
+            Some(work(db, text, classes))
+        });
+        results.into_iter().flatten().collect()
+    }
+}
+
+fn only_project(inputs: &Inputs, given: &Message) -> Result<ProjectId, Diagnostic> {
+    let unhosted: Vec<(ProjectId, &Project)> = inputs.projects.iter().filter(|(_, it)| it.host.is_none()).collect();
+    if let [(id, _)] = unhosted[..] {
+        return Ok(id);
+    }
+    let classes = unhosted.iter().flat_map(|(_, project)| &project.classes);
+    let names: Vec<&str> = classes.take(CLASSES_SHOWN).map(|class| class.name.as_str()).collect();
+    let message = message!["`", given.clone(), "` holds several top-level classes, such as ", names.join(", ")];
+    Err(Diagnostic::new(Code::Usage, message).help("give the folder or the file of one of them"))
+}
+
+fn check_files(db: &dyn Db, inputs: &Inputs) -> Result<(), Failure> {
+    let of_files = parallel_map(db, &inputs.files, |db, file| preflight(db, inputs, file).diagnostics);
+    let mut errors = inputs.listing_errors.clone();
+    errors.extend(of_files.into_iter().flatten().filter(Diagnostic::is_error));
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}

@@ -1,0 +1,153 @@
+//! Verifies one file after the last step, and tells `verify` what the run knows about it.
+
+use std::cell::OnceCell;
+
+use moconv_diagnostics::{Code, Diagnostic, LineIndex};
+use moconv_files::FileKind;
+use moconv_parser::{Symbol, SyntaxError, TextRange, Tree};
+use moconv_project::{Db, InputFile, Library, ProjectId, ScriptStep};
+use moconv_shims::OldLibrary;
+use moconv_source::{NodeSpan, parse};
+use moconv_verify::{Circumstances, MissingName, OlderVersion, ProblemKind, Usage, check_class, verify};
+
+use super::file_conversion::{FileConversion, PendingDiagnostic, PendingPlace, with_ranges};
+use crate::run::Run;
+
+/// How many older versions of a library are tried as the explanation of a missing name.
+const MAX_OLDER_VERSIONS: usize = 20;
+
+pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConversion<'_>) {
+    let file = conversion.file;
+    if file.kind != FileKind::Model || conversion.result.is_skipped {
+        return;
+    }
+    let Some(project) = file.project else { return };
+    let Some((text, classes)) = file.classes(db, run.schedule.final_packages, &run.inputs.projects[project]) else {
+        return;
+    };
+    let version = run.schedule.final_version();
+    let parsed = parse(db, text);
+    if let Some(error) = parsed.errors.first() {
+        conversion.report(version, bad_result(error, text.source(db)));
+        return;
+    }
+
+    let facts =
+        FileFacts { db, run, file, project, errors: conversion.error_ranges(), older_versions: OnceCell::new() };
+    for (class_number, (class, syntax)) in classes.into_iter().zip(&parsed.classes).enumerate() {
+        let report = check_class(db, class, &ClassFacts { file: &facts, class_number, tree: &syntax.tree });
+        conversion.result.libraries.extend(report.libraries.iter().map(ToString::to_string));
+        conversion.result.unknown_names.extend(report.unknown_names.iter().map(ToString::to_string));
+        for diagnostic in report.diagnostics {
+            conversion.report(version, with_ranges(db, diagnostic, &syntax.tree));
+        }
+    }
+    let result = &mut conversion.result;
+    for names in [&mut result.libraries, &mut result.unknown_names, &mut result.gained_libraries] {
+        names.sort_unstable();
+        names.dedup();
+    }
+}
+
+/// The stored text had no syntax error, so a rule has caused this one.
+fn bad_result(error: &SyntaxError, text: &str) -> PendingDiagnostic {
+    let (line, _) = LineIndex::new(text).position(error.range.start());
+    let message = format!("a rule writes text that is not Modelica, in line {line} of the result: {}", error.message);
+    Diagnostic::new(Code::BadResult, message).at(PendingPlace::Range(error.range))
+}
+
+struct FileFacts<'a> {
+    db: &'a dyn Db,
+    run: Run<'a>,
+    file: &'a InputFile,
+    project: ProjectId,
+    /// Where the conversion has reported errors.
+    errors: Vec<TextRange>,
+    /// Computed only for a file that has a missing name, because it loads more scripts.
+    older_versions: OnceCell<Vec<OlderVersion>>,
+}
+
+struct ClassFacts<'a> {
+    file: &'a FileFacts<'a>,
+    /// The position of the class in its file. No step adds or removes a class.
+    class_number: usize,
+    tree: &'a Tree,
+}
+
+impl Circumstances for ClassFacts<'_> {
+    fn is_reported(&self, span: NodeSpan) -> bool {
+        let range = span.range(self.tree);
+        self.file.errors.iter().any(|error| error.start() < range.end() && range.start() < error.end())
+    }
+
+    fn was_broken_before(&self, missing: &MissingName<'_>) -> bool {
+        let FileFacts { db, run, file, project, .. } = *self.file;
+        if !run.options.mode.converts() {
+            return false;
+        }
+        // Only the old version of a library can show that it did not have a name either.
+        if missing.concerns_library && !(missing.is_lexical && has_old_versions_installed(run, project)) {
+            return false;
+        }
+        let Some(first_step) = run.schedule.steps.first() else { return true };
+        let Some((_, classes)) = file.classes(db, first_step.package_set, &run.inputs.projects[project]) else {
+            return false;
+        };
+        let Some(&class_before) = classes.get(self.class_number) else { return false };
+        verify(db, class_before).problems.iter().any(|problem| match &problem.kind {
+            ProblemKind::Missing(before) => before.usage != Usage::Link && before.name() == missing.name(),
+            _ => false,
+        })
+    }
+
+    fn older_versions(&self) -> &[OlderVersion] {
+        let FileFacts { db, run, project, .. } = *self.file;
+        self.file.older_versions.get_or_init(|| {
+            let mut versions = converted_versions(db, run, project);
+            for library in run.selection.libraries.values() {
+                versions.extend(published_versions(db, library));
+            }
+            versions
+        })
+    }
+
+    fn has_libraries(&self) -> bool {
+        !self.file.run.selection.libraries.is_empty()
+    }
+}
+
+/// Whether the project is converted, and every library version that it was written for is installed.
+fn has_old_versions_installed(run: Run<'_>, project: ProjectId) -> bool {
+    let mut first_steps = run.selection.upgrades_of(project).filter_map(|upgrade| upgrade.steps.first()).peekable();
+    first_steps.peek().is_some() && first_steps.all(|step| step.old_install.is_some())
+}
+
+/// The versions from which this run has converted the project.
+fn converted_versions(db: &dyn Db, run: Run<'_>, project: ProjectId) -> Vec<OlderVersion> {
+    let mut versions = Vec::new();
+    for upgrade in run.selection.upgrades_of(project).filter(|upgrade| !upgrade.steps.is_empty()) {
+        let name = run.selection.library_of(upgrade).map_or(Symbol::EMPTY, |library| library.name);
+        versions.push(OlderVersion {
+            version: upgrade.start.as_ref().map(|start| start.version.clone()),
+            library: OldLibrary::new(db, name, ScriptStep::scripts(&upgrade.steps), None),
+            is_converted: true,
+        });
+    }
+    versions
+}
+
+/// For each script of a library, the newest version that it converts. The newest of these comes first.
+fn published_versions(db: &dyn Db, library: &Library) -> Vec<OlderVersion> {
+    let mut starts: Vec<_> = library.steps.iter().filter(|step| step.source.is_some()).collect();
+    starts.sort_by(|a, b| b.from.cmp(&a.from));
+    starts.dedup_by(|a, b| a.manifest == b.manifest && a.range == b.range);
+    let mut versions = Vec::new();
+    for start in starts.into_iter().take(MAX_OLDER_VERSIONS) {
+        let steps = library.scripts_from(db, &start.from).unwrap_or_default();
+        if !steps.is_empty() {
+            let library = OldLibrary::new(db, library.name, ScriptStep::scripts(&steps), None);
+            versions.push(OlderVersion { version: Some(start.from.clone()), library, is_converted: false });
+        }
+    }
+    versions
+}

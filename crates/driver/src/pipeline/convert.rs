@@ -1,0 +1,183 @@
+//! Takes one file through one step: gets its plan and its edits, and asks the history whether they may be applied.
+
+use std::sync::Arc;
+
+use moconv_diagnostics::{Code, Diagnostic, Relation};
+use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT, decode};
+use moconv_journal::HistoryStatus;
+use moconv_plan::{Change, ChangeKind, plan};
+use moconv_project::{Db, InputFile, ProjectId, ScheduledStep, application, history_status};
+use moconv_rewrite::{Preview, ScriptEdit, class_edits, script_edits};
+use moconv_rules::{Action, Anchor, Rule, Script};
+use moconv_source::parse;
+
+use super::file_conversion::{
+    FileConversion, PendingChange, PendingDiagnostic, PendingPlace, StepChanges, with_ranges,
+};
+use crate::run::Run;
+
+/// What a step would do to a file. The history may still forbid it.
+#[derive(Default)]
+struct Proposal {
+    changes: StepChanges,
+    diagnostics: Vec<PendingDiagnostic>,
+    gained_libraries: Vec<String>,
+    /// The rules that change something, each once.
+    rules: Vec<Arc<Rule>>,
+}
+
+impl Proposal {
+    fn count(&mut self, kind: ChangeKind, rule: Option<&Arc<Rule>>) {
+        self.changes.kinds.push(kind);
+        if let Some(rule) = rule
+            && !self.rules.iter().any(|known| Arc::ptr_eq(known, rule))
+        {
+            self.rules.push(rule.clone());
+        }
+    }
+}
+
+pub(super) fn convert_file(db: &dyn Db, run: Run<'_>, step: &ScheduledStep, conversion: &mut FileConversion<'_>) {
+    let file = conversion.file;
+    // A simulation script that lies in no package is read as if it belonged to the first project of the step.
+    let Some(project) = file.project.or_else(|| step.upgrades.iter().map(|(project, _)| project).next()) else {
+        return;
+    };
+    let Some(&upgrade) = step.upgrades.get(project) else { return };
+    let upgrade = &run.selection.upgrades[upgrade];
+    let is_for_other_files = upgrade.for_skipped_only.contains(&step.script) && !run.histories.was_skipped(&file.path);
+    if conversion.result.is_skipped || is_for_other_files {
+        return;
+    }
+    let proposal = match file.kind {
+        FileKind::Model => convert_model(db, run, step, file, project),
+        FileKind::Script | FileKind::Encrypted => convert_simulation_script(db, run, step, conversion, project),
+    };
+    let Some(proposal) = proposal else { return };
+
+    if let Some(first_edit) = proposal.changes.edits.first() {
+        let status = if run.options.force {
+            HistoryStatus::Unconverted
+        } else {
+            history_status(db, run.histories, &file.path, upgrade, step.script, &proposal.rules)
+        };
+        if status == HistoryStatus::Converted {
+            conversion.result.was_converted_before = true;
+            return;
+        }
+        if let Some(error) = doubtful_history(status) {
+            conversion.report(step.version, error.at(PendingPlace::Range(first_edit.range)));
+            return;
+        }
+        if run.options.mode.keeps_history() {
+            let library = run.selection.library_of(upgrade);
+            conversion.result.applied.push(application(db, &file.path, upgrade, library, step.script, &proposal.rules));
+        }
+    }
+    for diagnostic in proposal.diagnostics {
+        conversion.report(step.version, diagnostic);
+    }
+    conversion.result.gained_libraries.extend(proposal.gained_libraries);
+    conversion.apply(db, step.version, Some(step.script), proposal.changes);
+}
+
+/// The error if the history cannot tell whether the rules have been applied to this text.
+fn doubtful_history(status: HistoryStatus) -> Option<PendingDiagnostic> {
+    let message = match status {
+        HistoryStatus::Unconverted | HistoryStatus::Converted => return None,
+        HistoryStatus::EditedSince => {
+            "these rules have converted the file before, and the file or the script has been edited since"
+        }
+        HistoryStatus::PerhapsMoved => {
+            "these rules have converted a file that no longer exists, and this may be that file under a new name"
+        }
+    };
+    let error = Diagnostic::new(Code::EditedSince, message)
+        .help("the file is left as it is, because a rule that is applied twice can change values")
+        .help("look at the changes with --force --diff, and apply them with --force");
+    Some(error)
+}
+
+fn convert_model(
+    db: &dyn Db,
+    run: Run<'_>,
+    step: &ScheduledStep,
+    file: &InputFile,
+    project: ProjectId,
+) -> Option<Proposal> {
+    let (text, classes) = file.classes(db, step.package_set, &run.inputs.projects[project])?;
+    let mut proposal = Proposal::default();
+    for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
+        let Some(plan) = plan(db, class) else { continue };
+        proposal.changes.edits.extend_from_slice(class_edits(db, class, Vec::new()));
+        proposal.gained_libraries.extend(plan.gained.iter().map(ToString::to_string));
+        proposal.diagnostics.extend(plan.diagnostics.iter().map(|it| with_ranges(db, it.clone(), &syntax.tree)));
+        for change in &plan.changes {
+            proposal.count(change.kind, change.rule.as_ref());
+            if run.options.list_all_changes || change.kind == ChangeKind::ModifierRemoved {
+                proposal.changes.list(change, &plan.changes, &syntax.tree, text.source(db));
+            }
+            if let Some(error) = scaled_again(run, project, step.script, change) {
+                proposal.diagnostics.push(with_ranges(db, error, &syntax.tree));
+            }
+        }
+    }
+    Some(proposal)
+}
+
+/// An error if a rule scales a value although `uses` says that the model is already converted.
+///
+/// This happens only with `--script` or `--from`. A rule such as `density = 1000*%density%` cannot tell an old value
+/// from a new one.
+fn scaled_again(run: Run<'_>, project: ProjectId, script: Script, change: &Change) -> Option<Diagnostic<Anchor>> {
+    if change.kind != ChangeKind::ModifierRecomputed {
+        return None;
+    }
+    let rule = change.rule.as_ref()?;
+    let Action::Modifiers(modifiers) = &rule.action else { return None };
+    let scaled = modifiers.rescaled().next()?;
+    let library = run.selection.library_named(rule.class.head())?;
+    let used = run.inputs.used_version(project, library.name)?;
+    let has_scripts = library.steps.iter().any(|step| step.source.is_some());
+    let needs_a_script = library.route_from(used)?.iter().any(|step| step.source.is_some());
+    if needs_a_script || !has_scripts {
+        return None;
+    }
+    let message =
+        format!("`{scaled}` is recomputed, although `uses` says that the model is written for {} {used}", library.name);
+    let error = Diagnostic::new(Code::ChangedMeaning, message)
+        .at(Anchor::Code(change.subject))
+        .with_related(Relation::Rule, Anchor::Rule(script, rule.clone()))
+        .help("if this value was converted before, restore it");
+    Some(error)
+}
+
+fn convert_simulation_script(
+    db: &dyn Db,
+    run: Run<'_>,
+    step: &ScheduledStep,
+    conversion: &FileConversion<'_>,
+    project: ProjectId,
+) -> Option<Proposal> {
+    let file = conversion.file;
+    let package = run.inputs.projects[project].package(db, step.package_set)?;
+    // Scripts are many and seldom change, so the database keeps the text of one only if it does change.
+    if conversion.result.edits.is_empty() {
+        let bytes = db.files().storage().read_small(&file.path, MAX_SIMULATION_SCRIPT).ok()??;
+        let (text, _) = decode(bytes, |_| true).ok()?;
+        if script_edits(db, package, file.named_model(), &text).is_empty() {
+            return None;
+        }
+    }
+    let text = db.files().text(db, file.file, step.version).source(db);
+    let mut proposal = Proposal::default();
+    for ScriptEdit { edit, rule } in script_edits(db, package, file.named_model(), text) {
+        proposal.count(ChangeKind::ResultName, rule.as_ref());
+        if run.options.list_all_changes {
+            let preview = Preview { range: edit.range, old: text[edit.range].to_owned(), new: edit.text.clone() };
+            proposal.changes.listed.push(PendingChange { kind: ChangeKind::ResultName, preview, rule });
+        }
+        proposal.changes.edits.push(edit);
+    }
+    Some(proposal)
+}

@@ -1,0 +1,53 @@
+//! Checks whether a file can be converted at all, before any pass runs on it.
+
+use moconv_diagnostics::{Code, Diagnostic, Severity, message};
+use moconv_files::{FileKind, package_folder};
+use moconv_parser::NamePath;
+use moconv_project::{Db, InputFile, Inputs};
+use moconv_source::TextVersion;
+use moconv_verify::{misplacement, read_errors};
+
+#[derive(Default)]
+pub(crate) struct Preflight {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Whether the file must be left as it is.
+    pub(crate) is_unusable: bool,
+}
+
+pub(crate) fn preflight(db: &dyn Db, inputs: &Inputs, file: &InputFile) -> Preflight {
+    let mut errors = match file.kind {
+        FileKind::Script => return Preflight::default(),
+        FileKind::Encrypted => {
+            let error =
+                Diagnostic::new(Code::Encrypted, message!["`", &file.path, "` is encrypted, and cannot be read"]);
+            vec![error.help("convert the source that it was made from")]
+        }
+        FileKind::Model => read_errors(db, db.files().text(db, file.file, TextVersion::STORED)),
+    };
+    if errors.is_empty() {
+        return Preflight { diagnostics: Vec::from_iter(check_place(db, inputs, file)), is_unusable: false };
+    }
+    // Resources hold templates and samples, which need not be valid Modelica.
+    if is_resource(inputs, file) {
+        let help = "the file is one of the resources of a package, and is left as it is";
+        errors = vec![errors.swap_remove(0).with_severity(Severity::Warning).help(help)];
+    }
+    Preflight { diagnostics: errors, is_unusable: true }
+}
+
+/// Whether a file lies inside the folder of a package without being a member of it.
+fn is_resource(inputs: &Inputs, file: &InputFile) -> bool {
+    let Some(project) = inputs.project_of(file) else { return false };
+    let Some(host) = project.host else { return false };
+    let host_folder = package_folder(&inputs.projects[host].path);
+    file.enclosing.is_empty() && host_folder.is_some_and(|folder| project.path.starts_with(folder))
+}
+
+/// A warning if a member of a package has the wrong `within` clause or the wrong name.
+fn check_place(db: &dyn Db, inputs: &Inputs, file: &InputFile) -> Option<Diagnostic> {
+    let project = inputs.project_of(file)?;
+    let (_, below_top) = file.enclosing.split_first()?;
+    let top = project.within.iter().copied().chain([project.name()?]);
+    let package: NamePath = top.chain(below_top.iter().map(|package| package.name)).collect();
+    misplacement(db, db.files().text(db, file.file, TextVersion::STORED), &package, file.stem())
+}

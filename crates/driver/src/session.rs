@@ -1,0 +1,190 @@
+//! A database with its options. It can run once, or again and again while files change.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use moconv_diagnostics::{Diagnostic, Failure};
+use moconv_files::Storage;
+use moconv_journal::{BeforeFileOperation, Copied, Histories, Replacement};
+use moconv_project::{Inputs, Options, Schedule, find_inputs, select_libraries};
+use moconv_source::{Db, Mutability};
+use rustc_hash::FxHashSet;
+
+use crate::cache::{CacheFile, CachedResults, ChangeDetection};
+use crate::changed_paths::{self, Evidence};
+use crate::database::Database;
+use crate::outcome::Outcome;
+use crate::run::Run;
+use crate::state_dirs::{EarlierReads, Locks, folders_with_state};
+use crate::{pipeline, write};
+
+pub struct Session {
+    db: Database,
+    options: Options,
+    mutability: Mutability,
+    /// `None` if the session leaves state folders alone, as it must when its files are not those on the disk.
+    locks: Option<Locks>,
+    /// The inputs and the histories of the last run.
+    inputs: Inputs,
+    histories: Histories,
+    /// The results of the last run that succeeded, and the paths that have changed since.
+    cached: Option<CachedResults>,
+    changed: FxHashSet<PathBuf>,
+}
+
+/// How an attempt to run has ended, if it has not failed.
+enum Attempt {
+    Done(Outcome),
+    /// Locking has shown that the files which were read may be outdated.
+    FilesOutdated,
+    /// The result has shown that a reused result may be outdated.
+    CacheOutdated,
+}
+
+impl Session {
+    /// A session that will run more than once needs [`Mutability::Changing`].
+    pub fn new(storage: Arc<dyn Storage>, options: Options, mutability: Mutability) -> Self {
+        Self {
+            db: Database::new(storage, mutability),
+            options,
+            mutability,
+            locks: None,
+            inputs: Inputs::default(),
+            histories: Histories::default(),
+            cached: None,
+            changed: FxHashSet::default(),
+        }
+    }
+
+    /// Says that the inputs are the files on the disk. A run then rolls back an interrupted one first, and a run in
+    /// place locks the inputs until the session ends.
+    pub fn on_disk(self) -> Self {
+        Self { locks: Some(Locks::default()), ..self }
+    }
+
+    pub fn db(&self) -> &Database {
+        &self.db
+    }
+
+    /// The inputs of the last run.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
+    /// Reads these files or folders again. Returns those whose change can affect the result.
+    pub fn reload(&mut self, paths: &[PathBuf], evidence: Evidence) -> Vec<PathBuf> {
+        let mut relevant = paths.to_vec();
+        relevant.retain(|path| changed_paths::reload(&mut self.db, &self.inputs, path, evidence, &mut self.changed));
+        relevant
+    }
+
+    /// Computes the result. It does not write it.
+    pub fn run(&mut self) -> Result<Outcome, Failure> {
+        let mut notes = Vec::new();
+        loop {
+            match self.attempt(&mut notes) {
+                Ok(Attempt::Done(mut outcome)) => {
+                    outcome.diagnostics.splice(0..0, notes);
+                    return Ok(outcome);
+                }
+                Ok(Attempt::FilesOutdated) => {
+                    self.reset_database();
+                    self.cached = None;
+                }
+                Ok(Attempt::CacheOutdated) => {
+                    // A fixed database cannot take other edits for a version that it has already read.
+                    if self.mutability == Mutability::Fixed {
+                        self.reset_database();
+                    }
+                    self.cached = Some(CachedResults::default());
+                }
+                Err(failure) => return Err([notes, failure].concat()),
+            }
+        }
+    }
+
+    fn reset_database(&mut self) {
+        self.db = Database::new(self.db.files().storage().clone(), self.mutability);
+    }
+
+    fn attempt(&mut self, notes: &mut Vec<Diagnostic>) -> Result<Attempt, Failure> {
+        let run_started = SystemTime::now();
+        self.inputs = find_inputs(&self.db, &self.options)?;
+        let state_folders = folders_with_state(&self.db, &self.inputs);
+        if let Some(locks) = &mut self.locks
+            && locks.is_empty()
+            && locks.acquire(&state_folders, &self.options.mode, notes)? == EarlierReads::Outdated
+        {
+            return Ok(Attempt::FilesOutdated);
+        }
+        self.histories = Histories::read(&**self.db.files().storage(), &state_folders)?;
+
+        let Self { db, options, inputs, histories, cached, .. } = self;
+        let (cache_file, detection) = match self.mutability {
+            Mutability::Fixed => (CacheFile::new(options, &inputs.paths), ChangeDetection::Stamps { run_started }),
+            Mutability::Changing => (None, ChangeDetection::Notified(&self.changed)),
+        };
+        let (selection, ()) = rayon::join(
+            {
+                let handle = db.clone();
+                let (options, inputs, histories) = (&*options, &mut *inputs, &*histories);
+                move || select_libraries(&handle, options, inputs, histories)
+            },
+            || *cached = cached.take().or_else(|| cache_file.as_ref()?.load()),
+        );
+        let selection = selection?;
+        let schedule = Schedule::new(db, inputs, &selection, if options.force { None } else { Some(histories) });
+        let run = Run { options, inputs, selection: &selection, schedule: &schedule, histories };
+
+        // After a failure, the cached results and the changed paths stay as they are, and serve the next run.
+        let reuse = cached.get_or_insert_default().reuse(db, run, detection);
+        let finished = pipeline::execute(db, run, reuse.results())?;
+        if self.mutability == Mutability::Changing || cache_file.is_some() {
+            let Some(results) = CachedResults::after_run(db, run, detection, reuse, &finished.file_results) else {
+                return Ok(Attempt::CacheOutdated);
+            };
+            if let Some(cache_file) = cache_file {
+                // Without the file, the next run is slower and gives the same result.
+                let _ = cache_file.store(&results);
+            }
+            *cached = Some(results);
+        }
+        self.changed.clear();
+        Ok(Attempt::Done(finished.outcome))
+    }
+
+    /// The old and the new bytes of each changed file that is `wanted`, in the file's own encoding.
+    pub fn replacements(&self, outcome: &Outcome, wanted: impl Fn(&Path) -> bool) -> Result<Vec<Replacement>, Failure> {
+        write::replacements(&self.db, outcome, wanted)
+    }
+
+    /// Replaces the files, all of them or none. The session must be [on the disk](Self::on_disk), and run in place.
+    pub fn write_in_place(&self, outcome: &Outcome, hook: Option<&BeforeFileOperation>) -> Result<(), Failure> {
+        let mut files = self.replacements(outcome, |_| true)?;
+        let no_locks = Locks::default();
+        let state_dir = match self.locks.as_ref().unwrap_or(&no_locks).for_transaction(&self.inputs, &self.histories) {
+            Ok(state_dir) => state_dir,
+            // A folder that cannot be written is no error if nothing in it changes.
+            Err(_) if files.is_empty() => return Ok(()),
+            Err(failure) => return Err(failure),
+        };
+        let changes = write::run_changes(&self.db, outcome)?;
+        files.extend(self.histories.updated(state_dir.folder(), &changes, |path| self.inputs.covers(path)));
+        if files.is_empty() {
+            return Ok(());
+        }
+        state_dir.commit(&files, hook)
+    }
+
+    /// Makes `out` hold the converted inputs. If `changed` is given, no other file has changed since the last call.
+    pub fn write_copy(&self, outcome: &Outcome, out: &Path, changed: Option<&[PathBuf]>) -> Result<Copied, Failure> {
+        write::write_copy(&self.db, &self.inputs, &self.histories, outcome, out, changed)
+    }
+
+    /// Releases the locks, but does not free the memory. That takes long, and is of no use just before the process ends.
+    pub fn abandon(mut self) {
+        self.locks = None;
+        std::mem::forget(self);
+    }
+}

@@ -1,0 +1,63 @@
+//! The folders that are searched for libraries after those given with `-L`.
+
+use std::path::{Path, PathBuf};
+
+const PATH_VARIABLES: [&str; 2] = ["MODELICAPATH", "OPENMODELICALIBRARY"];
+const UNIX_SYSTEM_PLACES: [&str; 3] =
+    ["/usr/lib/omlibrary", "/usr/local/lib/omlibrary", "/opt/openmodelica/lib/omlibrary"];
+
+/// `MODELICAPATH`, and then the folders in which OpenModelica and Dymola install their libraries.
+pub fn default_places() -> Vec<PathBuf> {
+    let mut places = Vec::new();
+    for list in PATH_VARIABLES.into_iter().filter_map(variable) {
+        places.extend(std::env::split_paths(&list).filter(|place| !place.as_os_str().is_empty()));
+    }
+    let user_folder = if cfg!(windows) { variable("APPDATA") } else { etcetera::home_dir().ok() };
+    if let Some(folder) = user_folder {
+        places.push(folder.join(".openmodelica").join("libraries"));
+    }
+    if let Some(installation) = variable("OPENMODELICAHOME") {
+        places.push(openmodelica_libraries(&installation));
+    }
+    if !cfg!(windows) {
+        places.extend(UNIX_SYSTEM_PLACES.map(PathBuf::from));
+    }
+    for folder in program_folders() {
+        for installation in installations(&folder, "openmodelica") {
+            let place = openmodelica_libraries(&installation);
+            if place.is_dir() {
+                places.push(place);
+            }
+        }
+        for installation in installations(&folder, "dymola") {
+            places.push(installation.join("Modelica").join("Library"));
+        }
+    }
+    places
+}
+
+/// The value of an environment variable, unless it is empty.
+fn variable(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+fn openmodelica_libraries(installation: &Path) -> PathBuf {
+    installation.join("lib").join("omlibrary")
+}
+
+fn program_folders() -> Vec<PathBuf> {
+    if cfg!(windows) {
+        ["ProgramFiles", "ProgramFiles(x86)"].into_iter().filter_map(variable).collect()
+    } else {
+        vec![PathBuf::from("/opt")]
+    }
+}
+
+/// The subfolders whose names start with the name of a program. The order puts newer versions first.
+fn installations(folder: &Path, program: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let matching = entries.filter(|entry| entry.file_name().to_string_lossy().to_lowercase().starts_with(program));
+    let mut found: Vec<PathBuf> = matching.map(|entry| entry.path()).collect();
+    found.sort_by(|a, b| b.cmp(a));
+    found
+}

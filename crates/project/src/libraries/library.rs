@@ -1,0 +1,203 @@
+//! One library of a run: its installed versions, the version to convert to, and the scripts between versions.
+
+use la_arena::Idx;
+use moconv_diagnostics::{Code, Diagnostic, Failure, Location, Relation};
+use moconv_parser::Symbol;
+use moconv_rules::{Script, Source, Step, Version, known_steps, route};
+use moconv_shims::OldLibrary;
+use moconv_source::{FileId, parse, stored_text};
+
+use super::catalog::Install;
+use super::scripts::{load_script, script_path};
+use crate::db::Db;
+
+/// The largest number of steps between two versions.
+pub const MAX_STEPS: usize = 1000;
+/// How many steps, and how many versions of one step, an error lists.
+const STEPS_SHOWN: usize = 30;
+
+pub type LibraryId = Idx<Library>;
+
+pub struct Library {
+    pub name: Symbol,
+    /// The newest comes first. The list is never empty.
+    pub installs: Vec<Install>,
+    /// All steps that the installed versions state.
+    pub steps: Vec<Step>,
+    /// The version to convert to.
+    pub target: Option<Version>,
+    /// The install in which names are looked up.
+    pub chosen: Install,
+    /// The scripts from the target to the chosen install. There are some only if the target is not installed.
+    pub steps_after_target: Vec<ScriptStep>,
+}
+
+/// A step that has rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ScriptStep {
+    pub script: Script,
+    /// The top file of the version that the step starts from, if that version is installed.
+    pub old_install: Option<FileId>,
+}
+
+impl ScriptStep {
+    pub fn scripts(steps: &[Self]) -> Vec<Script> {
+        steps.iter().map(|step| step.script).collect()
+    }
+}
+
+impl Library {
+    /// `installs` must be sorted with the newest first, and must not be empty. Without `target`, the newest is taken.
+    pub fn new(db: &dyn Db, installs: Vec<Install>, target: Option<&Version>) -> Result<Self, Failure> {
+        let newest = installs[0].clone();
+        let mut library = Self {
+            name: newest.name,
+            steps: known_steps(&installs.iter().map(|install| &install.manifest).collect::<Vec<_>>()),
+            installs,
+            target: target.or(newest.version()).cloned(),
+            chosen: newest,
+            steps_after_target: Vec::new(),
+        };
+        let Some(target) = target else { return Ok(library) };
+        let Some(chosen) = library.install_for(target) else {
+            let message = format!("version {target} of {} is not installed, and no step ends there", library.name);
+            return Err(library.no_path(message).into());
+        };
+        library.chosen = chosen.clone();
+        library.steps_after_target = library.load_steps(db, &library.route_to_chosen(target).unwrap_or_default())?;
+        Ok(library)
+    }
+
+    /// The install of exactly this version, or else the oldest one that the version can be converted to.
+    fn install_for(&self, version: &Version) -> Option<&Install> {
+        let is_reachable = |to: &Version| route(&self.steps, version, to).is_some();
+        let exact = self.installs.iter().find(|install| install.version() == Some(version));
+        exact.or_else(|| self.installs.iter().rfind(|install| install.version().is_some_and(is_reachable)))
+    }
+
+    /// The steps from a version to the target.
+    pub fn route_from(&self, from: &Version) -> Option<Vec<&Step>> {
+        route(&self.steps, from, self.target.as_ref()?)
+    }
+
+    pub(crate) fn route_to_chosen(&self, from: &Version) -> Option<Vec<&Step>> {
+        route(&self.steps, from, self.chosen.version()?)
+    }
+
+    /// The scripts from a version to the target; `None` if there is no route, or if a script cannot be loaded.
+    pub fn scripts_from(&self, db: &dyn Db, from: &Version) -> Option<Vec<ScriptStep>> {
+        self.load_steps(db, &self.route_from(from)?).ok()
+    }
+
+    /// Loads the scripts of a route. Steps without rules are left out.
+    pub fn load_steps(&self, db: &dyn Db, route: &[&Step]) -> Result<Vec<ScriptStep>, Failure> {
+        if route.len() > MAX_STEPS {
+            let message = format!("{} needs more steps than the limit of {MAX_STEPS}", self.name);
+            return Err(Diagnostic::new(Code::Limit, message).into());
+        }
+        let mut loaded = Vec::new();
+        for step in route {
+            if let Some(source) = &step.source {
+                let script = self.load_script_of(db, step, source)?;
+                loaded.push(ScriptStep { script, old_install: self.install_before(step).map(|install| install.file) });
+            }
+        }
+        Ok(loaded)
+    }
+
+    fn load_script_of(&self, db: &dyn Db, step: &Step, source: &Source) -> Result<Script, Failure> {
+        let install = self.install_that_states(step);
+        let script = match source {
+            Source::Change(position) => load_script(db, &install.path, Some((self.name, *position))),
+            Source::Script(name) => load_script(db, &script_path(db, install, name), None),
+        };
+        script.map_err(|mut errors| {
+            for error in &mut errors {
+                error.location.get_or_insert_with(|| self.step_location(db, step));
+            }
+            errors
+        })
+    }
+
+    /// The install of the version that a step starts from, or else of another version in the same `from(…)` entry.
+    fn install_before(&self, step: &Step) -> Option<&Install> {
+        let is_in_same_entry = |version: &Version| {
+            self.steps.iter().any(|it| it.from == *version && it.manifest == step.manifest && it.range == step.range)
+        };
+        let exact = self.installs.iter().find(|install| install.version() == Some(&step.from));
+        exact.or_else(|| self.installs.iter().find(|install| install.version().is_some_and(is_in_same_entry)))
+    }
+
+    fn install_that_states(&self, step: &Step) -> &Install {
+        &self.installs[step.manifest]
+    }
+
+    fn step_location(&self, db: &dyn Db, step: &Step) -> Location {
+        stored_text(db, &self.install_that_states(step).path).location(db, step.range)
+    }
+
+    /// Fails if an annotation gives two different conversions for a version on the route.
+    pub(crate) fn check_unambiguous(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Diagnostic> {
+        for step in route {
+            let contradicts = |other: &&Step| {
+                other.manifest == step.manifest && other.from == step.from && other.source != step.source
+            };
+            if let Some(other) = self.steps.iter().find(contradicts) {
+                let message = format!("{} lists version {} twice, with different conversions", self.name, step.from);
+                return Err(self
+                    .with_known_steps(Diagnostic::new(Code::BadAnnotation, message))
+                    .at(self.step_location(db, step))
+                    .with_related(Relation::Other, self.step_location(db, other))
+                    .help("give the right script with --script"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The faults in the top files of the installs that may hide a step.
+    pub(crate) fn annotation_errors(&self, db: &dyn Db) -> Vec<Diagnostic> {
+        let mut syntax_errors = Vec::new();
+        let mut malformed_entries = Vec::new();
+        for install in &self.installs {
+            let text = stored_text(db, &install.path);
+            if let Some(error) = parse(db, text).errors.first() {
+                syntax_errors.push(Diagnostic::new(Code::Syntax, &error.message).at(text.location(db, error.range)));
+            }
+            for error in &install.manifest.errors {
+                let message = format!("the `conversion` annotation of {} is malformed: {}", self.name, error.message);
+                malformed_entries
+                    .push(Diagnostic::new(Code::BadAnnotation, message).at(text.location(db, error.range)));
+            }
+        }
+        [syntax_errors, malformed_entries].concat()
+    }
+
+    /// An error that says that there is no route, with the versions and steps that exist.
+    pub fn no_path(&self, message: String) -> Diagnostic {
+        self.with_known_steps(Diagnostic::new(Code::NoPath, message))
+    }
+
+    fn with_known_steps(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let versions: Vec<&str> =
+            self.installs.iter().map(|it| it.version().map_or("without a version", Version::as_str)).collect();
+        let diagnostic = diagnostic.help(format!("installed: {} {}", self.name, versions.join(", ")));
+        if self.steps.is_empty() {
+            return diagnostic.help("the library states no conversion");
+        }
+        let mut list = "these steps exist:".to_owned();
+        let entries = self.steps.chunk_by(|a, b| a.manifest == b.manifest && a.to == b.to && a.source == b.source);
+        for entry in entries.take(STEPS_SHOWN) {
+            let from: Vec<&str> = entry.iter().take(STEPS_SHOWN).map(|step| step.from.as_str()).collect();
+            list += &format!("\n  {} → {}", from.join(", "), entry[0].to);
+        }
+        diagnostic.help(list)
+    }
+
+    /// The version of this library that code sees if it still needs the steps `remaining`. It is `None` if that code
+    /// sees the chosen install as it is.
+    pub(crate) fn old_library(&self, db: &dyn Db, remaining: &[ScriptStep]) -> Option<OldLibrary> {
+        let steps = [remaining, &self.steps_after_target].concat();
+        let old_install = steps.first()?.old_install.filter(|&file| file != self.chosen.file);
+        Some(OldLibrary::new(db, self.name, ScriptStep::scripts(&steps), old_install))
+    }
+}

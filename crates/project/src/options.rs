@@ -1,0 +1,65 @@
+//! What a run is asked to do.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use moconv_parser::Symbol;
+use moconv_rules::Version;
+
+/// Is called with the number of files that are done, and the number of all files.
+pub type Progress = Arc<dyn Fn(usize, usize) + Send + Sync>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// Look up every name, and convert nothing.
+    #[default]
+    Check,
+    /// Convert in memory only.
+    Preview,
+    /// Convert into the folder `out`. That folder is no input, even if it lies inside one.
+    Copy { out: PathBuf },
+    /// Replace the files. The run locks them and uses no cache, and its diagnostics point into the converted text.
+    InPlace,
+}
+
+impl Mode {
+    pub fn converts(&self) -> bool {
+        *self != Self::Check
+    }
+
+    /// Whether the result is stored, so that the history must record which scripts were applied.
+    pub fn keeps_history(&self) -> bool {
+        matches!(self, Self::Copy { .. } | Self::InPlace)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub mode: Mode,
+    /// The files and folders to work on.
+    pub paths: Vec<PathBuf>,
+    /// The places given with `-L`. A library that is found there is never written.
+    pub library_paths: Vec<PathBuf>,
+    /// These places are searched after `library_paths`, and need not exist.
+    pub default_places: Vec<PathBuf>,
+    /// Libraries, each with the version to convert to.
+    pub to: Vec<(String, String)>,
+    /// Libraries, each with the version that the models are written for.
+    pub from: Vec<(String, String)>,
+    /// These scripts are applied in order, instead of the libraries' own.
+    pub scripts: Vec<PathBuf>,
+    /// Whether the other files are converted when one cannot be read or parsed.
+    pub keep_going: bool,
+    /// Whether a script is applied also to a file that it has converted before.
+    pub force: bool,
+    /// Whether every change is listed. Otherwise only removed modifiers are, and the rest is counted.
+    pub list_all_changes: bool,
+    /// The folder for results that later processes may reuse.
+    pub cache: Option<PathBuf>,
+    pub progress: Option<Progress>,
+}
+
+/// The version that a list such as [`Options::to`] gives for a library. The last entry counts.
+pub(crate) fn version_for(list: &[(String, String)], library: Symbol) -> Option<Version> {
+    list.iter().rfind(|(name, _)| name == library.as_str()).map(|(_, version)| Version::new(version))
+}

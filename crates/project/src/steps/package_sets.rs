@@ -1,0 +1,172 @@
+//! Lists the packages that lookup can reach before a step, each with the old library versions that it is written for.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use la_arena::ArenaMap;
+use moconv_diagnostics::{Code, Diagnostic};
+use moconv_files::containing_folder;
+use moconv_parser::{NamePath, Symbol};
+use moconv_resolve::{Package, UnaliasedFiles};
+use moconv_rules::{Action, Script, rule_set};
+use moconv_shims::OldLibrary;
+use moconv_source::{FileId, TextVersion};
+
+use super::selection::{LibrarySelection, UpgradeId};
+use crate::db::{Db, ViewedPackage};
+use crate::inputs::{Inputs, ProjectId};
+use crate::libraries::{Install, Library, ScriptStep};
+
+/// For each upgrade, the steps that have not been applied yet.
+pub(super) type RemainingSteps<'a> = ArenaMap<UpgradeId, &'a [ScriptStep]>;
+
+pub(super) struct Packages<'a> {
+    inputs: &'a Inputs,
+    selection: &'a LibrarySelection,
+    /// The packages that are not converted. They are the same for every step.
+    libraries: Vec<ViewedPackage>,
+    /// The top-level names that lookup must treat as unknown, and not as absent, if it finds no package for them.
+    pub(super) missing: Vec<Symbol>,
+    pub(super) notes: Vec<Diagnostic>,
+}
+
+impl<'a> Packages<'a> {
+    pub(super) fn new(db: &dyn Db, inputs: &'a Inputs, selection: &'a LibrarySelection) -> Self {
+        let missing = missing_libraries(db, selection);
+        let mut packages = Self { inputs, selection, libraries: Vec::new(), missing, notes: Vec::new() };
+        for library in selection.libraries.values() {
+            // Lookup takes the first package of a name. The other installs are reached only as old versions.
+            packages.add_install(db, library, &library.chosen);
+            for install in library.installs.iter().filter(|install| install.file != library.chosen.file) {
+                packages.add_install(db, library, install);
+            }
+        }
+        packages.add_unused_libraries(db);
+        packages.libraries.retain(|library| !inputs.is_project_file(library.package.file));
+        packages
+    }
+
+    /// An installed library may itself be written for an old version of another library.
+    fn add_install(&mut self, db: &dyn Db, library: &Library, install: &Install) {
+        let is_in_use = install.file == library.chosen.file && !self.inputs.is_project_file(install.file);
+        let mut old_libraries = Vec::new();
+        for used in self.selection.libraries.values().filter(|used| used.name != library.name) {
+            let Some(version) = install.manifest.used(used.name) else { continue };
+            let Some(route) = used.route_to_chosen(version) else { continue };
+            let steps = used.load_steps(db, &route).unwrap_or_default();
+            let Some(first) = steps.first() else { continue };
+            old_libraries.push(OldLibrary::new(db, used.name, ScriptStep::scripts(&steps), first.old_install));
+            if is_in_use && steps != used.steps_after_target {
+                let message =
+                    format!("{} is written for {} {version}, and must be converted too", library.name, used.name);
+                let help = "get a newer version of it, or convert it in a run of its own";
+                self.notes.push(Diagnostic::new(Code::OldDependency, message).help(help));
+            }
+        }
+        self.libraries.push(ViewedPackage { package: library_package(install.name, install.file), old_libraries });
+    }
+
+    /// Code may name a library that no `uses` annotation lists. If several versions of it are installed, one that lies
+    /// beside a chosen library is preferred.
+    fn add_unused_libraries(&mut self, db: &dyn Db) {
+        let selection = self.selection;
+        let chosen_folders: Vec<Option<&Path>> =
+            selection.libraries.values().map(|library| containing_folder(&library.chosen.path)).collect();
+        let mut unused: Vec<&(Symbol, Arc<Path>)> =
+            selection.catalog.candidates().filter(|(name, _)| selection.library_named(*name).is_none()).collect();
+        unused.sort_by_key(|(_, path)| !chosen_folders.contains(&containing_folder(path)));
+        for (name, path) in unused {
+            let package = library_package(*name, db.files().id(path));
+            self.libraries.push(ViewedPackage { package, old_libraries: Vec::new() });
+        }
+    }
+
+    /// All packages in the order of lookup, with the inputs at `version`.
+    pub(super) fn at(
+        &self,
+        db: &dyn Db,
+        version: TextVersion,
+        remaining: &RemainingSteps<'_>,
+        unaliased: &ArenaMap<ProjectId, UnaliasedFiles>,
+    ) -> Vec<ViewedPackage> {
+        let mut unhosted = Vec::new();
+        let mut hosted = Vec::new();
+        for (id, project) in self.inputs.projects.iter() {
+            let old_libraries = self.old_libraries_of(db, id, remaining);
+            let packages = if project.host.is_some() { &mut hosted } else { &mut unhosted };
+            for class in &project.classes {
+                let package = Package {
+                    within: project.within.clone(),
+                    version,
+                    is_library: false,
+                    unaliased: unaliased.get(id).cloned().unwrap_or_default(),
+                    ..library_package(class.name, project.file)
+                };
+                packages.push(ViewedPackage { package, old_libraries: old_libraries.clone() });
+            }
+        }
+        // A model among the resources of a package must not hide a library.
+        unhosted.into_iter().chain(self.libraries.iter().cloned()).chain(hosted).collect()
+    }
+
+    /// The old versions that a project is still written for. The one that is converted next comes first.
+    fn old_libraries_of(&self, db: &dyn Db, project: ProjectId, remaining: &RemainingSteps<'_>) -> Vec<OldLibrary> {
+        let remaining_for = |library| {
+            let mut upgrades = self.selection.upgrades.iter();
+            let upgrade = upgrades.find(|(_, upgrade)| upgrade.project == project && upgrade.library() == library);
+            upgrade.map_or(&[][..], |(id, _)| remaining[id])
+        };
+        let mut to_convert = Vec::new();
+        let mut at_target = Vec::new();
+        let given_scripts = remaining_for(None);
+        if !given_scripts.is_empty() {
+            to_convert.push(OldLibrary::new(db, Symbol::EMPTY, ScriptStep::scripts(given_scripts), None));
+        }
+        for (id, library) in self.selection.libraries.iter() {
+            if library.chosen.file == self.inputs.projects[project].file {
+                continue;
+            }
+            let steps = remaining_for(Some(id));
+            let Some(mut old) = library.old_library(db, steps) else { continue };
+            // If a package that the library has absorbed is among the inputs, its name means the user's own package.
+            let is_input = |name: Symbol| self.inputs.classes().any(|class| class.name == name);
+            old.top_level_names.retain(|&name| name == library.name || !is_input(name));
+            if steps.is_empty() { at_target.push(old) } else { to_convert.push(old) }
+        }
+        to_convert.extend(at_target);
+        to_convert
+    }
+}
+
+fn library_package(name: Symbol, file: FileId) -> Package {
+    Package {
+        name,
+        file,
+        within: NamePath::default(),
+        version: TextVersion::STORED,
+        is_library: true,
+        library_view: None,
+        aliased_names: Arc::default(),
+        unaliased: UnaliasedFiles::default(),
+    }
+}
+
+/// The libraries that are used and not installed, and every library that a rule moves a class into.
+fn missing_libraries(db: &dyn Db, selection: &LibrarySelection) -> Vec<Symbol> {
+    let mut scripts: Vec<Script> = Vec::new();
+    for step in selection.upgrades.values().flat_map(|upgrade| &upgrade.steps) {
+        if !scripts.contains(&step.script) {
+            scripts.push(step.script);
+        }
+    }
+    let mut missing = selection.missing.clone();
+    for (rule, _) in scripts.into_iter().flat_map(|script| rule_set(db, script).rules()) {
+        if let Action::Class(target) | Action::ClassIf { target, .. } = &rule.action
+            && target.len() > 1
+            && !missing.contains(&target.head())
+        {
+            missing.push(target.head());
+        }
+    }
+    missing
+}
