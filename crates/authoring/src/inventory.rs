@@ -1,180 +1,153 @@
-//! What one version of a library offers, as plain data that two versions can be compared by.
+//! All classes of one version of a library, as plain data.
+//!
+//! An inventory holds no reference to a database, so the inventories of two versions can be compared. The order of
+//! its classes depends only on their names, so the results of a comparison do not depend on threads.
 
-use std::path::Path;
-use std::sync::Arc;
+mod class_uses;
+mod entry;
+mod features;
+mod recommendation;
+mod words;
 
-use moconv_parser::{Flags, NamePath, Restriction, Symbol, TextRange};
+use std::ops::Index;
+
+use la_arena::{Arena, Idx};
+use moconv_compare::{Declaration, Member, MemberKind};
+use moconv_parser::{Flags, NamePath, Symbol};
 use rustc_hash::FxHashMap;
 
-/// Sorted hashes of small pieces of a text, for measuring how much two texts share.
-pub(crate) type Features = Vec<u64>;
+pub(crate) use self::entry::{ClassEntry, ElementEntry};
+pub use self::entry::{DescribedClass, describe};
+pub(crate) use self::features::{Feature, Features};
 
-#[derive(Clone, Debug)]
-pub struct ClassInfo {
-    pub path: NamePath,
-    pub(crate) file: Arc<Path>,
-    /// Of its name.
-    pub(crate) range: TextRange,
-    pub(crate) restriction: Restriction,
-    pub(crate) is_protected: bool,
-    pub(crate) is_partial: bool,
-    /// An example, a test or documentation, on which no model is meant to build.
-    pub(crate) is_illustration: bool,
-    pub(crate) description: String,
-    pub(crate) bases: Vec<NamePath>,
-    /// The dotted names in what it says about being obsolete.
-    pub(crate) recommended: Vec<NamePath>,
-    /// Whether it is a short class that changes nothing of its base.
-    pub(crate) is_alias: bool,
-    /// Whether all its base classes could be read.
-    pub(crate) is_complete: bool,
-    /// The public ones, own and inherited.
-    pub(crate) members: Vec<MemberInfo>,
-    /// The protected components, which only a derived class can name.
-    pub(crate) protected: Vec<MemberInfo>,
-    pub(crate) code: Features,
-    pub(crate) prose: Features,
-    /// The classes that its code names, each with a hash of the place.
-    pub(crate) uses: Vec<(u64, NamePath)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum MemberKind {
-    Class,
-    Component,
-    Literal,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct MemberInfo {
-    pub(crate) name: Symbol,
-    pub(crate) kind: MemberKind,
-    pub(crate) flags: Flags,
-    /// The class that declares it.
-    pub(crate) owner: Arc<NamePath>,
-    /// Its value in this class, if it is a parameter or an input.
-    pub(crate) default: Option<Value>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Value {
-    /// Without spaces; a literal of an enumeration by its full name.
-    Literal(Box<str>),
-    Expression,
-}
-
-impl MemberInfo {
-    pub(crate) fn literal(&self) -> Option<&str> {
-        if let Some(Value::Literal(text)) = &self.default { Some(text) } else { None }
-    }
-}
-
-/// How a component or literal is declared and used in the class that declares it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Declaration {
-    pub(crate) type_name: NamePath,
-    pub(crate) description: String,
-    pub(crate) is_connector: bool,
-    /// If it is conditional, the first identifier of each name in the condition.
-    pub(crate) condition: Option<Vec<Symbol>>,
-    pub(crate) dimensions: usize,
-    pub(crate) contexts: Features,
-}
+pub(crate) type ClassId = Idx<ClassEntry>;
 
 #[derive(Default)]
 pub struct Inventory {
-    pub(crate) classes: Vec<ClassInfo>,
-    index: FxHashMap<NamePath, usize>,
-    declarations: FxHashMap<(NamePath, Symbol), Declaration>,
-    /// The top-level classes that are listed; the first is the library.
-    pub(crate) heads: Vec<Symbol>,
+    classes: Arena<ClassEntry>,
+    ids: FxHashMap<NamePath, ClassId>,
+    /// The key is the class that declares the element, and the name of the element.
+    elements: FxHashMap<(NamePath, Symbol), ElementEntry>,
+    /// The library itself, and then its *companions*: other libraries that some of its classes have moved into.
+    libraries: Vec<Symbol>,
 }
 
-/// A class with the declarations of its own elements.
-pub struct Described(pub(crate) ClassInfo, pub(crate) Vec<(Symbol, Declaration)>);
-
 impl Inventory {
-    /// Adds the classes of one top-level package.
-    pub fn add(&mut self, mut described: Vec<Described>) {
-        described.sort_by_cached_key(|it| it.0.path.iter().map(|name| name.as_str()).collect::<Vec<_>>());
-        self.heads.extend(described.first().map(|it| it.0.path.head()));
-        for Described(mut class, declarations) in described {
-            if let Some(parent) = self.class(class.path.parent()) {
-                class.is_protected |= parent.is_protected;
-                class.is_illustration |= parent.is_illustration;
+    /// Adds all classes of a top-level package. The first package is the library, and later ones are its companions.
+    pub fn add_library(&mut self, mut classes: Vec<DescribedClass>) {
+        classes.sort_by_cached_key(|class| class.entry.path().iter().map(|name| name.as_str()).collect::<Vec<_>>());
+        if let Some(top) = classes.first() {
+            self.libraries.push(top.entry.path().head());
+        }
+        for DescribedClass { mut entry, elements } in classes {
+            if let Some(parent) = self.parent(&entry) {
+                entry.is_protected |= parent.is_protected;
+                entry.is_example |= parent.is_example;
             }
-            self.declarations.extend(declarations.into_iter().map(|(name, it)| ((class.path.clone(), name), it)));
-            self.index.insert(class.path.clone(), self.classes.len());
-            self.classes.push(class);
+            let path = entry.path().clone();
+            for element in elements {
+                self.elements.insert((path.clone(), element.declaration.name), element);
+            }
+            self.ids.insert(path, self.classes.alloc(entry));
         }
     }
 
-    /// The classes of the library itself, each after the one that encloses it.
-    pub(crate) fn own_classes(&self) -> impl Iterator<Item = &ClassInfo> + Clone {
-        self.classes.iter().filter(|class| Some(&class.path.head()) == self.heads.first())
+    pub(crate) fn library_name(&self) -> Symbol {
+        self.libraries.first().copied().unwrap_or_default()
     }
 
-    /// The class that is declared under this name.
-    pub(crate) fn class(&self, path: &[Symbol]) -> Option<&ClassInfo> {
-        self.index.get(&path.into()).map(|&at| &self.classes[at])
+    /// Whether a top-level name is that of the library or of a companion.
+    pub(crate) fn has_library(&self, name: Symbol) -> bool {
+        self.libraries.contains(&name)
     }
 
-    /// The class that a name leads to, also through inheritance.
-    pub(crate) fn reach(&self, path: &[Symbol]) -> Option<&ClassInfo> {
-        self.class(path).or_else(|| {
-            let (&name, parent) = path.split_last()?;
-            self.class(&self.reach(parent)?.member(name)?.owner.child(name))
-        })
+    /// The classes of the library and of its companions. Each comes after the class that encloses it.
+    pub(crate) fn all_classes(&self) -> impl Iterator<Item = (ClassId, &ClassEntry)> {
+        self.classes.iter()
     }
 
-    /// Whether a full name may lead to something: only what is surely missing is not.
+    /// The classes of the library without those of its companions, in the same order.
+    pub(crate) fn own_classes(&self) -> impl DoubleEndedIterator<Item = &ClassEntry> {
+        let library = self.library_name();
+        self.classes.values().filter(move |class| class.path().head() == library)
+    }
+
+    pub(crate) fn id(&self, path: &[Symbol]) -> Option<ClassId> {
+        self.ids.get(&path.into()).copied()
+    }
+
+    /// The class that is declared under this full name.
+    pub(crate) fn class(&self, path: &[Symbol]) -> Option<&ClassEntry> {
+        Some(&self[self.id(path)?])
+    }
+
+    pub(crate) fn declares(&self, path: &[Symbol]) -> bool {
+        self.id(path).is_some()
+    }
+
+    /// The class that a full name leads to. Unlike [`Inventory::class`], this also finds an inherited class.
+    pub(crate) fn resolve(&self, path: &[Symbol]) -> Option<&ClassEntry> {
+        if let Some(class) = self.class(path) {
+            return Some(class);
+        }
+        let (&name, parent) = path.split_last()?;
+        self.class(&self.resolve(parent)?.interface.member(name)?.declared_path())
+    }
+
+    /// Whether a model may be able to use a full name. It is false only if the name is surely missing or protected.
     pub(crate) fn may_have(&self, path: &[Symbol]) -> bool {
-        let is_member = |(&name, parent): (&Symbol, &[Symbol])| self.reach(parent).is_some_and(|it| it.may_have(name));
-        !self.heads.contains(&path[0])
-            || self.class(path).is_some_and(|it| !it.is_protected)
-            || path.split_last().is_some_and(is_member)
+        let (Some(&library), Some((&name, parent))) = (path.first(), path.split_last()) else { return true };
+        !self.has_library(library)
+            || self.class(path).is_some_and(|class| !class.is_protected)
+            || self.resolve(parent).is_some_and(|parent| parent.interface.may_have(name))
     }
 
-    /// Whether models are meant to name a member. Only a partial class is made to be extended.
-    pub(crate) fn offers(&self, member: &MemberInfo) -> bool {
-        !member.flags.contains(Flags::PROTECTED) || self.class(&member.owner).is_some_and(|owner| owner.is_partial)
+    pub(crate) fn parent(&self, class: &ClassEntry) -> Option<&ClassEntry> {
+        self.class(class.path().parent())
     }
 
-    pub(crate) fn declaration(&self, member: &MemberInfo) -> Option<&Declaration> {
-        self.declarations.get(&(NamePath::clone(&member.owner), member.name))
+    /// The classes that a class declares as public members.
+    pub(crate) fn child_ids<'a>(&'a self, class: &'a ClassEntry) -> impl Iterator<Item = ClassId> + 'a {
+        let members = class.interface.members.iter();
+        let nested = members.filter(|member| member.kind == MemberKind::Class && class.interface.declares(member));
+        nested.filter_map(|member| self.id(&member.declared_path()))
     }
 
-    pub(crate) fn children<'a>(&'a self, class: &'a ClassInfo) -> impl Iterator<Item = &'a ClassInfo> + Clone {
-        let own = class.members.iter().filter(|it| it.kind == MemberKind::Class && *it.owner == class.path);
-        own.filter_map(|member| self.class(&class.path.child(member.name)))
+    pub(crate) fn children<'a>(&'a self, class: &'a ClassEntry) -> impl Iterator<Item = &'a ClassEntry> {
+        self.child_ids(class).map(|id| &self[id])
+    }
+
+    /// `None` for a class, and for an element that is inherited from a library that is not in the inventory.
+    pub(crate) fn element(&self, member: &Member) -> Option<&ElementEntry> {
+        self.elements.get(&(NamePath::clone(&member.owner), member.name))
+    }
+
+    pub(crate) fn declaration(&self, member: &Member) -> Option<&Declaration> {
+        Some(&self.element(member)?.declaration)
+    }
+
+    /// Whether models are meant to name a member. A protected member counts only if its class is partial, because
+    /// only such a class is made to be extended.
+    pub(crate) fn is_meant_for_models(&self, member: &Member) -> bool {
+        !member.is(Flags::PROTECTED) || self.class(&member.owner).is_some_and(|owner| owner.interface.is_partial)
     }
 }
 
-impl ClassInfo {
-    pub(crate) fn member(&self, name: Symbol) -> Option<&MemberInfo> {
-        self.members.iter().find(|member| member.name == name)
-    }
+impl Index<ClassId> for Inventory {
+    type Output = ClassEntry;
 
-    pub(crate) fn hides(&self, name: Symbol) -> bool {
-        self.protected.iter().any(|member| member.name == name)
-    }
-
-    pub(crate) fn may_have(&self, name: Symbol) -> bool {
-        !self.is_complete || self.member(name).is_some()
+    fn index(&self, id: ClassId) -> &ClassEntry {
+        &self.classes[id]
     }
 }
 
-/// How much of two sets of features is in both, from 0 to 1; `None` if both are empty.
-pub(crate) fn overlap(a: &[u64], b: &[u64]) -> Option<f64> {
-    let (small, large) = if a.len() < b.len() { (a, b) } else { (b, a) };
-    let shared = small.iter().filter(|feature| large.binary_search(feature).is_ok()).count();
-    (!large.is_empty()).then(|| 2.0 * shared as f64 / (a.len() + b.len()) as f64)
-}
-
-/// How alike two names or descriptions are, from 0 to 1.
-pub(crate) fn likeness(a: &str, b: &str) -> f64 {
-    let letters = |text: &str| {
-        text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).take(300).collect::<String>()
-    };
-    strsim::sorensen_dice(&letters(a), &letters(b))
+#[cfg(test)]
+impl Inventory {
+    /// The inventory of a library `L` with these members.
+    pub(crate) fn of_members(members: &str) -> Self {
+        let fixture = moconv_fixture::Fixture::of(&format!("package L {members} end L;")).build();
+        let mut inventory = Self::default();
+        inventory.add_library(fixture.classes().into_iter().filter_map(|class| describe(&fixture.db, class)).collect());
+        inventory
+    }
 }

@@ -1,21 +1,18 @@
-//! Tools for library authors: lint, verify and generate conversion scripts, and the parts of a rename that do not
-//! touch the disk. Knows nothing of the terminal.
+//! Tools for the authors of libraries: lint, verify and generate conversion scripts, and rename.
 
-mod compose;
-mod describe;
+mod calls;
 mod generate;
+mod inferred_rule;
 mod inventory;
 mod lint;
-mod match_classes;
-mod match_elements;
-mod print;
-mod relocate;
+mod matching;
+mod rename;
+#[cfg(test)]
+mod testing;
 mod verify;
 
-pub use crate::compose::{Rename, TypeOf, compose};
-pub use crate::describe::describe;
-pub use crate::generate::generate;
-pub use crate::inventory::{ClassInfo, Described, Inventory};
-pub use crate::lint::{Remark, lint_annotation, lint_script, lint_targets};
-pub use crate::relocate::qualify_for_move;
-pub use crate::verify::{Gap, verify_script};
+pub use crate::generate::{GeneratedScript, infer_script};
+pub use crate::inventory::{DescribedClass, Inventory, describe};
+pub use crate::lint::{lint_annotation, lint_script, lint_targets};
+pub use crate::rename::{ElementRename, NameChange, OutsideName, Rename, TypeOf, compose, names_broken_by_move};
+pub use crate::verify::{Place, verify_script};

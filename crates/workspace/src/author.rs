@@ -5,14 +5,11 @@ mod layout;
 mod preview;
 mod rename;
 
-use moconv_parser::transition::OldRange;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_authoring::{
-    Inventory, Remark, describe, generate, lint_annotation, lint_script, lint_targets, verify_script,
-};
-use moconv_diagnostics::{Code, Diagnostic, LineIndex, Location};
+use moconv_authoring::{Inventory, Place, describe, lint_annotation, lint_script, lint_targets, verify_script};
+use moconv_diagnostics::{Code, Diagnostic, LineIndex};
 use moconv_files::Disk;
 use moconv_parser::{Symbol, TextRange};
 use moconv_resolve::Resolver;
@@ -32,21 +29,10 @@ fn open(path: &Path, options: &Options) -> Result<LoadedPackage, Failure> {
     LoadedPackage::new(Arc::new(Disk), Options { paths: vec![path.to_owned()], ..options.clone() })
 }
 
-fn placed(db: &Database, path: &Arc<Path>, mut remarks: Vec<Remark>) -> Vec<Diagnostic> {
-    remarks.sort_by_key(|remark| remark.range.lo());
+fn placed(db: &Database, path: &Arc<Path>, mut found: Vec<Diagnostic<TextRange>>) -> Vec<Diagnostic> {
+    found.sort_by_key(|it| it.location.map(TextRange::start));
     let lines = LineIndex::new(moconv_source::stored_text(db, path).source(db));
-    let diagnostic = |remark: Remark| {
-        let (rules, help) = (
-            remark.other.map(|other| lines.location(path.clone(), other)).map(crate::as_rule).into_iter().collect(),
-            remark.help.into_iter().map(Into::into).collect(),
-        );
-        Diagnostic {
-            related: rules,
-            help,
-            ..Diagnostic::new(remark.code, remark.message).at(lines.location(path.clone(), remark.range))
-        }
-    };
-    remarks.into_iter().map(diagnostic).collect()
+    found.into_iter().map(|it| it.map_locations(|range| Some(lines.location(path.clone(), range)))).collect()
 }
 
 /// `path` is a script, or a package with its `conversion` annotation and all its scripts.
@@ -101,7 +87,7 @@ pub fn lint(path: &Path, options: &Options) -> Result<Vec<Diagnostic>, Failure> 
 fn add_to(inventory: &mut Inventory, opened: &LoadedPackage) {
     let described = opened
         .map_models(|db, _, classes| classes.into_iter().filter_map(|class| describe(db, class)).collect::<Vec<_>>());
-    inventory.add(described.into_iter().flatten().collect());
+    inventory.add_library(described.into_iter().flatten().collect());
 }
 
 /// The two versions of a library.
@@ -200,26 +186,16 @@ pub fn verify(old: &Path, new: &Path, script: Option<&PathBuf>, options: &Option
     }
     let (old, new) = versions.inventories(&companions, options);
     let (script_lines, mut lines) = (LineIndex::new(script.text(db).source(db)), FxHashMap::default());
-    let mut in_old = |(path, range): (Arc<Path>, TextRange)| -> Location {
-        let old = &versions.old.db;
-        lines
-            .entry(path.clone())
-            .or_insert_with(|| LineIndex::new(moconv_source::stored_text(old, &path).source(old)))
-            .location(path, range)
-    };
-    let diagnostics = verify_script(&old, &new, rules).into_iter().map(|gap| {
-        let mut places = gap
-            .place
-            .map(&mut in_old)
-            .into_iter()
-            .chain(gap.rule.map(|call| script_lines.location(script.text(db).path(db).clone(), call)));
-        Diagnostic {
-            location: places.next(),
-            related: places.map(crate::as_rule).collect(),
-            ..Diagnostic::new(gap.code, gap.message).help(gap.help)
+    let mut locate = |place: Place| match place {
+        Place::Script(call) => Some(script_lines.location(script.text(db).path(db).clone(), call)),
+        Place::OldVersion(text, range) => {
+            let old = &versions.old.db;
+            let lines = lines.entry(text).or_insert_with(|| LineIndex::new(text.source(old)));
+            Some(lines.location(text.path(old).clone(), range))
         }
-    });
-    let diagnostics: Vec<Diagnostic> = diagnostics.collect();
+    };
+    let diagnostics: Vec<Diagnostic> =
+        verify_script(&old, &new, rules).into_iter().map(|it| it.map_locations(&mut locate)).collect();
     // What `lint` finds counts here if it makes the script convert wrongly, and has not been said yet.
     let resolver = Resolver::new(db, versions.new.root(db));
     let mut remarks = lint_script(rules, None);
@@ -262,5 +238,5 @@ pub fn infer_script(old: &Path, new: &Path, options: &Options) -> Result<(String
             .all(|it| it.version() != versions.old.manifest().version.as_ref())
     });
     let (old, new) = versions.inventories(&companions, options);
-    Ok((generate(&old, &new), versions.notes()))
+    Ok((moconv_authoring::infer_script(&old, &new).text, versions.notes()))
 }

@@ -1,149 +1,162 @@
-//! Whether each element of an old class lands on one of its successor.
+//! Checks that the rules convert each member of an old class to a member of its successor.
 
-use std::sync::Arc;
-
-use moconv_diagnostics::Code;
-use moconv_parser::{Flags, NamePath, Restriction, Symbol};
+use moconv_compare::{Member, MemberKind, lost_components};
+use moconv_parser::{Flags, NamePath, Symbol};
 use moconv_rules::{Action, Rule};
 
-use super::{Finding, Verifier, message_rule, modifier_rule};
-use crate::generate::{element_rule, moved_constant};
-use crate::inventory::{ClassInfo, MemberInfo, MemberKind};
-use crate::match_elements::{ElementMatcher, Successor};
+use super::context::{ClassPair, Context};
+use super::problem::{ElementLoss, Problem, ProblemKind, Suggestion};
+use super::suggest;
+use super::values::{check_dropped_value, check_kept_value};
+use crate::inferred_rule::{element_rule, moved_constant_rule};
+use crate::matching::{ElementMatch, match_elements};
 
-impl<'a> Verifier<'a> {
-    pub(super) fn members(&mut self, class: &'a ClassInfo, successor: &'a ClassInfo) {
-        let (own_rules, matcher) =
-            (self.rules.of_class(&class.path), ElementMatcher { old: self.old, new: self.new, fates: &self.fates });
-        let successors = matcher.successors(class, successor);
-        let renamed = class.protected.iter().filter(|it| successors.iter().any(|(other, _)| other.name == it.name));
-        for member in
-            class.members.iter().filter(|it| it.kind != MemberKind::Class || *it.owner != class.path).chain(renamed)
-        {
-            let (named, declared) = (class.path.child(member.name), member.owner.child(member.name));
-            let speaks = |rule: &&Arc<Rule>| rule.elements().iter().any(|element| element.head() == member.name);
-            let renaming = own_rules
-                .iter()
-                .filter(speaks)
-                .find(|rule| matches!(&rule.action, Action::Element { old, .. } if old.names.len() == 1));
-            let moving = self.moving(&named).or(self.moving(&declared));
-            let name = self.rules.element_target(&class.path, member.name).map_or(member.name, NamePath::head);
-            let is_there = match moving.map(|rule| self.rules.forward(&rule.class)) {
-                Some(target) => self.new.may_have(&target),
-                None => successor.may_have(name) || (member.flags.contains(Flags::PROTECTED) && successor.hides(name)),
-            };
-            // Models read a variable, and a rule for its modifiers does not reach those places.
-            let is_set = member.kind != MemberKind::Component
-                || member.flags.intersects(Flags::PARAMETER | Flags::CONSTANT | Flags::INPUT);
-            let handles = |rule: &Arc<Rule>| {
-                speaks(&rule) && Some(rule) != renaming && (is_set || !matches!(rule.action, Action::Modifiers(_)))
-            };
-            let is_handled = own_rules.iter().any(handles) || self.has_message(&named) || self.has_message(&declared);
-            let is_dropped = renaming.is_some() && name == member.name;
-            // What another library's class has lost is for that library's script.
-            let is_foreign = !self.old.heads.contains(&member.owner.head())
-                && successor.members.iter().any(|it| it.owner.leaf() == member.owner.leaf());
-            let found =
-                successors.iter().find(|(it, _)| it.name == member.name).map_or(Successor::None, |(_, it)| it.clone());
-            self.value(class, member, successor, name, &found);
-            if is_there {
-                self.parts(class, member, successor.member(name).filter(|_| !is_handled));
-            } else if (renaming.is_some() && !is_dropped)
-                || moving.is_some()
-                || !(is_handled || is_dropped || is_foreign)
-            {
-                self.lost(class, member, successor, name, found, moving.or(renaming));
+pub(super) fn check_members<'a>(context: Context<'a>, pair: ClassPair<'a>, problems: &mut Vec<Problem<'a>>) {
+    let old = &pair.old.interface;
+    let matches = match_elements(context.matching, old, &pair.new.interface);
+    let match_of = |member: &Member| matches.iter().find(|element| element.member.name == member.name);
+    // The classes that `old` declares are checked as classes. A protected component counts only if it was renamed.
+    let public = old.members.iter().filter(|member| member.kind != MemberKind::Class || !old.declares(member));
+    let protected = old.protected_components.iter().filter(|member| match_of(member).is_some());
+    for member in public.chain(protected) {
+        let found = match_of(member).map_or(&ElementMatch::Removed, |element| &element.found);
+        let checks = [
+            check_dropped_value(context, pair, member, found),
+            check_kept_value(context, pair, member),
+            MemberCheck::new(context, pair, member).check_name(found),
+        ];
+        problems.extend(checks.into_iter().flatten());
+    }
+}
+
+/// One member of the old class, with the rules that change its name.
+struct MemberCheck<'a> {
+    context: Context<'a>,
+    pair: ClassPair<'a>,
+    member: &'a Member,
+    /// The `convertElement` rule for the member as a whole.
+    renaming: Option<&'a Rule>,
+    /// The `convertClass` rule for its full name, which a constant or an enumeration literal may have.
+    moving: Option<&'a Rule>,
+    new_name: Symbol,
+}
+
+impl<'a> MemberCheck<'a> {
+    fn new(context: Context<'a>, pair: ClassPair<'a>, member: &'a Member) -> Self {
+        let class = pair.old.path();
+        let is_renaming = |rule: &&Rule| matches!(&rule.action, Action::Element { old, .. } if old.names.len() == 1);
+        let renaming = context.rules_about(class, member.name).find(is_renaming);
+        let moving = full_names(pair, member).iter().find_map(|name| context.class_rule(name));
+        Self { context, pair, member, renaming, moving, new_name: context.new_element_name(class, member.name) }
+    }
+
+    /// `found` is what the member seems to have become.
+    fn check_name(&self, found: &ElementMatch) -> Option<Problem<'a>> {
+        if self.has_target() {
+            return if self.has_other_rule() { None } else { self.check_connector_type() };
+        }
+        let is_lost = if self.moving.is_some() {
+            true
+        } else if self.renaming.is_some() {
+            // A `convertElement` rule that gives no new name removes the element on purpose.
+            self.new_name != self.member.name
+        } else {
+            !self.has_other_rule() && !self.belongs_to_other_library()
+        };
+        if is_lost { Some(self.lost_element(found)) } else { None }
+    }
+
+    /// Whether the new version may have what the rules convert the member to.
+    fn has_target(&self) -> bool {
+        if let Some(rule) = self.moving {
+            return self.context.new.may_have(&self.context.rules.forward(&rule.class));
+        }
+        let successor = &self.pair.new.interface;
+        successor.may_have(self.new_name)
+            || (self.member.is(Flags::PROTECTED) && successor.has_protected(self.new_name))
+    }
+
+    /// Whether a rule other than a rename deals with the member.
+    fn has_other_rule(&self) -> bool {
+        // Models read a variable in equations, and `convertModifiers` does not reach those.
+        let is_variable = self.member.kind == MemberKind::Component
+            && !self.member.is(Flags::PARAMETER | Flags::CONSTANT | Flags::INPUT);
+        let deals_with_it =
+            |rule: &Rule| Some(rule) != self.renaming && !(is_variable && matches!(rule.action, Action::Modifiers(_)));
+        self.context.rules_about(self.pair.old.path(), self.member.name).any(deals_with_it)
+            || full_names(self.pair, self.member).iter().any(|name| self.context.is_reported(name))
+    }
+
+    /// Whether the member comes from a base class in another library, which the successor still extends. The script
+    /// of that library must then deal with it.
+    fn belongs_to_other_library(&self) -> bool {
+        let owner = &self.member.owner;
+        !self.context.old.has_library(owner.head())
+            && self.pair.new.interface.members.iter().any(|member| member.owner.leaf() == owner.leaf())
+    }
+
+    fn lost_element(&self, found: &ElementMatch) -> Problem<'a> {
+        let cause = self.moving.or(self.renaming);
+        let is_protected = self.pair.new.interface.has_protected(self.new_name);
+        let name_in_base = self.new_name_in_base_class();
+        let loss = match cause {
+            Some(_) if is_protected => ElementLoss::ProtectedTarget(self.new_name),
+            Some(_) => ElementLoss::MissingTarget,
+            None if is_protected => ElementLoss::Protected,
+            None if name_in_base.is_some() => ElementLoss::RuleOnlyForBase,
+            None => ElementLoss::NoRule,
+        };
+        let suggestion = if is_protected {
+            suggest::message(self.pair.old, Some(self.member.name), "It is protected now.")
+        } else if let Some(name) = name_in_base {
+            self.suggest_rule(&ElementMatch::Renamed(name))
+        } else {
+            self.suggest_rule(found)
+        };
+        let is_meant_for_models = self.context.old.is_meant_for_models(self.member);
+        let kind = ProblemKind::LostElement { element: self.member.name, loss, is_meant_for_models };
+        Problem::of_member(self.pair.old, self.member, kind, suggestion).caused_by(cause)
+    }
+
+    /// The name that a rule for the declaring class gives the member, if the successor has a member of that name.
+    fn new_name_in_base_class(&self) -> Option<Symbol> {
+        let name = self.context.rules.element_target(&self.member.owner, self.member.name)?.head();
+        Some(self.pair.new.interface.member(name)?.name)
+    }
+
+    fn suggest_rule(&self, found: &ElementMatch) -> Suggestion {
+        let ClassPair { old, new } = self.pair;
+        if *found == ElementMatch::Removed {
+            if let Some(rule) = moved_constant_rule(self.context.matching, old, self.member) {
+                return rule.into();
+            }
+            if self.member.is(Flags::PARAMETER) {
+                return suggest::remove_modifier(old, self.member.name);
             }
         }
-        own_rules.iter().for_each(|rule| self.targets(class, successor, rule));
+        element_rule(&old.interface, &new.interface, self.member, found).into()
     }
 
-    /// `name` is what the rules call it.
-    fn lost(
-        &mut self,
-        class: &'a ClassInfo,
-        member: &'a MemberInfo,
-        successor: &ClassInfo,
-        name: Symbol,
-        found: Successor,
-        cause: Option<&'a Arc<Rule>>,
-    ) {
-        let inherited = self.rules.element_target(&member.owner, member.name).map(NamePath::head);
-        let inherited = inherited.filter(|&it| successor.member(it).is_some());
-        let (mend, doubt) = match inherited.map_or(found, Successor::Certain) {
-            _ if successor.hides(name) => (vec![message_rule(class, Some(member.name), "It is protected now.")], None),
-            Successor::None if let Some(rule) = moved_constant(self.old, self.new, class, member) => (vec![rule], None),
-            Successor::None if member.flags.contains(Flags::PARAMETER) => {
-                (modifier_rule(class, &format!("{{\"{}\"}}, fill(\"\", 0)", member.name)), None)
-            }
-            found => {
-                let (rule, doubt) = element_rule(class, successor, member, &found);
-                (vec![rule], doubt)
-            }
-        };
-        let text = match (cause, inherited) {
-            (None, _) if successor.hides(name) => format!("`{name}` of `{{}}` is protected now"),
-            _ if successor.hides(name) => format!("`{}` of `{{}}` becomes `{name}`, which is protected", member.name),
-            (Some(_), _) => format!("the rule for `{}` of `{{}}` leads to nothing", member.name),
-            (None, Some(_)) => format!("`{}` of `{{}}` is gone, and only its base class has a rule", member.name),
-            (None, None) => format!("`{}` of `{{}}` is gone, and has no rule", member.name),
-        };
-        let code = if self.old.offers(member) { Code::LostName } else { Code::ProtectedChanged };
-        self.findings.push(Finding { owner: &member.owner, doubt, cause, ..Finding::new(code, class, text, mend) });
-    }
-
-    /// A connector whose type is another one now must still have what models name inside it.
-    fn parts(&mut self, class: &'a ClassInfo, old: &'a MemberInfo, new: Option<&MemberInfo>) {
-        let Some((before, after)) = self.old.declaration(old).zip(new.and_then(|new| self.new.declaration(new))) else {
-            return;
-        };
-        let is_retyped = before.is_connector && self.rules.forward(&before.type_name) != after.type_name;
-        let Some((was, is)) =
-            self.old.class(&before.type_name).zip(self.new.class(&after.type_name)).filter(|_| is_retyped)
-        else {
-            return;
-        };
-        let is_lost = |part: &&MemberInfo| {
-            !is.may_have(self.rules.element_target(&was.path, part.name).map_or(part.name, NamePath::head))
-        };
-        if let Some(part) = was.members.iter().filter(|it| it.kind == MemberKind::Component).find(is_lost) {
-            let text = format!("`{}` of `{{}}` is now a `{}`, which has no `{}`", old.name, is.path, part.name);
-            let mend = vec![message_rule(class, Some(old.name), "It has another type now.")];
-            self.findings.push(Finding { owner: &old.owner, ..Finding::new(Code::LostName, class, text, mend) });
+    /// A connector that has another type now must still have the components that models name, as in `port.T`.
+    fn check_connector_type(&self) -> Option<Problem<'a>> {
+        let context = self.context;
+        let before = context.old.declaration(self.member)?;
+        let after = context.new.declaration(self.pair.new.interface.member(self.new_name)?)?;
+        if !before.is_connector || context.rules.forward(&before.type_name) == after.type_name {
+            return None;
         }
+        let old_type = &context.old.class(&before.type_name)?.interface;
+        let new_type = &context.new.class(&after.type_name)?.interface;
+        let lost_parts = lost_components(old_type, new_type, |part| context.new_element_name(&old_type.path, part));
+        let element = self.member.name;
+        let kind =
+            ProblemKind::LostConnectorPart { element, new_type: new_type.path.clone(), part: lost_parts.first()?.name };
+        let suggestion = suggest::message(self.pair.old, Some(element), "It has another type now.");
+        Some(Problem::of_member(self.pair.old, self.member, kind, suggestion))
     }
+}
 
-    /// Whether a dotted name surely leads to nothing in a new class.
-    fn lacks(&self, class: &ClassInfo, path: &[Symbol]) -> bool {
-        let Some((&name, rest)) = path.split_first() else { return false };
-        let inner = class.member(name).and_then(|it| self.new.class(&self.new.declaration(it)?.type_name));
-        !(class.may_have(name) || class.hides(name))
-            || inner
-                .is_some_and(|it| !it.members.is_empty() && it.restriction != Restriction::Type && self.lacks(it, rest))
-    }
-
-    /// The new modifiers of a rule, and new names that the look at each element does not cover.
-    fn targets(&mut self, class: &'a ClassInfo, successor: &ClassInfo, rule: &'a Arc<Rule>) {
-        let mut faults: Vec<(&NamePath, Rule)> = Vec::new();
-        match &rule.action {
-            Action::Modifiers(lists) => {
-                for new in lists.new.iter().filter(|new| self.lacks(successor, &new.name)) {
-                    let mut lists = lists.clone();
-                    lists.new.retain(|other| other != new);
-                    faults.push((&new.name, Rule { class: class.path.clone(), action: Action::Modifiers(lists) }));
-                }
-            }
-            Action::Element { old, new }
-                if (old.names.len() > 1 || successor.may_have(new.names.head()))
-                    && self.lacks(successor, &new.names) =>
-            {
-                faults.push((&new.names, message_rule(class, Some(old.names.head()), "It has been removed.")));
-            }
-            _ => {}
-        }
-        for (name, mend) in faults {
-            let text = format!("a rule for `{{}}` needs `{name}`, which `{}` does not have", successor.path);
-            self.findings.push(Finding { cause: Some(rule), ..Finding::new(Code::LostName, class, text, vec![mend]) });
-        }
-    }
+/// The full name of a member through the old class, and through the class that declares it.
+fn full_names(pair: ClassPair<'_>, member: &Member) -> [NamePath; 2] {
+    [pair.old.path().child(member.name), member.declared_path()]
 }

@@ -1,6 +1,6 @@
 //! Decides what kind of rename is asked for, and refuses one that would change what the library means.
 
-use moconv_authoring::{Rename, qualify_for_move};
+use moconv_authoring::{ElementRename, NameChange, Rename, names_broken_by_move};
 use moconv_parser::{Flags, Kind, NamePath, Symbol};
 use moconv_resolve::{Class, Member, Modification, Reference, Resolver, Route, Target, Visitor, base_classes, walk};
 
@@ -92,12 +92,12 @@ pub(super) fn classify(opened: &LoadedPackage, old: &NamePath, new: &NamePath) -
     let is_element =
         matches!(member.target, Target::Component(..)) || (flags(db, member).contains(Flags::REPLACEABLE) && !is_move);
     Ok(match is_element {
-        true => Rename::Element {
+        true => Rename::Element(ElementRename {
             classes: heirs.into_iter().filter(|it| has(it, old.leaf())).collect(),
             old: old.leaf(),
             new: new.leaf(),
-        },
-        false => Rename::Class { old: old.clone(), new: new.clone() },
+        }),
+        false => Rename::Class(NameChange { old: old.clone(), new: new.clone() }),
     })
 }
 
@@ -192,7 +192,7 @@ fn needs_its_place(opened: &LoadedPackage, old: &NamePath, destination: &NamePat
             let member = resolver.global(name).last().found().filter(|_| name.parent() == old.parent());
             member.is_some_and(|it| it.class().is_none_or(|class| class.outline(resolver.db).is(Flags::REPLACEABLE)))
         };
-        qualify_for_move(resolver, class, old, destination).into_iter().map(|(_, name)| name).find(is_modifiable)
+        names_broken_by_move(resolver.db, class, old, destination).into_iter().map(|it| it.target).find(is_modifiable)
     });
     Some(format!(
         "`{old}` uses `{}`, which `{heir}` inherits and may modify, so it cannot leave its package",

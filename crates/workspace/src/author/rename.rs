@@ -4,7 +4,7 @@ use moconv_parser::transition::OldRange;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_authoring::{Rename, compose, qualify_for_move};
+use moconv_authoring::{ElementRename, NameChange, OutsideName, Rename, compose, names_broken_by_move};
 use moconv_diagnostics::{Code, Diagnostic, LineIndex, Severity};
 use moconv_files::{Encoding, PACKAGE_FILE};
 use moconv_parser::{Kind, NamePath};
@@ -73,8 +73,8 @@ pub fn rename(
         return Err(faults);
     }
     match &rename {
-        Rename::Class { old, new } => layout.relocate(old, new)?,
-        Rename::Element { classes, old, new } => {
+        Rename::Class(NameChange { old, new }) => layout.relocate(old, new)?,
+        Rename::Element(ElementRename { classes, old, new }) => {
             classes.iter().try_for_each(|class| layout.relocate(&class.child(*old), &class.child(*new)))?;
         }
     }
@@ -84,7 +84,8 @@ pub fn rename(
         Some(resolver.global(path).last().and_then(|it| resolver.view_of(it)).found()?.class.path(db))
     };
     for script in &scripts {
-        layout.set(script, Some(compose(&layout.text(script).unwrap_or_default(), &rename, &type_of)));
+        let text = compose(&layout.text(script).unwrap_or_default(), &rename, &type_of);
+        layout.set(script, Some(text.map_err(|error| Diagnostic::internal_error(error.to_string()))?));
     }
     let files = layout.replacements()?;
     diagnostics.extend(check_result(&opened, &files, options)?);
@@ -151,8 +152,8 @@ fn edit_file(
         let mut operations: Vec<Operation> = plan.changes.into_iter().flat_map(|change| change.operations).collect();
         let path = class.path(db);
         let own = match rename {
-            Rename::Class { old, new } => Some((old.clone(), new.clone())),
-            Rename::Element { classes, old, new } => {
+            Rename::Class(NameChange { old, new }) => Some((old.clone(), new.clone())),
+            Rename::Element(ElementRename { classes, old, new }) => {
                 classes.iter().find(|it| ***it == *path.parent()).map(|it| (it.child(*old), it.child(*new)))
             }
         };
@@ -200,7 +201,7 @@ fn own_operations(
     else {
         return operations;
     };
-    for (span, target) in qualify_for_move(resolver, class, old, destination) {
+    for OutsideName { span, target } in names_broken_by_move(db, class, old, destination) {
         let start = span.range(tree).lo();
         // Where the first identifier is the moved class or leads to it, planning has chosen the spelling.
         if target.starts_with(old)
