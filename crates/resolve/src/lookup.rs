@@ -20,7 +20,7 @@
 //! 1. [`name`] takes the dotted name one identifier at a time.
 //! 2. [`scope`] looks for the first identifier, `sine`. It would try the members of `M`, its imports, the same for `P`,
 //!    and at last the [`top_level`].
-//! 3. [`member`] searches the list of base classes, `[M, Base]`, which [`inheritance`] makes. It finds `sine` in `Base`.
+//! 3. [`member`] searches the base classes `[M, Base]`, which [`inheritance`] lists. It finds `sine` in `Base`.
 //! 4. [`redeclaration`] finds the type of `sine`. Nothing redeclares it, so `Sources.Sine` is looked up in `Base`.
 //! 5. [`member`] searches that class for `f`. If `P` is written for another version of `Lib`, [`alias`] adds the names
 //!    that the class has in that version.

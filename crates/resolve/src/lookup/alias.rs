@@ -233,8 +233,8 @@ impl<'db> AliasSearch<'_, 'db> {
         None
     }
 
-    /// Finds an old name in a `redeclare` class of a second library. That library may be converted already, and then its
-    /// class declares the element under the new name only.
+    /// Finds an old name in a `redeclare` class of a second library. That library may be converted already, and then
+    /// its class declares the element under the new name only.
     fn renamed_in_replacement(&self, base: &BaseClass<'db>) -> Option<Member<'db>> {
         let db = self.resolver.db;
         let (lister, table) = self.lister_among_replaced(base)?;

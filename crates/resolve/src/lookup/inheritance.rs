@@ -153,8 +153,8 @@ impl<'db> BaseClasses<'db> {
 /// end P;
 /// ```
 ///
-/// The bases of `P` include those of `Icon`. But `Other` is first looked up among the members of `P`, and that needs the
-/// bases of `P`. So salsa starts with the class alone, and repeats the query until the result stays the same.
+/// The bases of `P` include those of `Icon`. But `Other` is first looked up among the members of `P`, and that needs
+/// the bases of `P`. So salsa starts with the class alone, and repeats the query until the result stays the same.
 #[salsa::tracked(cycle_initial = start_cycle, cycle_fn = continue_cycle)]
 pub fn base_classes<'db>(db: &'db dyn Db, class: Class<'db>) -> BaseClasses<'db> {
     stacker::maybe_grow(MIN_STACK_BYTES, NEW_STACK_BYTES, || {

@@ -91,8 +91,8 @@ impl<'db> Resolver<'db> {
         class.absent_as_unknown().and_then(|class| Lookup::Found(View::modified(db, class, modifications.into_iter())))
     }
 
-    /// The redeclarations for the element `name`, each with the scope in which it is written. The outermost comes first:
-    /// those that `this` has from outside, and then those in the extends clauses of `bases`.
+    /// The redeclarations for the element `name`, each with the scope in which it is written. The outermost comes
+    /// first: those that `this` has from outside, and then those in the extends clauses of `bases`.
     fn redeclarations_of<'a>(
         self,
         bases: &'a [BaseClass<'db>],

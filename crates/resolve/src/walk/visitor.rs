@@ -11,8 +11,8 @@ pub trait Visitor<'db> {
     /// The walk calls this for every name, except for the names of modifiers and of declarations.
     fn reference(&mut self, reference: &Reference<'_, 'db>);
 
-    /// The walk calls this for every use of a class that can have modifiers or named arguments, even if it has none. The call
-    /// comes after those for the name of the class, and for everything inside the parentheses.
+    /// The walk calls this for every use of a class that can have modifiers or named arguments, even if it has none.
+    /// The call comes after those for the name of the class, and for everything inside the parentheses.
     fn modification(&mut self, modification: &Modification<'_, 'db>);
 }
 

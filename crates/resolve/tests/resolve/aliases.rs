@@ -163,7 +163,8 @@ fn class_aliases_of_a_base_inside_the_library_apply() {
         package Lib package Base type New = Real; end Base; package A extends Base; end A; end Lib;";
     let rules = r#"convertClass("Lib.Base.Old", "Lib.Base.New");"#;
     let model = "model M Lib.A.Old x; end M;";
-    assert_snapshot!(check_with("M", Fixture::of(model).library(library).rules(rules)), @"Lib.A.Old: class Lib.Base.New, aliased by Lib.Base");
+    let texts = Fixture::of(model).library(library).rules(rules);
+    assert_snapshot!(check_with("M", texts), @"Lib.A.Old: class Lib.Base.New, aliased by Lib.Base");
 }
 
 #[test]
@@ -183,7 +184,8 @@ fn class_that_replaces_a_library_class_has_its_aliases() {
 fn top_level_class_can_move_into_the_library() {
     let rules = r#"convertClass("Extras", "Lib.Sources");"#;
     let model = "model M Extras.Sine s; end M;";
-    assert_snapshot!(check_with("M", Fixture::of(model).library(NEW_LIBRARY).rules(rules)), @"Extras.Sine: class Lib.Sources.Sine");
+    let texts = Fixture::of(model).library(NEW_LIBRARY).rules(rules);
+    assert_snapshot!(check_with("M", texts), @"Extras.Sine: class Lib.Sources.Sine");
 }
 
 #[test]

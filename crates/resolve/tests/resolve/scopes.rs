@@ -143,7 +143,8 @@ fn large_class_finds_the_first_of_two_elements_with_one_name() {
 fn within_clause_puts_a_class_into_a_library() {
     let library = "package Lib package Sub model Neighbour end Neighbour; end Sub; end Lib;";
     let model = "within Lib.Sub; model M Neighbour n; end M;";
-    assert_snapshot!(check_with("Lib.Sub.M", Fixture::of(model).library(library)), @"Neighbour: class Lib.Sub.Neighbour");
+    let texts = Fixture::of(model).library(library);
+    assert_snapshot!(check_with("Lib.Sub.M", texts), @"Neighbour: class Lib.Sub.Neighbour");
 }
 
 #[test]
