@@ -1,150 +1,184 @@
 //! Applies `convertClassIf`: the new type of a declaration depends on one of its modifiers.
+//!
+//! The modifier that decides is removed. If no condition holds, `convertClass` and `convertMessage` apply as usual.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::operation::Operation;
-use moconv_diagnostics::Code;
-use moconv_lexer::{TokenKind, compact, unquote};
-use moconv_parser::{Kind, NamePath, Node};
-use moconv_resolve::{Modification, Modified, Reference, Site, Target};
+use moconv_lexer::{compact, unquote};
+use moconv_parser::ast::{self, Expression};
+use moconv_parser::{NamePath, NodeId};
+use moconv_resolve::{InnerModifier, Modification, Reference, Site};
 use moconv_rules::{Action, Rule};
 use moconv_source::NodeSpan;
 
-use crate::decimal::Decimal;
-use crate::outcome::ChangeKind;
-use crate::planner::Planner;
+use crate::change::ChangeKind;
+use crate::class_names::{self, record_library_of};
+use crate::class_rules::{ClassRules, moved_count, rules_at};
+use crate::connections::{connects, instance_path};
+use crate::context::Context;
+use crate::expression::{Decimal, enumeration_literal};
+use crate::messages;
+use crate::operation::Operation;
+use crate::output::Output;
+use crate::problem::Problem;
+use crate::spelling::{converted_prefix, respell};
+use crate::written_name::{NewPrefix, span_from};
 
-impl<'db> Planner<'db> {
-    pub(crate) fn has_conditions(&self, reference: &Reference<'_, 'db>) -> bool {
-        let denoted = self.denoted(reference, reference.path.len() - 1);
-        denoted.is_some_and(|it| it.rules.iter().any(|rule| matches!(rule.action, Action::ClassIf { .. })))
+/// With this word as its value, a rule tests whether its element is connected.
+const CONNECT: &str = "connect";
+
+/// Whether `reference` denotes a class that has `convertClassIf` rules.
+pub(crate) fn has_conditions<'db>(context: &Context<'db>, reference: &Reference<'_, 'db>) -> bool {
+    conditional_class(context, reference).is_some()
+}
+
+fn conditional_class<'db>(context: &Context<'db>, reference: &Reference<'_, 'db>) -> Option<ClassRules<'db>> {
+    let class = rules_at(context, reference, reference.path.len() - 1)?;
+    if class.rules.iter().any(|rule| matches!(rule.action, Action::ClassIf { .. })) { Some(class) } else { None }
+}
+
+/// Converts the types with conditions in one class, in the order of the text.
+///
+/// The declarations in `Old a(k=1), b(k=2)` can get different types. The clause is then split between them.
+#[derive(Default)]
+pub(crate) struct ConditionalTypes {
+    previous: Option<ConvertedDeclaration>,
+}
+
+struct ConvertedDeclaration {
+    clause: NodeId,
+    type_name: String,
+}
+
+/// A `convertClassIf` rule whose condition holds.
+#[derive(Clone, Copy)]
+struct Choice<'db> {
+    rule: &'db Arc<Rule>,
+    target: &'db NamePath,
+    /// The modifier that fulfils the condition. A condition on a connection has none.
+    modifier: Option<ast::ArgumentHolder<'db>>,
+}
+
+impl ConditionalTypes {
+    /// Converts the type that `modification` modifies, if it has conditions. Returns the modifier that it has removed.
+    pub(crate) fn convert<'db>(
+        &mut self,
+        context: &Context<'db>,
+        output: &mut Output,
+        modification: &Modification<'_, 'db>,
+    ) -> Option<ast::ArgumentHolder<'db>> {
+        if modification.site == Site::Call {
+            return None;
+        }
+        let reference = modification.type_name?;
+        let class = conditional_class(context, reference)?;
+        let choice = choose(context, output, modification, reference, class);
+        self.write_type(context, output, modification, reference, class, choice);
+
+        let Some(choice) = choice else {
+            if let Some(class_move) = class.class_move() {
+                record_library_of(context, output, class_move.target);
+            }
+            messages::report_class(context, output, reference, moved_count(context, reference));
+            return None;
+        };
+        record_library_of(context, output, choice.target);
+        let modifier = choice.modifier?;
+        let removal = vec![Operation::RemoveArgument(modifier.id())];
+        output.change(ChangeKind::ModifierRemoved, Some(choice.rule), NodeSpan::Node(modifier.id()), removal);
+        Some(modifier)
     }
 
-    /// Converts a type name that has conditions. Returns the modifier that decided, which is to be removed.
-    pub(crate) fn conditional_type(
+    fn write_type<'db>(
         &mut self,
+        context: &Context<'db>,
+        output: &mut Output,
         modification: &Modification<'_, 'db>,
-    ) -> Option<(Node<'db>, &'db Arc<Rule>)> {
-        let reference =
-            modification.type_name.filter(|it| modification.site != Site::Call && self.has_conditions(it))?;
+        reference: &Reference<'_, 'db>,
+        class: ClassRules<'db>,
+        choice: Option<Choice<'db>>,
+    ) {
         let last = reference.path.len() - 1;
-        let denoted = self.denoted(reference, last)?;
-        let mut matches = denoted
-            .rules
-            .iter()
-            .filter_map(|rule| Some((rule, self.condition(modification, rule)?)))
-            .collect::<Vec<_>>()
-            .into_iter();
-        let chosen = matches.next();
-        if let Some((rule, (target, _))) = chosen
-            && let Some((other, _)) = matches.find(|(_, (other, _))| *other != target)
+        let spelling = match choice {
+            Some(choice) => respell(context, reference, last, class.owner, choice.target),
+            None => converted_prefix(context, reference, reference.path.len()),
+        };
+        let clause = modification.component_clause().map_or(modification.holder().id(), ast::ComponentClause::id);
+        let current = ConvertedDeclaration { clause, type_name: spelling.to_string() };
+        if let Some(previous) = &self.previous
+            && previous.clause == current.clause
         {
-            self.conflict(reference.written.span(0, last), rule, other);
-        }
-        let spelling = match chosen {
-            Some((_, (target, _))) => self.respell(reference, last, denoted.owner, target),
-            None => self.converted_prefix(reference, last + 1),
-        };
-        let (clause, type_name) = (modification.clause.id(), spelling.to_string());
-        match self.last_type.replace((clause, type_name.clone())).filter(|(previous, _)| *previous == clause) {
-            Some((_, previous)) if previous == type_name => {}
-            Some(_) => {
-                let declaration = modification.holder.id();
-                let rule = chosen.map(|(rule, _)| rule).or(denoted.moved().map(|(rule, _)| rule));
-                self.change(
-                    ChangeKind::ClassName,
-                    rule,
-                    NodeSpan::Node(declaration),
-                    vec![Operation::Split { declaration, type_name }],
-                );
+            if previous.type_name != current.type_name {
+                let declaration = modification.holder().id();
+                let split = Operation::Split { declaration, type_name: current.type_name.clone() };
+                let rule = choice.map(|it| it.rule).or_else(|| class.class_move().map(|it| it.rule));
+                output.change(ChangeKind::ClassName, rule, NodeSpan::Node(declaration), vec![split]);
             }
-            None => match chosen {
-                Some((rule, _)) => self.write_class(reference, last, &spelling, ChangeKind::ClassName, Some(rule)),
-                None => drop(self.class_name(reference)),
-            },
+        } else if let Some(choice) = choice {
+            NewPrefix { last, spelling, rule: Some(choice.rule) }.write(output, reference, ChangeKind::ClassName);
+        } else {
+            class_names::convert(context, output, reference);
         }
-        let Some((rule, (target, modifier))) = chosen else {
-            if let Some((_, target)) = denoted.moved() {
-                self.note_target(target);
-            }
-            self.messages(reference, self.last_moved(reference, last + 1).map_or(0, |(index, _)| index + 1));
-            return None;
-        };
-        self.note_target(target);
-        Some((modifier?, rule))
-    }
-
-    /// If the rule's condition holds: its target, and the modifier that fulfils it.
-    fn condition(
-        &mut self,
-        modification: &Modification<'_, 'db>,
-        rule: &'db Arc<Rule>,
-    ) -> Option<(&'db NamePath, Option<Node<'db>>)> {
-        let Action::ClassIf { element, value: wanted, target } = &rule.action else { return None };
-        if wanted == "connect" {
-            let port = Self::site_path(modification)?.join(element);
-            return Self::connections(self.root).any(|end| end.starts_with(&port)).then_some((target, None));
-        }
-        let modifier = Modified::within(self.definition, modification.holder, element)?.modifier;
-        let value = modifier.value()?;
-        let Some(literal) = self.literal(value) else {
-            let message =
-                format!("the new class depends on `{element}`, whose value is not a literal; the plain rule was taken");
-            let help = "check which class is the right one";
-            self.report(Code::NotLiteral, NodeSpan::Node(modifier.id()), &[rule], message, help);
-            return None;
-        };
-        let is_equal =
-            match (value.kind(), NamePath::parse(wanted), Decimal::parse(&literal).zip(Decimal::parse(wanted))) {
-                (Kind::Name, Some(wanted), _) => wanted.leaf() == value.path().leaf(),
-                (Kind::String, _, _) => wanted.starts_with('"') && unquote(&literal) == unquote(wanted),
-                (_, _, Some((literal, wanted))) => literal.compare(wanted).is_some_and(std::cmp::Ordering::is_eq),
-                _ => literal == *wanted,
-            };
-        is_equal.then_some((target, Some(modifier)))
-    }
-
-    /// The text of a value, if it is a literal.
-    fn literal(&self, value: Node<'db>) -> Option<String> {
-        let is_literal = is_plain_literal(value) || self.enumeration_literal(value).is_some();
-        is_literal.then(|| compact(self.source(value)))
-    }
-
-    /// The last two identifiers of a name that is an enumeration literal, or a library's constant that stands for one.
-    pub(crate) fn enumeration_literal(&self, value: Node<'db>) -> Option<NamePath> {
-        let path = Some(value.path()).filter(|path| value.kind() == Kind::Name && path.len() > 1)?;
-        let resolved = self.resolver.resolve(self.class.scope(), &path, value.is(moconv_parser::Flags::GLOBAL));
-        let is_instance =
-            |steps: &[moconv_resolve::Member<'_>]| steps.iter().any(|it| matches!(it.target, Target::Component(..)));
-        let (before, last) = resolved.steps.split_at(resolved.steps.len().min(path.len() - 1));
-        let is_users = last.first().and_then(|it| it.owner).is_some_and(|it| !it.root(self.db).is_library(self.db));
-        if is_instance(before) || (is_instance(last) && is_users) {
-            return None;
-        }
-        let holder = before.get(path.len() - 2).and_then(|member| member.class()?.presented(self.db).as_ref());
-        Some(NamePath::from(holder.map_or(path[path.len() - 2], NamePath::leaf)).child(path.leaf()))
-    }
-
-    /// The name by which the enclosing class refers to what a modification modifies.
-    pub(crate) fn site_path(modification: &Modification<'_, 'db>) -> Option<NamePath> {
-        match modification.site {
-            Site::Component => Some(
-                modification.replaces.as_ref().map_or_else(|| modification.holder.name().into(), |it| it.1.clone()),
-            ),
-            Site::Extends | Site::ClassExtends => Some(NamePath::default()),
-            _ => None,
-        }
+        self.previous = Some(current);
     }
 }
 
-/// A number, with or without a sign; a string; `true` or `false`.
-pub(crate) fn is_plain_literal(value: Node<'_>) -> bool {
-    match value.kind() {
-        Kind::Number | Kind::String | Kind::True | Kind::False => true,
-        Kind::Operation(_) => {
-            let kinds: Vec<Kind> = value.children().map(Node::kind).collect();
-            matches!(kinds[..], [Kind::Operator(TokenKind::Minus | TokenKind::Plus), Kind::Number])
-        }
-        _ => false,
+/// The first rule whose condition holds. Another one that holds and has another target is reported as a conflict.
+fn choose<'db>(
+    context: &Context<'db>,
+    output: &mut Output,
+    modification: &Modification<'_, 'db>,
+    reference: &Reference<'_, 'db>,
+    class: ClassRules<'db>,
+) -> Option<Choice<'db>> {
+    let choices: Vec<Choice<'db>> =
+        class.rules.iter().filter_map(|rule| test_condition(context, output, modification, rule)).collect();
+    let (&first, others) = choices.split_first()?;
+    if let Some(other) = others.iter().find(|other| other.target != first.target) {
+        output.report_conflict(span_from(reference, 0), first.rule, other.rule);
+    }
+    Some(first)
+}
+
+/// Returns a choice if `rule` is a `convertClassIf` whose condition holds. Reports a value that cannot be tested.
+fn test_condition<'db>(
+    context: &Context<'db>,
+    output: &mut Output,
+    modification: &Modification<'_, 'db>,
+    rule: &'db Arc<Rule>,
+) -> Option<Choice<'db>> {
+    let Action::ClassIf { element, value: wanted, target } = &rule.action else { return None };
+    if wanted == CONNECT {
+        let port = instance_path(modification)?.join(element);
+        return if connects(context.syntax, &port) { Some(Choice { rule, target, modifier: None }) } else { None };
+    }
+    let InnerModifier { modifier, value, .. } =
+        InnerModifier::within(context.definition, modification.holder(), element)?;
+    if value.literal().is_none() && enumeration_literal(context, value).is_none() {
+        let problem = Problem::ConditionIsNotLiteral { element: element.clone() };
+        output.report(problem, NodeSpan::Node(modifier.id()), &[rule]);
+        return None;
+    }
+    if is_equal(context, value, wanted) { Some(Choice { rule, target, modifier: Some(modifier) }) } else { None }
+}
+
+/// Whether the literal `value` equals the text `wanted` of a rule. `1.0` equals `1`, and `Types.Init.A` equals `A`.
+fn is_equal(context: &Context<'_>, value: Expression<'_>, wanted: &str) -> bool {
+    let text = compact(context.source(value.id()));
+    if let Expression::Name(name) = value
+        && let Some(wanted) = NamePath::parse(wanted)
+    {
+        return name.path().leaf() == wanted.leaf();
+    }
+    if let Expression::String(_) = value {
+        return wanted.starts_with('"') && unquote(&text) == unquote(wanted);
+    }
+    match (Decimal::parse(&text), Decimal::parse(wanted)) {
+        (Some(number), Some(wanted)) => number.compare(wanted) == Some(Ordering::Equal),
+        _ => text == wanted,
     }
 }
+
+#[cfg(test)]
+mod tests;

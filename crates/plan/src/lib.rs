@@ -1,26 +1,55 @@
-//! References × rules → the changes to one class, each with the rule that caused it. Knows nothing of layout or
-//! files. What cannot be converted becomes a diagnostic, and stays as it is.
+//! Applies conversion rules to the names and modifiers of one class, and returns the changes as data.
+//!
+//! This crate knows nothing of layout or files. Each change names the rule that caused it. A place that cannot be
+//! converted stays as it is and gets a diagnostic.
+//!
+//! Start reading at `planner.rs`, which hands each name and each modification to the modules for the kinds of rule.
+//! Those modules read from a `Context` and write to an `Output`. A new kind of rule gets a module of its own and a call
+//! in `planner.rs`. If it can fail, it also gets a variant in `problem.rs` and a message in `wording.rs`.
 
-mod class_if;
-mod collisions;
-mod decimal;
-mod elements;
-mod imports;
-mod level;
-mod modifiers;
-mod names;
+// The result of planning.
+mod change;
 mod operation;
-mod outcome;
-mod planner;
-mod results;
-mod script;
+mod problem;
+mod wording;
+
+// What all kinds of rule use.
+mod class_rules;
+mod connections;
+mod context;
+mod element_rules;
+mod expression;
+mod output;
 mod spelling;
-mod template;
+mod written_name;
+
+// One module for each kind of rule or place.
+mod class_if;
+mod class_names;
+mod collisions;
+mod declarations;
+mod element_names;
+mod imports;
+mod messages;
+mod modifiers;
+
+// The entry points.
+mod planner;
+mod script;
 mod uses;
 
+#[cfg(test)]
+mod testing;
+
+pub use crate::change::{Change, ChangeKind, Plan};
 pub use crate::operation::{Operation, Piece};
-pub use crate::outcome::{Change, ChangeKind, Plan};
 pub use crate::planner::plan;
-pub use crate::results::{ResultName, plan_results};
 pub use crate::script::{ScriptPlanner, ScriptRename};
-pub use crate::uses::{UsesUpdate, plan_uses};
+pub use crate::uses::{UsesUpdate, uses_changes};
+
+// TRANSITION: delete everything from here on, with `results.rs` and `transition.rs`.
+mod results;
+mod transition;
+pub use crate::results::{ResultName, plan_results};
+use crate::transition::elements;
+pub use crate::transition::plan_uses;

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use moconv_parser::NamePath;
 use moconv_resolve::{Db, Lookup, PackageId, Resolver};
-use moconv_rules::{Action, ElementPath, Rule, RuleSet, rule_set};
+use moconv_rules::{ElementPath, Rule, RuleSet, rule_set};
+use moconv_shims::LibraryView;
 
-use crate::elements::Renaming;
-use crate::planner::Planner;
+use crate::class_rules::ClassMove;
+use crate::context::Context;
+use crate::element_rules::{ElementRename, rules_of_owner};
 
 /// A part of a dotted name, and what it becomes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +23,6 @@ pub struct ScriptRename {
 
 /// Converts names by the next conversion script that applies to a package.
 pub struct ScriptPlanner<'db> {
-    db: &'db dyn Db,
     resolver: Resolver<'db>,
     rules: &'db RuleSet,
 }
@@ -30,8 +31,8 @@ impl<'db> ScriptPlanner<'db> {
     /// Returns `None` if no conversion script applies to `package`.
     pub fn new(db: &'db dyn Db, package: PackageId<'db>) -> Option<Self> {
         let resolver = Resolver::new(db, package);
-        let old_library = moconv_shims::LibraryView::of(resolver.library_view?).old_libraries(db).first()?;
-        Some(Self { db, resolver, rules: rule_set(db, *old_library.scripts.first()?) })
+        let old_library = LibraryView::of(resolver.library_view?).old_libraries(db).first()?;
+        Some(Self { resolver, rules: rule_set(db, *old_library.scripts.first()?) })
     }
 
     /// The new full name of a class, as in `simulateModel("Lib.Examples.Old")`.
@@ -40,8 +41,8 @@ impl<'db> ScriptPlanner<'db> {
         if new == *path {
             return None;
         }
-        let longest_first = (1..=path.len()).rev().flat_map(|length| self.rules.of_class(&path[..length]));
-        let rule = longest_first.into_iter().find(|rule| matches!(rule.action, Action::Class(_)));
+        let mut longest_first = (1..=path.len()).rev().flat_map(|length| self.rules.of_class(&path[..length]));
+        let rule = longest_first.find_map(ClassMove::of).map(|class_move| class_move.rule);
         Some(ScriptRename { idents: 0..path.len(), new: new.to_string(), rule: rule.cloned() })
     }
 
@@ -60,8 +61,8 @@ impl<'db> ScriptPlanner<'db> {
             return renames;
         }
         let Some(model) = self.resolver.global(model).class().found() else { return renames };
-        let Some(planner) = Planner::new(self.db, model, self.resolver) else { return renames };
-        let mut lookup = self.resolver.member(model.view(), path[0]);
+        let Some(context) = Context::new(self.resolver, model) else { return renames };
+        let mut lookup = self.resolver.member(model.view(), path.head());
         for index in 0..path.len() {
             let Lookup::Found(member) = lookup else { break };
             let fits = |old: &ElementPath| {
@@ -69,9 +70,10 @@ impl<'db> ScriptPlanner<'db> {
                     && !old.has_subscripts()
                     && is_contiguous(index..index + old.names.len())
             };
-            if let Some(Renaming { rule, old, new }) = Renaming::longest(planner.owner_rules(member), fits)
-                && !new.names.is_empty()
+            if let Some(rename) = ElementRename::longest(rules_of_owner(&context, member), fits)
+                && !rename.is_removal()
             {
+                let ElementRename { rule, old, new } = rename;
                 let idents = index..index + old.names.len();
                 renames.push(ScriptRename { idents, new: new.to_string(), rule: Some(rule.clone()) });
                 if old.names.len() > 1 {
@@ -84,3 +86,6 @@ impl<'db> ScriptPlanner<'db> {
         renames
     }
 }
+
+#[cfg(test)]
+mod tests;
