@@ -46,3 +46,6 @@ fn create_before_end(buffer: &mut EditBuffer<'_>, class: ast::Class<'_>, entry: 
 fn is_element(part: &ClassPart<'_>) -> bool {
     matches!(part, ClassPart::Components(_) | ClassPart::Extends(_) | ClassPart::Import(_) | ClassPart::NestedClass(_))
 }
+
+#[cfg(test)]
+mod tests;

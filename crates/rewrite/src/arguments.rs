@@ -191,3 +191,6 @@ fn range_to_remove(buffer: &EditBuffer<'_>, holder: Node<'_>, list: TextRange) -
     let before = TextRange::empty(list.start()).cover_offset(end_of_heading(buffer, holder));
     if layout.text[before].trim().is_empty() { list.cover(before) } else { list }
 }
+
+#[cfg(test)]
+mod tests;

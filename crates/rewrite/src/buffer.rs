@@ -1,4 +1,7 @@
 //! Collects the edits of one class. No edit in the buffer lies inside another: the outer one wins.
+//!
+//! Two neighbouring removals can both claim the white space or the comma between them, and are joined. Any other
+//! partial overlap is a fault in the operations. It always reaches the caller, even if a larger edit covers it later.
 
 use std::collections::BTreeMap;
 
@@ -13,6 +16,8 @@ pub(crate) struct EditBuffer<'t> {
     pub(crate) layout: Layout<'t>,
     edits: BTreeMap<EditKey, String>,
     next_sequence: u32,
+    /// The first two edits that partly overlap and cannot be joined.
+    contradiction: Option<[Edit; 2]>,
 }
 
 /// Sorts edits by their place. Insertions at one place stay in the order in which they were made.
@@ -41,7 +46,7 @@ impl EditKey {
 
 impl<'t> EditBuffer<'t> {
     pub(crate) fn new(tree: &'t Tree, text: &'t str) -> Self {
-        Self { tree, layout: Layout { text }, edits: BTreeMap::new(), next_sequence: 0 }
+        Self { tree, layout: Layout { text }, edits: BTreeMap::new(), next_sequence: 0, contradiction: None }
     }
 
     pub(crate) fn node(&self, id: NodeId) -> Node<'t> {
@@ -59,6 +64,11 @@ impl<'t> EditBuffer<'t> {
             && covers(previous.range(), range)
         {
             return;
+        }
+        if self.contradiction.is_none()
+            && let Some(other) = self.contradicted_edit(range)
+        {
+            self.contradiction = Some([other, Edit::new(range, text.clone())]);
         }
         let covered: Vec<EditKey> =
             self.edits_starting_in(range).map(|(&key, _)| key).filter(|key| covers(range, key.range())).collect();
@@ -103,12 +113,11 @@ impl<'t> EditBuffer<'t> {
     pub(crate) fn edited_text(&self, range: TextRange) -> String {
         let mut text = String::new();
         let mut copied_until = range.start();
-        for (key, new) in self.edits_starting_in(range) {
-            if copied_until <= key.start && key.end <= range.end() {
-                text += &self.layout.text[TextRange::new(copied_until, key.start)];
-                text += new;
-                copied_until = key.end;
-            }
+        for (key, new) in self.edits_starting_in(range).filter(|(key, _)| key.end <= range.end()) {
+            // Two neighbouring removals can overlap. Then no old text lies between them.
+            text += &self.layout.text[TextRange::new(copied_until, key.start.max(copied_until))];
+            text += new;
+            copied_until = key.end.max(copied_until);
         }
         text + &self.layout.text[TextRange::new(copied_until, range.end())]
     }
@@ -117,11 +126,25 @@ impl<'t> EditBuffer<'t> {
         self.edits.range(EditKey::first_at(range.start())..EditKey::first_at(range.end()))
     }
 
+    /// An edit that overlaps a part of `range`, where that part is more than white space and commas.
+    fn contradicted_edit(&self, range: TextRange) -> Option<Edit> {
+        let before_start = self.edits.range(..EditKey::first_at(range.start())).next_back();
+        let before_end = self.edits_starting_in(range).last();
+        let (key, text) = before_start.into_iter().chain(before_end).find(|(key, _)| {
+            let shared = key.range().intersect(range).unwrap_or_default();
+            !range.contains_range(key.range()) && !is_separator(&self.layout.text[shared])
+        })?;
+        Some(Edit::new(key.range(), text.clone()))
+    }
+
     /// The sorted edits, without those that would write back the same text.
     ///
-    /// Two neighbouring removals can both claim the white space or the comma between them, and are joined. Any other
-    /// overlap is a fault in the operations. Those edits stay apart, so that [`Edit::validate`] rejects them.
+    /// If two edits contradict each other, the result is just those two, so that [`Edit::validate`] rejects it.
     pub(crate) fn finish(self) -> Vec<Edit> {
+        if let Some(mut contradiction) = self.contradiction {
+            Edit::sort(&mut contradiction);
+            return contradiction.into();
+        }
         let original = self.layout.text;
         let mut edits: Vec<Edit> = Vec::new();
         for (key, text) in self.edits {
@@ -152,3 +175,6 @@ fn covers(outer: TextRange, inner: TextRange) -> bool {
 fn is_separator(text: &str) -> bool {
     text.chars().all(|character| character.is_whitespace() || character == ',')
 }
+
+#[cfg(test)]
+mod tests;

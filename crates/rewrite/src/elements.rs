@@ -70,3 +70,6 @@ fn prefixes(buffer: &EditBuffer<'_>, clause: ast::ComponentClause<'_>) -> String
     let keywords = buffer.layout.tokens(range).filter(|token| !token.kind.is_trivia());
     keywords.map(|keyword| format!("{} ", &buffer.layout.text[keyword.range])).collect()
 }
+
+#[cfg(test)]
+mod tests;

@@ -40,3 +40,6 @@ fn place_for_section(buffer: &EditBuffer<'_>, class: ast::Class<'_>) -> TextSize
     };
     buffer.layout.past_line_comment(end)
 }
+
+#[cfg(test)]
+mod tests;

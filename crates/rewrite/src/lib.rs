@@ -13,6 +13,8 @@ mod preview;
 mod query;
 mod rewriter;
 mod script;
+#[cfg(test)]
+mod testing;
 
 pub use crate::preview::{Preview, preview};
 pub use crate::query::class_edits;

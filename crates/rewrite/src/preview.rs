@@ -78,3 +78,6 @@ fn relative_to(range: TextRange, mut edits: Vec<Edit>) -> Vec<Edit> {
     }
     edits
 }
+
+#[cfg(test)]
+mod tests;

@@ -28,3 +28,6 @@ fn edits_of_changed_class<'db>(db: &'db dyn Db, class: Class<'db>, extra: Vec<Op
     let additional = extra.iter().filter(|&operation| !planned().any(|other| other == operation));
     rewrite(tree, definition.text(db).source(db), planned().chain(additional))
 }
+
+#[cfg(test)]
+mod tests;

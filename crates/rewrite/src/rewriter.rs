@@ -15,7 +15,7 @@ use crate::{annotation, elements, equations};
 
 /// The sorted edits that carry out `operations` on the class whose tree is `tree`. `text` is the text of its file.
 ///
-/// The edits overlap only if the operations contradict each other.
+/// If operations contradict each other, the edits overlap, so that [`Edit::validate`] rejects them.
 pub fn rewrite<'o>(tree: &Tree, text: &str, operations: impl IntoIterator<Item = &'o Operation>) -> Vec<Edit> {
     let operations: Vec<&Operation> = operations.into_iter().collect();
     let mut buffer = EditBuffer::new(tree, text);
@@ -148,3 +148,6 @@ fn change_elements(buffer: &mut EditBuffer<'_>, operations: &[&Operation]) {
         equations::add(buffer, &new_equations);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -140,3 +140,6 @@ impl Scanner<'_, '_> {
 fn start_of_content(token: Token) -> TextSize {
     if token.kind == TokenKind::String { token.range.start() + TextSize::of('"') } else { token.range.start() }
 }
+
+#[cfg(test)]
+mod tests;
