@@ -4,14 +4,14 @@ use moconv_files::Unreadable;
 use moconv_source::InvalidEdit;
 
 /// The most XML that is read, in bytes, also from an archive.
-pub const MAX_MODEL_SIZE: u64 = 512 << 20;
+pub(crate) const MAX_MODEL_SIZE: u64 = 512 << 20;
 pub(crate) const MAX_ARCHIVE_ENTRIES: usize = 10_000;
 /// The deepest nesting of XML elements that is read. Code that walks the elements may therefore use recursion.
 pub(crate) const MAX_DEPTH: usize = 250;
 
 /// Each text continues the words "cannot import FILE: ".
 #[derive(Debug, thiserror::Error)]
-pub enum ImportError {
+pub(crate) enum ImportError {
     #[error("{0}")]
     Encoding(Unreadable),
     #[error("the archive is damaged: {0}")]
@@ -51,7 +51,7 @@ pub enum ImportError {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum XmlError {
+pub(crate) enum XmlError {
     /// What the XML parser says.
     #[error("{0}")]
     Syntax(String),

@@ -16,6 +16,5 @@ mod stand_ins;
 #[cfg(test)]
 mod tests;
 
-pub use self::builder::ExportedClass;
-pub use self::class::export_class;
-pub use self::model::ExportedModel;
+pub(crate) use self::class::export_class;
+pub(crate) use self::model::ExportedModel;

@@ -26,4 +26,4 @@ mod translate;
 mod type_name;
 mod validate;
 
-pub use self::translate::{Imported, import_bytes};
+pub(crate) use self::translate::import_bytes;

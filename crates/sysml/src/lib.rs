@@ -11,6 +11,7 @@
 //! the stereotypes and the tags.
 
 mod annotation_entries;
+mod commands;
 mod constraints;
 mod error;
 mod export;
@@ -22,7 +23,5 @@ mod test_support;
 mod uml;
 mod xmi;
 
-pub use crate::error::MAX_MODEL_SIZE;
-pub use crate::export::{ExportedClass, ExportedModel, export_class};
-pub use crate::import::{Imported, import_bytes};
-pub use crate::xmi::{Dialect, write_profile};
+pub use crate::commands::{Translated, export_package, import_file};
+pub use crate::xmi::Dialect;

@@ -10,6 +10,6 @@ pub(crate) fn export_fixture(texts: FixtureTexts) -> ExportedModel {
     let fixture = texts.build();
     let db = &fixture.db;
     let classes = fixture.classes();
-    let resolver = Resolver::new(db, classes[0].root(db));
+    let resolver = Resolver::new(db, classes[0].package(db));
     ExportedModel::new(resolver, classes.into_iter().filter_map(|class| export_class(db, class)).collect())
 }

@@ -13,6 +13,6 @@ mod xml_writer;
 
 pub(crate) use self::archive::model_texts;
 pub use self::dialect::Dialect;
-pub use self::profile_file::write_profile;
+pub(crate) use self::profile_file::write_profile;
 pub(crate) use self::reader::read_elements;
 pub(crate) use self::writer::write_model;

@@ -32,7 +32,6 @@ mod setting;
 mod snapshot;
 mod soundness;
 mod surface;
-pub mod sysml;
 mod transaction;
 mod uses;
 mod watch;

@@ -1,33 +1,43 @@
-//! `moconv sysml`.
+//! `moconv sysml export` and `moconv sysml import`.
 
-use moconv_workspace::{Failure, Options, sysml};
+use std::path::Path;
+
+use moconv_diagnostics::Failure;
+use moconv_project::Options;
+use moconv_sysml::{Dialect, Translated, export_package, import_file};
 
 use super::Status;
-use super::arguments::{Dialect, Sysml};
+use super::arguments::{self, Sysml};
 use super::console::Console;
 use super::summary::counted;
 
 pub(super) fn run(command: &Sysml, console: &Console) -> Result<Status, Failure> {
-    let (verb, done) = match command {
+    match command {
         Sysml::Export { path, output, dialect, libraries } => {
-            let dialect = match dialect {
-                None if output.extension().is_some_and(|it| it.eq_ignore_ascii_case("xmi")) => sysml::Dialect::Omg,
-                None | Some(Dialect::Papyrus) => sysml::Dialect::Papyrus,
-                Some(Dialect::Omg) => sysml::Dialect::Omg,
-            };
-            ("Exported", sysml::export(Options { paths: vec![path.clone()], ..libraries.options() }, output, dialect)?)
+            let options = Options { paths: vec![path.clone()], ..libraries.project_options() };
+            let exported = export_package(options, output, choose_dialect(*dialect, output))?;
+            print_result(console, "Exported", &exported)
         }
-        Sysml::Import { file, output } => ("Imported", sysml::import(file, output)?),
+        Sysml::Import { file, output } => print_result(console, "Imported", &import_file(file, output)?),
+    }
+}
+
+fn choose_dialect(flag: Option<arguments::Dialect>, output: &Path) -> Dialect {
+    match flag {
+        Some(arguments::Dialect::Papyrus) => Dialect::Papyrus,
+        Some(arguments::Dialect::Omg) => Dialect::Omg,
+        None => Dialect::for_file(output),
+    }
+}
+
+fn print_result(console: &Console, verb: &str, translated: &Translated) -> Result<Status, Failure> {
+    let classes = counted(translated.class_count, "class");
+    let interfaces = match translated.library_class_count {
+        0 => String::new(),
+        count => format!(", with the interfaces of {count} from libraries,"),
     };
-    let written: Vec<String> = done.written.iter().map(|path| console.paths.show(path)).collect();
-    let interfaces = (done.library_classes > 0)
-        .then(|| format!(", with the interfaces of {} from libraries,", done.library_classes));
-    let summary = format!(
-        "{verb} {}{} to {}.",
-        counted(done.classes, "class"),
-        interfaces.unwrap_or_default(),
-        written.join(" and ")
-    );
-    let report = console.report_on(&done.written, &done.diagnostics);
+    let written: Vec<String> = translated.written.iter().map(|path| console.paths.show(path)).collect();
+    let summary = format!("{verb} {classes}{interfaces} to {}.", written.join(" and "));
+    let report = console.report_on(&translated.written, &translated.diagnostics);
     console.finish_in_full(&report, Status::of(&report), &summary)
 }

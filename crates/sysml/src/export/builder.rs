@@ -11,7 +11,7 @@ use crate::constraints::{MemberKind, violation};
 use crate::uml::{Element, StableId};
 
 /// One class as a UML classifier, without the classes inside it.
-pub struct ExportedClass {
+pub(crate) struct ExportedClass {
     pub(super) path: NamePath,
     pub(super) element: Element<'static>,
     /// Its dependencies and its simulation. In UML only a package can own these.
@@ -64,7 +64,7 @@ impl<'db> ClassBuilder<'db> {
         let id = StableId::of_class(&path);
         Some(Self {
             db,
-            resolver: Resolver::new(db, class.root(db)),
+            resolver: Resolver::new(db, class.package(db)),
             class,
             definition,
             syntax,

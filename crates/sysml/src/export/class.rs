@@ -20,7 +20,7 @@ use crate::profile::{AnnotationTag, ClassKind, SIMULATION_TAGS};
 use crate::uml::{Element, StableId};
 
 /// Exports one of the user's classes. Returns `None` if the class is not written in a file.
-pub fn export_class<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<ExportedClass> {
+pub(crate) fn export_class<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<ExportedClass> {
     let mut builder = ClassBuilder::new(db, class, Detail::Full, new_classifier)?;
     add_definition(&mut builder);
     builder.exported.element.set_tag("order", builder.order.join(" "));

@@ -1,7 +1,7 @@
 //! Turns components into UML properties, ports and parameters.
 
 use moconv_parser::{Flags, Restriction, ast, sym};
-use moconv_resolve::{Class, Db, Definition, base_classes};
+use moconv_resolve::{Class, Db, base_classes};
 
 use super::builder::ClassBuilder;
 use super::comments::add_comments;
@@ -126,8 +126,7 @@ fn kind_of<'db>(builder: &ClassBuilder<'db>, component: Component<'db>) -> Membe
 }
 
 fn is_external_object<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {
-    let external_object = Definition::Predefined(sym::ExternalObject);
-    base_classes(db, class).classes.iter().any(|base| base.class.definition(db) == external_object)
+    base_classes(db, class).classes.iter().any(|base| base.class.predefined_name(db) == Some(sym::ExternalObject))
 }
 
 /// If the type of a component is not found, only the way in which `owner` uses the component shows its kind.

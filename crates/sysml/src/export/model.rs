@@ -12,19 +12,18 @@ use super::class::export_interface;
 use super::stand_ins::{placeholder, predefined_package, top_package};
 use crate::profile::{FORMAT, PREDEFINED_PACKAGE, RELATIONS_PACKAGE};
 use crate::uml::{Element, StableId};
-use crate::xmi::{Dialect, write_model};
 
-pub struct ExportedModel {
+pub(crate) struct ExportedModel {
     pub(crate) root: Element<'static>,
     /// The places where the user's classes break a constraint of the profile.
-    pub violations: Vec<Diagnostic>,
-    pub user_class_count: usize,
-    pub library_class_count: usize,
+    pub(crate) violations: Vec<Diagnostic>,
+    pub(crate) user_class_count: usize,
+    pub(crate) library_class_count: usize,
 }
 
 impl ExportedModel {
     /// `classes` are the user's classes. `resolver` finds the classes of libraries.
-    pub fn new(resolver: Resolver<'_>, mut classes: Vec<ExportedClass>) -> Self {
+    pub(crate) fn new(resolver: Resolver<'_>, mut classes: Vec<ExportedClass>) -> Self {
         let user_class_count = classes.len();
         let outermost = classes.iter().map(|class| &class.path).min_by_key(|path| path.len());
         let name = outermost.map(NamePath::to_string).unwrap_or_default();
@@ -36,10 +35,6 @@ impl ExportedModel {
         add_used_classes(resolver, &mut classes);
         let library_class_count = classes.len().saturating_sub(user_class_count);
         Self { root: build_model(name, classes), violations, user_class_count, library_class_count }
-    }
-
-    pub fn to_xmi(&self, dialect: Dialect) -> Vec<u8> {
-        write_model(&self.root, dialect)
     }
 }
 

@@ -4,7 +4,7 @@
 
 use moconv_lexer::{TokenKind, compact, significant_tokens};
 use moconv_parser::{Flags, NamePath, NodeId, ast};
-use moconv_resolve::{Class, Db, Definition, base_classes};
+use moconv_resolve::{Class, Db, base_classes};
 
 use super::builder::ClassBuilder;
 use super::comments::add_comments;
@@ -61,7 +61,7 @@ impl<'db> ClassUse<'db> {
 fn element_path<'db>(db: &'db dyn Db, class: Option<Class<'db>>, written_name: &str) -> NamePath {
     let Some(class) = class else { return unresolved_path(written_name) };
     for base in &base_classes(db, class).classes {
-        if let Definition::Predefined(name) = base.class.definition(db) {
+        if let Some(name) = base.class.predefined_name(db) {
             return predefined_path(name.as_str());
         }
         if base.class.is_from_source(db) && !base.class.is_inline(db) {

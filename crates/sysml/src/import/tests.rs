@@ -7,7 +7,7 @@ use moconv_fixture::Fixture;
 
 use super::import_bytes;
 use crate::test_support::export_fixture;
-use crate::xmi::Dialect;
+use crate::xmi::{Dialect, write_model};
 
 fn check(xmi: String) -> String {
     let imported = match import_bytes(xmi.into()) {
@@ -36,7 +36,7 @@ fn class(name: &str, members: &str) -> String {
 
 /// The export of `model`, after a user has made these replacements in it.
 fn edited(model: &str, replacements: &[(&str, &str)]) -> String {
-    let mut xmi = String::from_utf8(export_fixture(Fixture::of(model)).to_xmi(Dialect::Papyrus)).unwrap();
+    let mut xmi = String::from_utf8(write_model(&export_fixture(Fixture::of(model)).root, Dialect::Papyrus)).unwrap();
     for (old, new) in replacements {
         assert!(xmi.contains(old), "the export has no `{old}`");
         xmi = xmi.replace(old, new);

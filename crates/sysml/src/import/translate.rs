@@ -12,20 +12,20 @@ use crate::error::ImportError;
 use crate::uml::{Graph, Node};
 use crate::xmi::{model_texts, read_elements};
 
-pub struct Imported {
+pub(crate) struct Imported {
     /// Each path is relative, and stays inside the output folder.
-    pub files: Vec<(PathBuf, String)>,
-    pub diagnostics: Vec<Diagnostic>,
-    pub class_count: usize,
+    pub(crate) files: Vec<(PathBuf, String)>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) class_count: usize,
     /// Whether the code may name something that was renamed or removed since the export. This is false if the classes
     /// lie in a package that is not imported, because their names cannot be checked without that package.
-    pub needs_name_check: bool,
+    pub(crate) needs_name_check: bool,
     /// The top-level classes that the model uses and that are not imported, such as those of libraries.
-    pub outside_names: Vec<String>,
+    pub(crate) outside_names: Vec<String>,
 }
 
 /// `bytes` is the content of a `.uml`, `.xmi` or `.mdzip` file.
-pub fn import_bytes(bytes: Vec<u8>) -> Result<Imported, ImportError> {
+pub(crate) fn import_bytes(bytes: Vec<u8>) -> Result<Imported, ImportError> {
     let texts = model_texts(bytes)?;
     let elements = read_elements(&texts)?;
     let graph = Graph::new(&elements)?;

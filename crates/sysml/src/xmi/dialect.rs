@@ -1,5 +1,7 @@
 //! The namespaces and addresses in which the two families of SysML tools differ.
 
+use std::path::Path;
+
 /// The `source` by which Eclipse UML2 recognises its own annotations.
 pub(super) const ECLIPSE_ANNOTATION_SOURCE: &str = "http://www.eclipse.org/uml2/2.0.0/UML";
 
@@ -13,8 +15,14 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// The dialect that the name of an output file suggests.
+    pub fn for_file(path: &Path) -> Self {
+        let is_xmi = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xmi"));
+        if is_xmi { Self::Omg } else { Self::Papyrus }
+    }
+
     /// The name of the file that defines the profile. It belongs beside every export.
-    pub fn profile_file_name(self) -> &'static str {
+    pub(crate) fn profile_file_name(self) -> &'static str {
         match self {
             Self::Papyrus => "SysML4Modelica.profile.uml",
             Self::Omg => "SysML4Modelica.profile.xmi",

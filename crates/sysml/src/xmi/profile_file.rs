@@ -5,7 +5,7 @@ use super::ecore::write_ecore_definition;
 use super::xml_writer::XmlWriter;
 use crate::profile::{ENUMERATIONS, Enumeration, PROFILE_NAME, PROFILE_URI, STEREOTYPES, Stereotype, Tag, TagType};
 
-pub fn write_profile(dialect: Dialect) -> Vec<u8> {
+pub(crate) fn write_profile(dialect: Dialect) -> Vec<u8> {
     let attributes =
         [("xmi:id", "profile"), ("name", PROFILE_NAME), ("URI", PROFILE_URI), ("metamodelReference", "metamodel")];
     XmlWriter::document(|xml| {

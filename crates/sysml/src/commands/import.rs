@@ -1,0 +1,62 @@
+//! Reads a SysML file, and writes it as Modelica. Nothing is overwritten, and after a failure no new file is left.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use moconv_diagnostics::{Code, Diagnostic, Failure, Severity, message};
+use moconv_driver::Session;
+use moconv_files::{Disk, Storage};
+use moconv_journal::write_new_tree;
+use moconv_project::{Mode, Options};
+use moconv_source::Mutability;
+
+use super::translated::Translated;
+use crate::error::{ImportError, MAX_MODEL_SIZE};
+use crate::import::import_bytes;
+
+/// Writes the classes of a `.uml`, `.xmi` or `.mdzip` file into `folder`.
+pub fn import_file(input: &Path, folder: &Path) -> Result<Translated, Failure> {
+    let imported = import_bytes(read(input)?).map_err(|error| match error {
+        ImportError::Internal(fault) => Diagnostic::internal_error(fault.to_string()),
+        reason => cannot_import(Code::BadModel, input, reason),
+    })?;
+    let written = write_new_tree(folder, &imported.files)?;
+    let mut diagnostics = imported.diagnostics;
+    if imported.needs_name_check {
+        diagnostics.extend(unresolved_names(&written, &imported.outside_names));
+    }
+    Ok(Translated { class_count: imported.class_count, library_class_count: 0, written, diagnostics })
+}
+
+fn read(input: &Path) -> Result<Vec<u8>, Diagnostic> {
+    match Disk.read_small(input, MAX_MODEL_SIZE as usize) {
+        Ok(Some(bytes)) => Ok(bytes),
+        Ok(None) => {
+            let reason = format!("it is larger than the limit of {} MiB", MAX_MODEL_SIZE >> 20);
+            Err(cannot_import(Code::Unreadable, input, reason))
+        }
+        Err(error) => Err(cannot_import(Code::Unreadable, input, error)),
+    }
+}
+
+fn cannot_import(code: Code, input: &Path, reason: impl Display) -> Diagnostic {
+    Diagnostic::new(code, message!["cannot import `", input, format!("`: {reason}")])
+}
+
+/// Runs `moconv check` on the written files, and returns a warning for each name that it does not find. The check has
+/// no libraries, so it is expected not to find `outside_names`.
+fn unresolved_names(written: &[PathBuf], outside_names: &[String]) -> Vec<Diagnostic> {
+    let options = Options { mode: Mode::Check, paths: written.to_vec(), ..Options::default() };
+    // The import has succeeded, also if the check cannot run.
+    let Ok(outcome) = Session::new(Arc::new(Disk), options, Mutability::Fixed).run() else { return Vec::new() };
+    let mut warnings = Vec::new();
+    for diagnostic in outcome.diagnostics {
+        let is_expected = diagnostic.subject.as_ref().is_some_and(|name| outside_names.contains(name));
+        if diagnostic.code == Code::UnresolvedName && !is_expected {
+            let help = vec!["the element may have been removed or renamed in the SysML tool".into()];
+            warnings.push(Diagnostic { severity: Severity::Warning, help, ..diagnostic });
+        }
+    }
+    warnings
+}
