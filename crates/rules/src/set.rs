@@ -109,11 +109,6 @@ impl RuleSet {
         self.mentioned_members(class)
     }
 
-    /// TRANSITION: use `members_moved_into`.
-    pub fn arrivals(&self, class: &[Symbol]) -> &[Symbol] {
-        self.members_moved_into(class)
-    }
-
     /// The target of the first `convertClass` rule for exactly this old name.
     pub fn target(&self, class: &[Symbol]) -> Option<&NamePath> {
         self.of_class(class).iter().find_map(|rule| match &rule.action {

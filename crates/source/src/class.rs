@@ -42,11 +42,6 @@ impl<'db> ClassDef<'db> {
         Node::root(class_nodes(db, self).as_ref()?).cast()
     }
 
-    /// TRANSITION: use `syntax`.
-    pub fn root(self, db: &'db dyn Db) -> Option<Node<'db>> {
-        self.syntax(db).map(ast::Class::node)
-    }
-
     /// The names from the top of the file down to the class.
     pub fn path_in_file(self, db: &'db dyn Db) -> NamePath {
         self.parent(db).map(|parent| parent.path_in_file(db)).unwrap_or_default().child(self.name(db))
