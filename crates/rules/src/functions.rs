@@ -6,6 +6,7 @@
 //! 2. Add an entry to [`FUNCTIONS`], with a function that builds that variant.
 //! 3. Add the name to `CONVERSION_FUNCTIONS` in `crates/parser/src/grammar/modification.rs`. The parser needs it to
 //!    tell a call from a modifier in `change(convertClass(…))`. A test here fails until the name is there.
+//! 4. Apply the new variant in the crate `plan`. Until then the rule is read, and has no effect on a model.
 
 use moconv_lexer::{compact, quote};
 use moconv_parser::NamePath;
