@@ -26,7 +26,7 @@ pub(crate) fn add(buffer: &mut EditBuffer<'_>, equations: &[String]) {
 
 /// The end of the last part of the class, apart from its annotations and its closing name.
 fn place_for_section(buffer: &EditBuffer<'_>, class: ast::Class<'_>) -> TextSize {
-    let closing_name = class.closing_ident().map(ast::Ident::id);
+    let closing_name = class.parts().last().map(ClassPart::id);
     let stays_last = |part: &ClassPart<'_>| matches!(part, ClassPart::Annotation(_)) || Some(part.id()) == closing_name;
     let Some(last) = class.parts().filter(|part| !stays_last(part)).last() else {
         return buffer.range(class.id()).end();
