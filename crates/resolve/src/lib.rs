@@ -43,5 +43,5 @@ pub use crate::mention::{Mention, MentionKind, mentions};
 pub use crate::outline::{Component, Element, ElementId, ElementKind, ImportId, Outline, TypeName};
 pub use crate::package_set::{Package, PackageId, PackageSet, UnaliasedFiles};
 pub use crate::resolved_name::{ResolvedName, WrittenIn, references};
-pub use crate::transition::{Definition, Modified, find_modifier};
-pub use crate::walk::{Entry, Modification, Reference, Role, Site, Visitor, Written, walk, walk_own};
+pub use crate::transition::{Definition, Modified};
+pub use crate::walk::{Entry, EntryId, Modification, Reference, Role, Site, Visitor, Written, walk, walk_own};

@@ -3,9 +3,8 @@
 use moconv_parser::{Node, Symbol};
 use moconv_source::{ClassDef, Db};
 
-use crate::class::{Class, Origin, View};
-use crate::inner_modifier::{InnerModifier, find_inner_modifier};
-use crate::lookup::Resolver;
+use crate::class::{Class, Origin};
+use crate::inner_modifier::InnerModifier;
 use crate::package_set::PackageId;
 
 /// TRANSITION: use `Class::{is_opaque, is_from_source, is_inline, predefined_name, syntax}`.
@@ -59,9 +58,4 @@ impl<'db> Modified<'db> {
     fn of(found: InnerModifier<'db>) -> Self {
         Self { class: found.definition, modifier: found.modifier.node() }
     }
-}
-
-/// TRANSITION: use `find_inner_modifier`.
-pub fn find_modifier<'db>(resolver: Resolver<'db>, view: View<'db>, path: &[Symbol]) -> Option<Modified<'db>> {
-    find_inner_modifier(resolver, view, path).map(Modified::of)
 }

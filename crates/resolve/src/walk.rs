@@ -20,7 +20,7 @@ mod traversal;
 mod visitor;
 
 use self::traversal::Traversal;
-pub use self::visitor::{Entry, Modification, Reference, Role, Site, Visitor, Written};
+pub use self::visitor::{Entry, EntryId, Modification, Reference, Role, Site, Visitor, Written};
 use crate::class::Class;
 use crate::lookup::Resolver;
 

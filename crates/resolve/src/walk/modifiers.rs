@@ -5,7 +5,7 @@
 
 use moconv_parser::{Flags, NamePath, Restriction, ast, sym};
 
-use super::visitor::{Entry, Modification, Site};
+use super::visitor::{Entry, EntryId, Modification, Site};
 use crate::answer::Lookup;
 use crate::class::{Class, Scope, View};
 use crate::lookup::{BaseClass, Resolver, base_classes};
@@ -17,7 +17,7 @@ pub(super) struct Level<'db> {
     /// Where the identifiers of this level are looked up. It is `None` if the modified class is not known.
     scope: Option<Scope<'db>>,
     /// The entry that this level belongs to.
-    parent: Option<usize>,
+    parent: Option<EntryId>,
 }
 
 impl<'db> Level<'db> {
@@ -29,7 +29,7 @@ impl<'db> Level<'db> {
 
     /// The path from the modified class to the element that this level belongs to.
     pub(super) fn path(self, entries: &[Entry<'db>]) -> NamePath {
-        self.parent.map(|parent| entries[parent].path.clone()).unwrap_or_default()
+        self.parent.map(|parent| entries[parent.index()].path.clone()).unwrap_or_default()
     }
 }
 
@@ -80,7 +80,7 @@ impl<'db> ModifierResolver<'db> {
         while let Some(ident) = idents.next() {
             let mut entry = self.entry(ast::Argument::Modifier(modifier), ident, level, entries);
             entry.is_last = idents.peek().is_none();
-            level = Level { scope: None, parent: Some(entries.len()) };
+            level = Level { scope: None, parent: Some(EntryId::next(entries)) };
             if needs_members && let Lookup::Found(view) = entry.member.and_then(|it| self.resolver.view_of(it)) {
                 level.scope = Some(Scope { class: view.class, this: view });
             }
@@ -109,9 +109,10 @@ impl<'db> ModifierResolver<'db> {
         entries: &mut Vec<Entry<'db>>,
     ) {
         entries.push(Entry {
+            parent_id: None,
             parent: None,
-            argument: ident.node(),
-            ident: ident.node(),
+            argument: None,
+            ident,
             path: ident.name().into(),
             is_last: true,
             owner: function,
@@ -129,9 +130,10 @@ impl<'db> ModifierResolver<'db> {
         let mut path = level.path(entries);
         path.push(ident.name());
         Entry {
-            parent: level.parent,
-            argument: argument.node(),
-            ident: ident.node(),
+            parent_id: level.parent,
+            parent: level.parent.map(EntryId::index),
+            argument: Some(argument),
+            ident,
             path,
             is_last: true,
             owner: level.scope.map(|scope| scope.class.view()),

@@ -62,7 +62,8 @@ impl<'v, 'db> Traversal<'v, 'db> {
         if let Some(name) = class.base_name() {
             let site = if class.is(Flags::DER) { Site::Derivative } else { Site::ShortClass };
             let base = self.name(name, Role::Type);
-            let modification = Modification { replaces, ..Modification::new(site, class.holder(), Some(&base)) };
+            let mut modification = Modification::new(site, class.holder(), Some(&base));
+            modification.replaces = replaces;
             self.modification(modification, base.resolved.class().found());
         }
         self.class_parts(class);
@@ -91,11 +92,11 @@ impl<'v, 'db> Traversal<'v, 'db> {
     fn import(&mut self, import: ast::Import<'db>) {
         let Some(name) = import.name() else { return };
         let ImportForm::List(list) = import.form() else {
-            self.reference(Written::Code(name.node()), name.path(), Role::Import);
+            self.reference(Written::Code(name), name.path(), Role::Import);
             return;
         };
         for item in list.items() {
-            self.reference(Written::Listed(name.node(), item.node()), name.path().child(item.name()), Role::Import);
+            self.reference(Written::Listed(name, item), name.path().child(item.name()), Role::Import);
         }
     }
 
@@ -104,7 +105,7 @@ impl<'v, 'db> Traversal<'v, 'db> {
         let path = name.path();
         let base = Reference {
             resolved: self.scope.resolve_base(&path, name.is_global()),
-            written: Written::Code(name.node()),
+            written: Written::Code(name),
             path,
             is_global: name.is_global(),
             role: Role::Type,
@@ -143,7 +144,7 @@ impl<'v, 'db> Traversal<'v, 'db> {
         }
         for declaration in clause.declarations() {
             let mut modification = Modification::new(Site::Component, declaration.holder(), Some(&type_name));
-            modification.clause = clause.node();
+            modification.component_clause = Some(clause);
             modification.replaces = replaces.clone();
             self.modification(modification, class);
             self.rest_of_declaration(declaration, class);
@@ -356,7 +357,7 @@ impl<'db> Traversal<'_, 'db> {
         for subscripts in name.subscripts() {
             self.children(subscripts.node());
         }
-        self.reference(Written::Code(name.node()), name.path(), role)
+        self.reference(Written::Code(name), name.path(), role)
     }
 
     fn mentions(&mut self, definition: ClassDef<'db>) {
@@ -370,7 +371,7 @@ impl<'db> Traversal<'_, 'db> {
     fn reference(&mut self, written: Written<'db>, path: NamePath, role: Role) -> Reference<'static, 'db> {
         let is_global = match written {
             Written::Text(mention) => matches!(mention.kind, MentionKind::Link | MentionKind::LinkText),
-            _ => role == Role::Import || written.name().is_some_and(ast::Name::is_global),
+            Written::Code(name) | Written::Listed(name, _) => role == Role::Import || name.is_global(),
         };
         let resolved = self.scope.resolve(&path, is_global);
         let in_annotation = self.in_annotation;

@@ -1,6 +1,6 @@
 //! What a walk over a class reports.
 
-use moconv_parser::{NamePath, Node, Symbol, ast};
+use moconv_parser::{Flags, NamePath, Symbol, ast};
 use moconv_source::NodeSpan;
 
 use crate::answer::{Lookup, Member, Resolved};
@@ -48,10 +48,10 @@ pub enum Role {
 /// Where a name is written.
 #[derive(Clone, Copy)]
 pub enum Written<'db> {
-    /// A dotted name in the code. Read it with [`Written::name`].
-    Code(Node<'db>),
-    /// `A.B` and `C` in `import A.B.{C, D};`. Read them with [`Written::name`] and [`Written::ident_at`].
-    Listed(Node<'db>, Node<'db>),
+    /// A dotted name in the code.
+    Code(ast::Name<'db>),
+    /// `A.B` and `C` in `import A.B.{C, D};`
+    Listed(ast::Name<'db>, ast::Ident<'db>),
     /// A name inside a string.
     Text(&'db Mention),
 }
@@ -60,7 +60,7 @@ impl<'db> Written<'db> {
     /// The dotted name, unless it stands in a string. For `import A.B.{C}` this is `A.B`.
     pub fn name(self) -> Option<ast::Name<'db>> {
         match self {
-            Self::Code(name) | Self::Listed(name, _) => name.cast(),
+            Self::Code(name) | Self::Listed(name, _) => Some(name),
             Self::Text(_) => None,
         }
     }
@@ -69,14 +69,9 @@ impl<'db> Written<'db> {
     pub fn ident_at(self, index: usize) -> Option<ast::Ident<'db>> {
         let mut idents = self.name()?.idents();
         match self {
-            Self::Listed(_, item) => idents.chain(item.cast()).nth(index),
+            Self::Listed(_, item) => idents.chain([item]).nth(index),
             _ => idents.nth(index),
         }
-    }
-
-    /// TRANSITION: use `ident_at`.
-    pub fn ident(self, index: usize) -> Option<Node<'db>> {
-        self.ident_at(index).map(ast::Ident::node)
     }
 
     /// The place of the identifiers from `first` to `last`. Both must be indices into the reference's path.
@@ -117,10 +112,8 @@ pub enum Site {
 /// One use of a class, with the modifiers or named arguments that it is given.
 pub struct Modification<'a, 'db> {
     pub site: Site,
-    /// TRANSITION: use `holder()`.
-    pub holder: Node<'db>,
-    /// TRANSITION: use `component_clause()`, `constraint()` or `prefixes()`.
-    pub clause: Node<'db>,
+    holder: ast::ArgumentHolder<'db>,
+    pub(super) component_clause: Option<ast::ComponentClause<'db>>,
     /// The name of the class. [`Site::ClassExtends`] and [`Site::Choice`] have none.
     pub type_name: Option<&'a Reference<'a, 'db>>,
     /// The modified class, if it was found.
@@ -137,8 +130,8 @@ impl<'a, 'db> Modification<'a, 'db> {
     pub(super) fn new(site: Site, holder: ast::ArgumentHolder<'db>, type_name: Option<&'a Reference<'a, 'db>>) -> Self {
         Self {
             site,
-            holder: holder.node(),
-            clause: holder.node(),
+            holder,
+            component_clause: None,
             type_name,
             view: None,
             replaces: None,
@@ -149,38 +142,57 @@ impl<'a, 'db> Modification<'a, 'db> {
 
     /// The construct that has the list in parentheses, or would have it.
     pub fn holder(&self) -> ast::ArgumentHolder<'db> {
-        self.holder.cast().expect("the walk reports only constructs that can have arguments")
+        self.holder
     }
 
     /// The clause with the prefixes and the type, if the holder is the declaration of a component.
     pub fn component_clause(&self) -> Option<ast::ComponentClause<'db>> {
-        self.clause.cast()
+        self.component_clause
     }
 
     /// The `constrainedby` clause of a component or of an inline class.
     pub fn constraint(&self) -> Option<ast::Constraint<'db>> {
-        self.clause.find()
+        match self.component_clause {
+            Some(clause) => clause.constraint(),
+            None => self.holder.node().cast::<ast::Class<'db>>()?.constraint(),
+        }
     }
 
     /// The prefixes of the component or class, such as `redeclare` and `outer`.
-    pub fn prefixes(&self) -> moconv_parser::Flags {
-        self.clause.flags()
+    pub fn prefixes(&self) -> Flags {
+        self.component_clause.map_or(self.holder.flags(), ast::ComponentClause::flags)
     }
 
     /// The entry that `entry` stands below: `a` for the `b` in `a(b = 1)` and in `a.b = 1`.
     pub fn parent_of(&self, entry: &Entry<'db>) -> Option<&Entry<'db>> {
-        self.entries.get(entry.parent?)
+        self.entries.get(entry.parent_id?.index())
+    }
+}
+
+/// Identifies one of the [`Modification::entries`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EntryId(u32);
+
+impl EntryId {
+    /// The id of the next entry that is added to `entries`.
+    pub(super) fn next(entries: &[Entry<'_>]) -> Self {
+        Self(entries.len() as u32)
+    }
+
+    /// How many entries come before this one.
+    pub fn index(self) -> usize {
+        self.0 as usize
     }
 }
 
 /// One identifier of a modifier. Both `a(b = 1)` and `a.b = 1` give an entry for `a`, and one for `b` below it.
 pub struct Entry<'db> {
-    /// The index in [`Modification::entries`] of the entry that this one stands below.
+    /// The entry that this one stands below. See [`Modification::parent_of`].
+    pub parent_id: Option<EntryId>,
+    /// TRANSITION: use `parent_id` or `Modification::parent_of`.
     pub parent: Option<usize>,
-    /// TRANSITION: use `argument()`.
-    pub argument: Node<'db>,
-    /// TRANSITION: use `ident()`.
-    pub ident: Node<'db>,
+    pub(super) argument: Option<ast::Argument<'db>>,
+    pub ident: ast::Ident<'db>,
     /// The path from the modified class down to this identifier.
     pub path: NamePath,
     /// Whether this is the last identifier in the name of the argument. The `a` in `a.b = 1` is not.
@@ -193,11 +205,11 @@ pub struct Entry<'db> {
 impl<'db> Entry<'db> {
     /// The modifier, redeclaration or `break` that holds the identifier. An input of `der(f, x)` has none.
     pub fn argument(&self) -> Option<ast::Argument<'db>> {
-        self.argument.cast()
+        self.argument
     }
 
-    /// The identifier itself.
+    /// TRANSITION: use the field `ident`, which is always there.
     pub fn ident(&self) -> Option<ast::Ident<'db>> {
-        self.ident.cast()
+        Some(self.ident)
     }
 }
