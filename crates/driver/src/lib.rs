@@ -14,6 +14,8 @@ mod reach;
 mod run;
 mod session;
 mod state_dirs;
+#[cfg(test)]
+mod test_files;
 mod watch;
 mod write;
 

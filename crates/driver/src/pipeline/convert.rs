@@ -117,15 +117,15 @@ fn convert_model(
             if run.options.list_all_changes || change.kind == ChangeKind::ModifierRemoved {
                 proposal.changes.list(change, &plan.changes, &syntax.tree, text.source(db));
             }
-            if let Some(error) = scaled_again(run, project, step.script, change) {
-                proposal.diagnostics.push(with_ranges(db, error, &syntax.tree));
+            if let Some(warning) = scaled_again(run, project, step.script, change) {
+                proposal.diagnostics.push(with_ranges(db, warning, &syntax.tree));
             }
         }
     }
     Some(proposal)
 }
 
-/// An error if a rule scales a value although `uses` says that the model is already converted.
+/// A warning if a rule scales a value although `uses` says that the model is already converted.
 ///
 /// This happens only with `--script` or `--from`. A rule such as `density = 1000*%density%` cannot tell an old value
 /// from a new one.
@@ -145,11 +145,11 @@ fn scaled_again(run: Run<'_>, project: ProjectId, script: Script, change: &Chang
     }
     let message =
         format!("`{scaled}` is recomputed, although `uses` says that the model is written for {} {used}", library.name);
-    let error = Diagnostic::new(Code::ChangedMeaning, message)
+    let warning = Diagnostic::new(Code::ChangedMeaning, message)
         .at(Anchor::Code(change.subject))
         .with_related(Relation::Rule, Anchor::Rule(script, rule.clone()))
         .help("if this value was converted before, restore it");
-    Some(error)
+    Some(warning)
 }
 
 fn convert_simulation_script(
