@@ -36,12 +36,12 @@ pub fn export_package(options: Options, output: &Path, dialect: Dialect) -> Resu
 }
 
 /// Keeps an export from replacing a Modelica file or a MagicDraw project.
-fn check_output_name(output: &Path) -> Result<(), Diagnostic> {
+fn check_output_name(output: &Path) -> Result<(), Failure> {
     let extension = output.extension().unwrap_or_default();
     let is_modelica = matches!(FileKind::of(output), Some(FileKind::Model | FileKind::Script));
     if is_modelica || extension.eq_ignore_ascii_case("mdzip") {
         let message = format!("the export is plain XMI, so it cannot be a .{} file", extension.display());
-        return Err(Diagnostic::new(Code::Usage, message).help("give -o a .uml or .xmi file"));
+        return Err(Diagnostic::new(Code::Usage, message).help("give -o a .uml or .xmi file").into());
     }
     Ok(())
 }

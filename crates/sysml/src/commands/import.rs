@@ -18,7 +18,7 @@ use crate::import::import_bytes;
 /// Writes the classes of a `.uml`, `.xmi` or `.mdzip` file into `folder`.
 pub fn import_file(input: &Path, folder: &Path) -> Result<Translated, Failure> {
     let imported = import_bytes(read(input)?).map_err(|error| match error {
-        ImportError::Internal(fault) => Diagnostic::internal_error(fault.to_string()),
+        ImportError::Internal(fault) => Diagnostic::internal_error(fault.to_string()).into(),
         reason => cannot_import(Code::BadModel, input, reason),
     })?;
     let written = write_new_tree(folder, &imported.files)?;
@@ -29,7 +29,7 @@ pub fn import_file(input: &Path, folder: &Path) -> Result<Translated, Failure> {
     Ok(Translated { class_count: imported.class_count, library_class_count: 0, written, diagnostics })
 }
 
-fn read(input: &Path) -> Result<Vec<u8>, Diagnostic> {
+fn read(input: &Path) -> Result<Vec<u8>, Failure> {
     match Disk.read_small(input, MAX_MODEL_SIZE as usize) {
         Ok(Some(bytes)) => Ok(bytes),
         Ok(None) => {
@@ -40,8 +40,8 @@ fn read(input: &Path) -> Result<Vec<u8>, Diagnostic> {
     }
 }
 
-fn cannot_import(code: Code, input: &Path, reason: impl Display) -> Diagnostic {
-    Diagnostic::new(code, message!["cannot import `", input, format!("`: {reason}")])
+fn cannot_import(code: Code, input: &Path, reason: impl Display) -> Failure {
+    Diagnostic::new(code, message!["cannot import `", input, format!("`: {reason}")]).into()
 }
 
 /// Runs `moconv check` on the written files, and returns a warning for each name that it does not find. The check has

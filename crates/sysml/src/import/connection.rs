@@ -68,7 +68,7 @@ impl<'m> End<'m> {
 pub(super) fn connection<'m>(printer: &mut Printer<'_, 'm>, connector: Node<'m>, margin: &str) -> Option<String> {
     let ends: Option<Vec<End<'m>>> = connector.children_in("end").map(End::read).collect();
     let Some([first, second]) = ends.as_deref() else { return printer.leave_out(connector, Reason::MissingEnd) };
-    if !connector.has_profile() && !(first.starts_in(printer.class) && second.starts_in(printer.class)) {
+    if !connector.has_profile() && [first, second].iter().any(|end| !end.starts_in(printer.class)) {
         return printer.leave_out(connector, Reason::EndOutsideBlock);
     }
     let [first_spelling, second_spelling] = exported_spellings(connector, first, second);

@@ -8,7 +8,8 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// A hash of the names that lead to an element, so that the element has the same id in every export.
 ///
-/// A SysML tool keeps the id when its user renames the element. An import can therefore test what an element was called.
+/// A SysML tool keeps the id when its user renames the element. An import can therefore test what the element
+/// was called.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct StableId(u64);
 

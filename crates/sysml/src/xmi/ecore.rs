@@ -1,4 +1,5 @@
-//! Writes the profile a second time, in Ecore, the metamodel of Eclipse. Eclipse UML2 knows a profile only in this form.
+//! Writes the profile a second time, in Ecore, the metamodel of Eclipse. Eclipse UML2 knows a profile only in this
+//! form.
 //!
 //! The id of each Ecore element is the id of its UML counterpart with `e.` before it.
 

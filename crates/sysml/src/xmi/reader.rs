@@ -1,12 +1,12 @@
 //! Reads XMI into UML elements. It refuses a DOCTYPE, expands no entity but the five that XML predefines, and limits
 //! the depth of nesting.
 //!
-//! The elements are built straight from quick-xml's events. A conforming parser such as roxmltree cannot be used,
-//! for two reasons:
+//! The elements are built straight from quick-xml's events. A strict parser such as roxmltree does not fit:
 //!
 //! - It refuses files that moconv imports: those with a prefix that is not declared, with `<` in an attribute as in
-//!   `body="y = x < 1"`, with `]]>` in a text as in `a[i[1]]>0`, with a control character, or with a repeated attribute.
-//! - It turns a line break in an attribute into a space. In Modelica code, a `//` comment would then hide the next line.
+//!   `body="y = x < 1"`, with `]]>` in a text as in `a[i[1]]>0`, or with a repeated attribute.
+//! - It turns a line break in an attribute into a space. A `//` comment in Modelica code would then hide the next line.
+//! - Its tree would be in memory beside ours, and is more than twice as large as the file.
 
 use std::borrow::Cow;
 use std::fmt::Display;

@@ -1,4 +1,5 @@
-//! Writes XML into memory, with one element on each line. Every value is escaped so that a reader gets it back as it was.
+//! Writes XML into memory, with one element on each line. Every value is escaped so that a reader gets it back
+//! as it was.
 
 use std::borrow::Cow;
 
