@@ -14,11 +14,11 @@ mod xmi;
 
 // The tests.
 mod accuracy;
+mod cache_and_watch;
 mod corpus;
 mod encodings;
 mod formats;
 mod history;
-mod incremental;
 mod inputs;
 mod internal;
 mod limits;

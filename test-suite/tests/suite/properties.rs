@@ -8,10 +8,11 @@ use proptest::test_runner::RngSeed;
 
 use crate::sandbox::{fixtures, model};
 
-pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..ProptestConfig::default() }
+fn config() -> ProptestConfig {
+    ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..ProptestConfig::default() }
 }
 
+/// Classes of the old stand-in library, each with some of its elements.
 const CLASSES: &[(&str, &[&str])] = &[
     ("Modelica.Blocks.Sine", &["freqHz", "amplitude"]),
     ("Blocks.Limiter", &["limitsAtInit", "uMax"]),
@@ -41,25 +42,38 @@ fn value() -> impl Strategy<Value = String> {
     })
 }
 
-/// A class with two components, and a derived class that modifies one of them further.
-fn declaration(number: usize) -> impl Strategy<Value = String> {
+/// Modifiers for some of `elements`, in any order. `prefix` is put before each name.
+fn modifiers(elements: &'static [&'static str], prefix: &'static str) -> impl Strategy<Value = String> {
+    let names = proptest::sample::subsequence(elements, 0..=elements.len()).prop_shuffle();
+    let keyword = select(&["", "final "][..]);
+    let description = select(&["", " \"text\""][..]);
+    let parts = proptest::collection::vec((keyword, value(), description), elements.len());
+    (names, parts).prop_map(move |(names, parts)| {
+        let mut modifiers = Vec::new();
+        for (name, (keyword, value, description)) in names.iter().zip(parts) {
+            modifiers.push(format!("{keyword}{prefix}{name}={value}{description}"));
+        }
+        modifiers.join(", ")
+    })
+}
+
+/// A class with two components, a use of that class, and a derived class. All three modify the components.
+fn declarations(number: usize) -> impl Strategy<Value = String> {
     select(CLASSES).prop_flat_map(move |(class, elements)| {
-        let modifiers = |prefix: &'static str| {
-            let chosen = proptest::sample::subsequence(elements, 0..=elements.len()).prop_shuffle();
-            (chosen, proptest::collection::vec((select(&["", "final "][..]), value(), select(&["", " \"text\""][..])), 3)).prop_map(move |(names, parts)| {
-                let each = names.iter().zip(parts).map(|(name, (word, value, text))| format!("{word}{prefix}{name}={value}{text}"));
-                each.collect::<Vec<_>>().join(", ")
-            })
-        };
-        (modifiers(""), modifiers(""), modifiers("a."), modifiers("")).prop_map(move |(a, b, dotted, nested)| {
-            format!("model A{number} {class} a({a}), b({b}); end A{number};\nA{number} x{number}({dotted});\nmodel B{number} extends A{number}(b({nested})); end B{number};\n")
+        ["", "", "a.", ""].map(|prefix| modifiers(elements, prefix)).prop_map(move |[a, b, dotted, nested]| {
+            format!(
+                "model A{number} {class} a({a}), b({b}); end A{number};\n\
+                 A{number} x{number}({dotted});\n\
+                 model B{number} extends A{number}(b({nested})); end B{number};\n"
+            )
         })
     })
 }
 
 fn models() -> impl Strategy<Value = String> {
-    const START: &str = "import Modelica.Blocks; import Modelica.Mechanics.*; import Modelica.SIunits.{Length, Temp_C};\nBlocks.Sine s; World world;\n";
-    [declaration(0), declaration(1), declaration(2)].prop_map(|parts| model(&(START.to_owned() + &parts.concat())))
+    const START: &str = "import Modelica.Blocks; import Modelica.Mechanics.*; \
+                         import Modelica.SIunits.{Length, Temp_C};\nBlocks.Sine s; World world;\n";
+    [0, 1, 2].map(declarations).prop_map(|parts| model(&(START.to_owned() + &parts.concat())))
 }
 
 fn convert(text: &str) -> Report {
@@ -73,22 +87,25 @@ fn apply(script: &str, text: &str) -> String {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(config())]
 
     #[test]
-    fn tokens_join_up_to_the_input(text in r#"(\PC|["'\\/*\n\r.e0-9]){0,200}"#) {
+    fn the_tokens_cover_the_whole_input(text in r#"(\PC|["'\\/*\n\r.e0-9]){0,200}"#) {
         prop_assert_eq!(tokenize(&text).map(|token| &text.as_str()[token.range]).collect::<String>(), text.clone());
     }
 
     #[test]
-    fn no_rules_change_nothing(text in models()) {
+    fn an_empty_script_changes_nothing(text in models()) {
         prop_assert_eq!(apply("", &text), text);
     }
 
     #[test]
     fn renaming_and_renaming_back_gives_the_original(text in models()) {
         let script = |[a, b]: [&str; 2], [x, y]: [&str; 2]| {
-            format!("convertClass(\"Modelica.Blocks.{a}\", \"Modelica.Blocks.{b}\"); convertElement(\"Modelica.Blocks.{a}\", \"{x}\", \"{y}\");")
+            format!(
+                r#"convertClass("Modelica.Blocks.{a}", "Modelica.Blocks.{b}");
+                   convertElement("Modelica.Blocks.{a}", "{x}", "{y}");"#
+            )
         };
         let there = apply(&script(["Sine", "Wave"], ["freqHz", "rate"]), &text);
         prop_assert!(there.contains("Blocks.Wave s") && !there.contains("freqHz"));
@@ -102,13 +119,16 @@ proptest! {
     ) {
         let tokens = significant_tokens(&text).map(|token| &text.as_str()[token.range]);
         let spaced: String = tokens.zip(gaps.iter().cycle()).flat_map(|(token, gap)| [token, gap]).collect();
-        let (plain, other) = (convert(&text), convert(&spaced));
-        let (converted, converted_spaced) = (plain.files[0].converted_text().unwrap(), other.files[0].converted_text().unwrap());
+        let plain = convert(&text);
+        let other = convert(&spaced);
+        let converted = plain.files[0].converted_text().unwrap();
+        let converted_spaced = other.files[0].converted_text().unwrap();
         prop_assert_eq!(moconv_parser::parse_file(converted_spaced).errors, []);
         prop_assert_eq!(compact(converted_spaced), compact(converted));
         prop_assert_eq!(&other.counts, &plain.counts);
         for comment in ["/* a", "// c"] {
-            prop_assert!(converted_spaced.matches(comment).count() >= spaced.matches(comment).count(), "{}", converted_spaced);
+            let kept = converted_spaced.matches(comment).count();
+            prop_assert!(kept >= spaced.matches(comment).count(), "{}", converted_spaced);
         }
     }
 }

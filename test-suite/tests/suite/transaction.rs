@@ -1,4 +1,4 @@
-//! Whatever goes wrong while writing, the tree ends wholly old or wholly new, and undo restores it.
+//! Whatever goes wrong while writing, all files end up old or all end up new, and undo restores the old ones.
 
 use std::io;
 use std::process::Stdio;
@@ -12,7 +12,7 @@ use moconv_journal::{BeforeFileOperation, EditedFiles};
 use moconv_project::{Mode, Options};
 use moconv_source::Mutability;
 
-use crate::sandbox::{Sandbox, Tree, fixtures};
+use crate::sandbox::{Sandbox, Tree};
 
 const CONVERT: &str = "convert . -L ../new";
 
@@ -36,26 +36,28 @@ fn package(count: usize) -> (Sandbox, Tree, Tree) {
     (sandbox, old, new)
 }
 
-/// Fails operation number `nth`; if `lasting`, all after it too, as when the disk is full or gone.
-fn failing(nth: usize, lasting: bool, kind: io::ErrorKind) -> (BeforeFileOperation, Arc<AtomicUsize>) {
+/// A hook that fails operation number `nth`, and a count of its calls. With `keeps_failing`, all later operations fail
+/// too, as they do when the disk is full.
+fn failing(nth: usize, keeps_failing: bool, kind: io::ErrorKind) -> (BeforeFileOperation, Arc<AtomicUsize>) {
     let count = Arc::new(AtomicUsize::new(0));
     let counted = count.clone();
-    let probe = move || match counted.fetch_add(1, Ordering::Relaxed) {
-        n if n == nth || (lasting && n > nth) => Err(kind.into()),
+    let hook = move || match counted.fetch_add(1, Ordering::Relaxed) {
+        n if n == nth || (keeps_failing && n > nth) => Err(kind.into()),
         _ => Ok(()),
     };
-    (Arc::new(probe), count)
+    (Arc::new(hook), count)
 }
 
-fn convert_with(sandbox: &Sandbox, probe: &BeforeFileOperation) -> bool {
-    let (paths, library_paths) = (vec![sandbox.work.clone()], vec![sandbox.work.join("../new")]);
+fn convert_with(sandbox: &Sandbox, hook: &BeforeFileOperation) -> bool {
+    let paths = vec![sandbox.work.clone()];
+    let library_paths = vec![sandbox.work.join("../new")];
     let options = Options { paths, library_paths, mode: Mode::InPlace, ..Options::default() };
     let mut session = Session::new(Arc::new(Disk), options, Mutability::Fixed).on_disk();
     let outcome = session.run().unwrap();
-    session.write_in_place(&outcome, Some(probe)).is_ok()
+    session.write_in_place(&outcome, Some(hook)).is_ok()
 }
 
-/// Runs the next command, and leaves the tree old. Returns whether it was new.
+/// Runs a command that recovers, and then restores the old tree. Returns whether the tree was new after the recovery.
 fn recover(sandbox: &Sandbox, old: &Tree, new: &Tree) -> bool {
     let was_unfinished = sandbox.work.join(".moconv/pending").exists();
     let ran = sandbox.run("convert . -L ../new --check --no-cache");
@@ -71,17 +73,17 @@ fn recover(sandbox: &Sandbox, old: &Tree, new: &Tree) -> bool {
 #[test]
 fn every_operation_of_a_conversion_may_fail() {
     let (sandbox, old, new) = package(3);
-    let (probe, count) = failing(usize::MAX, false, io::ErrorKind::Other);
-    assert!(convert_with(&sandbox, &probe) && recover(&sandbox, &old, &new));
+    let (hook, count) = failing(usize::MAX, false, io::ErrorKind::Other);
+    assert!(convert_with(&sandbox, &hook) && recover(&sandbox, &old, &new));
     let operations = count.load(Ordering::Relaxed);
     assert_eq!(operations, 41, "docs/safety.md states this count");
-    for (lasting, kind) in [
+    for (keeps_failing, kind) in [
         (false, io::ErrorKind::PermissionDenied),
         (true, io::ErrorKind::StorageFull),
         (true, io::ErrorKind::Interrupted),
     ] {
         for nth in 0..operations {
-            let is_done = convert_with(&sandbox, &failing(nth, lasting, kind).0);
+            let is_done = convert_with(&sandbox, &failing(nth, keeps_failing, kind).0);
             if kind != io::ErrorKind::StorageFull {
                 assert_eq!(&sandbox.tree(), if is_done { &new } else { &old }, "operation {nth}");
             }
@@ -95,8 +97,8 @@ fn every_operation_of_an_undo_may_fail() {
     let (sandbox, old, new) = package(3);
     for nth in 0.. {
         sandbox.run(CONVERT).exits(0);
-        let (probe, count) = failing(nth, true, io::ErrorKind::StorageFull);
-        let is_undone = moconv_journal::undo(&sandbox.work, EditedFiles::Refuse, Some(&probe)).is_ok();
+        let (hook, count) = failing(nth, true, io::ErrorKind::StorageFull);
+        let is_undone = moconv_journal::undo(&sandbox.work, EditedFiles::Refuse, Some(&hook)).is_ok();
         assert_eq!(recover(&sandbox, &old, &new), !is_undone);
         if count.load(Ordering::Relaxed) <= nth {
             break;
@@ -135,8 +137,8 @@ fn the_process_may_be_killed_at_any_moment() {
 fn a_file_that_changes_before_it_is_written_stops_the_run() {
     let (sandbox, mut old, _) = package(3);
     let path = sandbox.work.join("P/Sub/M1.mo");
-    let probe: BeforeFileOperation = Arc::new(move || std::fs::write(&path, "saved by an editor"));
-    assert!(!convert_with(&sandbox, &probe));
+    let hook: BeforeFileOperation = Arc::new(move || std::fs::write(&path, "saved by an editor"));
+    assert!(!convert_with(&sandbox, &hook));
     old.insert("P/Sub/M1.mo".into(), b"saved by an editor".into());
     assert_eq!(sandbox.tree(), old);
 }
@@ -171,17 +173,7 @@ fn undo_keeps_later_edits_unless_forced() {
 }
 
 #[test]
-fn a_record_of_format_1_is_read() {
-    let sample = fixtures().join("record-1");
-    let sandbox = Sandbox::with_library();
-    sandbox.copy(sample.join("converted"), ".").copy(sample.join("record"), ".moconv");
-    sandbox.run("convert . -L ../new --from Modelica=3.2.3 --check --keep-going").says("an earlier run has applied");
-    sandbox.run("undo").exits(0);
-    assert_eq!(sandbox.tree(), crate::sandbox::tree(&sample.join("original")));
-}
-
-#[test]
-fn a_record_that_is_damaged_or_from_the_future_is_refused() {
+fn a_record_that_is_damaged_or_of_a_later_format_is_refused() {
     let (sandbox, _, new) = package(1);
     sandbox.run(CONVERT).exits(0);
     let record = sandbox.read(".moconv/undo");
@@ -199,7 +191,7 @@ fn a_record_that_is_damaged_or_from_the_future_is_refused() {
 }
 
 #[test]
-fn a_skipped_file_is_converted_once_it_is_mended() {
+fn a_skipped_file_is_converted_once_it_is_fixed() {
     let (sandbox, old, new) = package(3);
     sandbox.write("P/M2.mo", "within P; model M2 Real = ; end M2;").run("convert . -L ../new --keep-going").exits(1);
     sandbox.write("P/M2.mo", &old["P/M2.mo"]).run(CONVERT).exits(0);

@@ -1,0 +1,106 @@
+//! The cache and `--watch` on real files. The tests in `crates/driver` cover which results are reused.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use crate::sandbox::{Sandbox, tree};
+
+const PACKAGE: &str = "package P annotation(uses(Modelica(version=\"3.2.3\"))); end P;";
+const MODELS: &str = "within P; package Many
+  model Base Modelica.Blocks.Sine s; end Base;
+  model Derived extends Base; Real y = s.freqHz; end Derived;
+  model Apart Modelica.Mechanics.World world(mue=1); Real z; equation z = 2; end Apart;
+end Many;";
+
+fn package() -> Sandbox {
+    let sandbox = Sandbox::with_library();
+    sandbox.write("P/package.mo", PACKAGE).write("P/Many.mo", MODELS);
+    sandbox
+}
+
+#[test]
+fn the_cache_follows_edits_of_models_and_scripts() {
+    const COMMAND: &str = "convert P -L ../new --check --keep-going --format json";
+    let sandbox = package();
+    let mut reports = Vec::new();
+    let mut compare_with_fresh_run = || {
+        let cached = sandbox.run(COMMAND).text();
+        assert_eq!(cached, sandbox.run(&format!("{COMMAND} --no-cache")).text());
+        assert_ne!(reports.last(), Some(&cached), "each edit must change the result");
+        reports.push(cached);
+    };
+
+    compare_with_fresh_run();
+    assert_eq!(tree(&sandbox.work.join("../cache")).len(), 1);
+    sandbox.write("P/User.mo", "within P; model User Many.Base b(s(freqHz=1)); end User;");
+    compare_with_fresh_run();
+    sandbox.replace("../new/convert.mos", "\"f\"", "\"y\"");
+    compare_with_fresh_run();
+    sandbox.replace("P/Many.mo", "Modelica.Blocks.Sine s;", "Real s;");
+    compare_with_fresh_run();
+    fs::remove_file(sandbox.work.join("P/Many.mo")).unwrap();
+    compare_with_fresh_run();
+}
+
+/// A running `moconv convert --watch`, which writes into `../copy`.
+struct Watch<'a> {
+    sandbox: &'a Sandbox,
+    process: Child,
+    lines: Receiver<String>,
+}
+
+impl<'a> Watch<'a> {
+    fn start(sandbox: &'a Sandbox) -> Self {
+        let arguments = ["convert", "P", "-L", "../new", "--out", "../copy", "--watch"];
+        let mut process = sandbox.command(&arguments).stderr(Stdio::piped()).spawn().unwrap();
+        let stderr = BufReader::new(process.stderr.take().unwrap());
+        let (sender, lines) = channel();
+        std::thread::spawn(move || stderr.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        Self { sandbox, process, lines }
+    }
+
+    /// The output of all rounds until a file of the copy contains `text`. A slow machine may need several rounds for
+    /// one edit.
+    fn output_until(&self, file: &str, text: &str) -> String {
+        let path = self.sandbox.work.join("../copy").join(file);
+        let mut output = String::new();
+        while let Ok(line) = self.lines.recv_timeout(Duration::from_secs(60)) {
+            output += &format!("{line}\n");
+            if line.contains("Watching") && fs::read_to_string(&path).is_ok_and(|content| content.contains(text)) {
+                return output;
+            }
+        }
+        panic!("{file} never contained {text:?}:\n{output}");
+    }
+}
+
+impl Drop for Watch<'_> {
+    fn drop(&mut self) {
+        self.process.kill().unwrap();
+        self.process.wait().unwrap();
+    }
+}
+
+#[test]
+fn watch_follows_models_scripts_and_new_folders() {
+    let sandbox = package();
+    let watch = Watch::start(&sandbox);
+    watch.output_until("Many.mo", "s.f;");
+
+    // Many editors save by renaming a hidden file.
+    sandbox.write("P/.new", MODELS.replace("z = 2", "z = world.mue"));
+    fs::rename(sandbox.work.join("P/.new"), sandbox.work.join("P/Many.mo")).unwrap();
+    let output = watch.output_until("Many.mo", "z = world.mu;");
+    for expected in ["P/Many.mo", "Wrote 1 file", "1 class "] {
+        assert!(output.contains(expected), "{output}");
+    }
+
+    sandbox.replace("../new/convert.mos", "\"f\"", "\"y\"");
+    assert!(watch.output_until("Many.mo", "y = s.y;").contains("convert.mos"));
+
+    sandbox.write("P/Sub/package.mo", "within P; package Sub Modelica.SIunits.Length x; end Sub;");
+    assert!(watch.output_until("Sub/package.mo", "Units.SI").contains("P/Sub"));
+}
