@@ -90,7 +90,7 @@ impl LoadedPackage {
     }
 }
 
-fn only_project(inputs: &Inputs, given: &Message) -> Result<ProjectId, Diagnostic> {
+fn only_project(inputs: &Inputs, given: &Message) -> Result<ProjectId, Failure> {
     let unhosted: Vec<(ProjectId, &Project)> = inputs.projects.iter().filter(|(_, it)| it.host.is_none()).collect();
     if let [(id, _)] = unhosted[..] {
         return Ok(id);
@@ -98,7 +98,7 @@ fn only_project(inputs: &Inputs, given: &Message) -> Result<ProjectId, Diagnosti
     let classes = unhosted.iter().flat_map(|(_, project)| &project.classes);
     let names: Vec<&str> = classes.take(CLASSES_SHOWN).map(|class| class.name.as_str()).collect();
     let message = message!["`", given.clone(), "` holds several top-level classes, such as ", names.join(", ")];
-    Err(Diagnostic::new(Code::Usage, message).help("give the folder or the file of one of them"))
+    Err(Diagnostic::new(Code::Usage, message).help("give the folder or the file of one of them").into())
 }
 
 fn check_files(db: &dyn Db, inputs: &Inputs) -> Result<(), Failure> {

@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use moconv_diagnostics::{Code, Diagnostic, message};
+use moconv_diagnostics::{Code, Diagnostic, Failure, message};
 use moconv_files::{Entry, holds_package, package_file};
 use moconv_source::{parse, stored_text};
 
 use crate::db::Db;
 
 /// The canonical form of a path that the user has given. `what` names it in the error, as in "the script".
-pub fn canonical(db: &dyn Db, path: &Path, what: &str) -> Result<PathBuf, Diagnostic> {
+pub fn canonical(db: &dyn Db, path: &Path, what: &str) -> Result<PathBuf, Failure> {
     db.files().storage().canonical(path).map_err(|error| {
-        Diagnostic::new(Code::Unreadable, message![format!("cannot read {what} `"), path, format!("`: {error}")])
+        let message = message![format!("cannot read {what} `"), path, format!("`: {error}")];
+        Diagnostic::new(Code::Unreadable, message).into()
     })
 }
 

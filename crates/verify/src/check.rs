@@ -54,7 +54,7 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, circumstances: &dyn 
             report.unknown_names.push(missing.name());
         }
         let diagnostic = wording::describe(db, class, problem);
-        if let Some(explained) = explain(Resolver::new(db, class.root(db)), diagnostic, missing, circumstances) {
+        if let Some(explained) = explain(Resolver::new(db, class.package(db)), diagnostic, missing, circumstances) {
             report.diagnostics.push(explained);
         }
     }

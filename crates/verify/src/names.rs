@@ -43,9 +43,9 @@ impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
             return;
         }
         for entry in modification.entries.iter().filter(|entry| entry.member == Lookup::Absent) {
-            let (Some(owner), Some(ident)) = (entry.owner, entry.ident()) else { continue };
-            let span = NodeSpan::Node(ident.id());
-            let modified = entry.parent.and_then(|parent| modification.entries[parent].member.found());
+            let Some(owner) = entry.owner else { continue };
+            let span = NodeSpan::Node(entry.ident.id());
+            let modified = modification.parent_of(entry).and_then(|parent| parent.member.found());
             let missing = MissingName {
                 ident: Some(span),
                 is_in_placeholder: modified.is_some_and(|member| self.is_placeholder(member)),
@@ -69,7 +69,7 @@ impl<'db> NameChecker<'_, 'db> {
         let head = reference.path.head();
         let is_library = reference.resolved.route == Route::TopLevel
             && reference.role != Role::Mention
-            && head != self.resolver.root.name(self.resolver.db);
+            && head != self.resolver.package().name(self.resolver.db);
         if is_library && !self.verification.libraries.contains(&head) {
             self.verification.libraries.push(head);
         }

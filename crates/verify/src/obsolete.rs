@@ -10,7 +10,7 @@ use crate::problem::{Problem, ProblemKind};
 pub(crate) fn check_obsolete<'db>(resolver: Resolver<'db>, reference: &Reference<'_, 'db>) -> Option<Problem<'db>> {
     let db = resolver.db;
     let class = reference.resolved.class().found()?;
-    if class.root(db) == resolver.root || !class.is_from_source(db) || class.is_inline(db) {
+    if class.package(db) == resolver.package() || !class.is_from_source(db) || class.is_inline(db) {
         return None;
     }
     let notice = obsolete_notice(db, class)?.to_owned();

@@ -94,7 +94,7 @@ impl<'db> MissingName<'db> {
 
 fn is_or_extends_library_class<'db>(resolver: Resolver<'db>, class: Class<'db>) -> bool {
     let db = resolver.db;
-    let is_library = |class: Class<'db>| class.root(db) != resolver.root && class.root(db).is_library(db);
+    let is_library = |class: Class<'db>| class.package(db) != resolver.package() && class.package(db).is_library(db);
     // Nearly every class extends an icon of a library. An icon has no elements that an upgrade could remove.
     let mut bases = base_classes(db, class).classes.iter();
     is_library(class) || bases.any(|base| is_library(base.class) && !base.outline.elements.is_empty())

@@ -11,7 +11,7 @@ use crate::problem::Verification;
 /// The result holds no positions, so it stays valid after an edit that only moves lines or changes another class.
 #[salsa::tracked]
 pub fn verify<'db>(db: &'db dyn Db, class: Class<'db>) -> Verification<'db> {
-    let resolver = Resolver::new(db, class.root(db));
+    let resolver = Resolver::new(db, class.package(db));
     let mut verification = Verification::default();
     let Some((_, syntax)) = class.own_syntax(db) else { return verification };
     check_inheritance(resolver, class, syntax, &mut verification.problems);

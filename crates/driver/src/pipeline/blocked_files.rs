@@ -84,7 +84,7 @@ fn first_unknown_subject(
     let (text, classes) = file.classes(db, run.schedule.steps.first()?.package_set, &run.inputs.projects[project])?;
     for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
         let mut finder = UnknownSubjectFinder { subjects, found: None };
-        walk_own(Resolver::new(db, class.root(db)), class, &mut finder);
+        walk_own(Resolver::new(db, class.package(db)), class, &mut finder);
         if let Some(span) = finder.found {
             return Some(span.range(&syntax.tree));
         }
@@ -107,8 +107,7 @@ impl<'db> Visitor<'db> for UnknownSubjectFinder<'_> {
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         let unresolved = modification.entries.iter().filter(|entry| entry.member.found().is_none());
-        if let Some(ident) = unresolved.filter_map(|entry| entry.ident()).find(|it| self.subjects.contains(&it.name()))
-        {
+        if let Some(ident) = unresolved.map(|entry| entry.ident).find(|it| self.subjects.contains(&it.name())) {
             self.found.get_or_insert(NodeSpan::Node(ident.id()));
         }
     }

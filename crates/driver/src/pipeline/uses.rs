@@ -1,7 +1,7 @@
 //! Decides what the `uses` annotation of a project says after the run.
 
 use moconv_parser::Symbol;
-use moconv_plan::{UsesUpdate, plan_uses};
+use moconv_plan::{UsesUpdate, uses_changes};
 use moconv_project::{Db, ProjectId};
 use moconv_rewrite::rewrite;
 use moconv_rules::{Manifest, Version};
@@ -31,7 +31,8 @@ pub(super) fn update_uses(
         if stored.manifest.uses.is_empty() && (project.host.is_some() || !project.within.is_empty()) {
             continue;
         }
-        let changes = plan_uses(class.tree.root(), &wanted_update(db, run, id, result, &stored.manifest));
+        let Some(syntax) = class.tree.class() else { continue };
+        let changes = uses_changes(syntax, &wanted_update(db, run, id, result, &stored.manifest));
         step.edits.extend(rewrite(&class.tree, text.source(db), changes.iter().flat_map(|change| &change.operations)));
         for change in &changes {
             step.kinds.push(change.kind);

@@ -99,7 +99,8 @@ impl Catalog {
 
     /// Reads every library given with `-L`. This finds those whose folder is not named after them.
     pub(crate) fn read_given(&mut self, db: &dyn Db) {
-        for (_, path) in self.candidates[..self.given_count].to_vec() {
+        let given = self.candidates[..self.given_count].to_vec();
+        for (_, path) in given {
             self.add_by_content(db, &path);
         }
     }

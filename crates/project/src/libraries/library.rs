@@ -137,7 +137,7 @@ impl Library {
     }
 
     /// Fails if an annotation gives two different conversions for a version on the route.
-    pub(crate) fn check_unambiguous(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Diagnostic> {
+    pub(crate) fn check_unambiguous(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Failure> {
         for step in route {
             let contradicts = |other: &&Step| {
                 other.manifest == step.manifest && other.from == step.from && other.source != step.source
@@ -148,7 +148,8 @@ impl Library {
                     .with_known_steps(Diagnostic::new(Code::BadAnnotation, message))
                     .at(self.step_location(db, step))
                     .with_related(Relation::Other, self.step_location(db, other))
-                    .help("give the right script with --script"));
+                    .help("give the right script with --script")
+                    .into());
             }
         }
         Ok(())
