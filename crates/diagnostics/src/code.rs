@@ -1,6 +1,7 @@
 //! Every kind of diagnostic, with its stable name, its usual severity, its cause and its cure.
 //!
-//! `docs/diagnostics.md` is generated from this list. A name never changes, and never gets another meaning.
+//! `docs/diagnostics.md` is generated from this list. After a change here, run
+//! `MOCONV_UPDATE_DOCS=1 cargo test -p moconv --lib`. A name never changes, and never gets another meaning.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +11,17 @@ pub enum Severity {
     Warning,
     /// The place needs manual review, or the run cannot go on.
     Error,
+}
+
+impl Severity {
+    /// The name that users and programs see. JSON and SARIF both use it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
 }
 
 /// The section of the manual that lists a code.
@@ -320,5 +332,23 @@ codes! {
     NoCounterpart("no-counterpart", Warning, Sysml) {
         cause: "An element cannot be translated, and is left out.",
         cure: "Nothing needs to be done, unless the model needs the element.",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn no_two_codes_have_the_same_name() {
+        let names: BTreeSet<&str> = Code::ALL.iter().map(|code| code.name()).collect();
+        assert_eq!(names.len(), Code::ALL.len());
+    }
+
+    #[test]
+    fn the_codes_of_one_topic_stand_together() {
+        assert!(Code::ALL.is_sorted_by_key(|code| code.topic() as u8));
     }
 }

@@ -27,6 +27,7 @@ pub struct Diagnostic<L = Location> {
     pub related: Vec<Related<L>>,
     /// What to do.
     pub help: Vec<Message>,
+    /// Only programs see the fix. So the message or the help must also say the correction in words.
     pub fix: Option<Fix<L>>,
 }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::location::Location;
 
-/// `L` says how places are given, as in [`crate::Diagnostic`].
+/// Edits that correct the cause of a diagnostic. `L` says how places are given, as in [`crate::Diagnostic`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Fix<L = Location> {
     /// What the fix does, such as "replace it with `speed`".
@@ -18,7 +18,7 @@ pub struct Fix<L = Location> {
 pub enum Applicability {
     /// The fix cannot change what a model means, so a tool may apply it without asking.
     Safe,
-    /// The fix is a likely correction. A person must confirm it.
+    /// The fix is a likely correction. The user must confirm it.
     NeedsReview,
 }
 

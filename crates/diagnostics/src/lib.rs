@@ -13,4 +13,4 @@ pub use crate::code::{Code, Severity, Topic};
 pub use crate::diagnostic::{Diagnostic, Failure, Related, Relation};
 pub use crate::fix::{Applicability, Fix, FixEdit};
 pub use crate::location::{LineIndex, Location, printable};
-pub use crate::message::{Message, MessagePart};
+pub use crate::message::Message;

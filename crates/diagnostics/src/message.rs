@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-/// Make one from a string, or with [`message!`](crate::message!) if it names a file.
+/// The words of a diagnostic. Make one from a string, or with [`message!`](crate::message!) if it names a file.
 ///
 /// It has no method that searches or changes the text, because the wording may change in any release.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Message(Vec<MessagePart>);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum MessagePart {
+enum MessagePart {
     Text(String),
     Path(PathBuf),
 }

@@ -1,94 +1,59 @@
-//! The command line. Public only for the program's `main`, and not part of the stable interface.
+//! The command line: it reads the arguments, runs a command, prints the results and chooses the exit code.
+//!
+//! This module is public only so that `main` can call it. It is not part of the stable API.
 
-mod arguments;
-mod author;
+// What all commands use.
+pub(crate) mod arguments;
 mod console;
-mod convert;
-mod diff;
-mod html;
 mod interrupt;
-mod machine;
-mod summary;
-mod sysml;
-mod watch;
+mod progress;
+mod status;
 
-use std::path::Path;
+// The commands.
+mod author;
+mod completions;
+mod convert;
+mod manual;
+mod sysml;
+mod undo;
+
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
-use moconv_diagnostics::{Code, Diagnostic, Failure};
-use moconv_journal::{EditedFiles, Undone};
+use clap::Parser;
+use moconv_diagnostics::Failure;
 
 use self::arguments::{Arguments, Command};
 use self::console::Console;
-use self::convert::Task;
-use crate::report::Report;
-use crate::request::on_threads;
-
-/// The exit codes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Done = 0,
-    /// Done, but a person must look.
-    Attention = 1,
-    /// Nothing was written.
-    Failed = 2,
-}
-
-impl Status {
-    fn of(report: &Report) -> Self {
-        if report.needs_attention() { Self::Attention } else { Self::Done }
-    }
-}
+use self::status::Status;
+use crate::threads::on_threads;
 
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let console = Console::new(&arguments);
-    let result = on_threads(arguments.jobs.map_or(0, usize::from), || run(&arguments.command, &console));
-    let status = result.unwrap_or_else(|failure| console.failure(&failure));
-    // A result that cannot be printed is a failure, but files that have changed must not be denied.
-    let has_written = match &arguments.command {
-        Command::Convert(it) => !it.check && !it.diff,
-        Command::Rename(it) => !it.diff,
-        command => matches!(command, Command::Undo { .. } | Command::Sysml(_)),
+    let thread_count = arguments.jobs.map_or(0, usize::from);
+    let mut status = match on_threads(thread_count, || run(&arguments.command, &console)) {
+        Ok(status) => status,
+        Err(failure) => {
+            console.print_failure(&failure);
+            Status::Failed
+        }
     };
-    let least = match (console.has_failed(), has_written) {
-        (false, _) => Status::Done,
-        (true, true) => Status::Attention,
-        (true, false) => Status::Failed,
-    };
-    ExitCode::from((status as u8).max(least as u8))
+    if console.has_lost_output() {
+        // `Failed` promises that no file has changed, so a command that may have changed files must not use it here.
+        status = status.max(if arguments.command.changes_files() { Status::NeedsReview } else { Status::Failed });
+    }
+    ExitCode::from(status.exit_code())
 }
 
 fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
     match command {
-        Command::Convert(arguments) => convert::run(arguments, Task::Convert, console),
-        Command::Check(models) => convert::run(&models.clone().into(), Task::Check, console),
-        Command::Undo { path, force } => {
-            let edited = if *force { EditedFiles::Overwrite } else { EditedFiles::Refuse };
-            let Undone { restored: files, notes } = moconv_journal::undo(path, edited, Some(&interrupt::probe()))?;
-            let report = console.report_on(&files, &notes);
-            console.list("restored", &report);
-            console.finish(&report, Status::Done, &format!("Restored {}.", summary::counted(files.len(), "file")))
-        }
+        Command::Convert(arguments) => convert::convert(arguments, console),
+        Command::Check(models) => convert::check(models, console),
+        Command::Undo(arguments) => undo::run(arguments, console),
         Command::Script(command) => author::script(command, console),
         Command::Rename(arguments) => author::rename(arguments, console),
         Command::Sysml(command) => sysml::run(command, console),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "moconv", &mut script);
-            console.result(&script);
-            Ok(Status::Done)
-        }
-        Command::Manual => {
-            console.result(&arguments::manual());
-            Ok(Status::Done)
-        }
+        Command::Completions { shell } => Ok(completions::run(*shell, console)),
+        Command::Manual => Ok(manual::run(console)),
     }
-}
-
-fn write_file(path: &Path, content: &[u8]) -> Result<(), Failure> {
-    let unwritable =
-        |error| vec![Diagnostic::new(Code::WriteFailed, format!("cannot write `{}`: {error}", path.display()))];
-    std::fs::write(path, content).map_err(unwritable)
 }

@@ -19,13 +19,26 @@
 //! # Ok::<(), moconv::Error>(())
 //! ```
 //!
-//! What this page lists is stable. The `moconv-*` crates behind it are internal, and change without notice.
+//! Everything on this page is stable. The `moconv-*` crates behind it are internal, and may change in any release.
 
+// A run produces `results`. `report_builder` turns them into the public `report`, and `output` turns them into text.
+// Only `cli` prints.
 #[doc(hidden)]
 pub mod cli;
-mod overlay;
+#[cfg(test)]
+mod generated_pages;
+mod memory_texts;
+mod output;
+mod paths;
 mod report;
+mod report_builder;
 mod request;
+mod results;
+#[cfg(test)]
+mod test_results;
+mod threads;
 
-pub use crate::report::{Change, Diagnostic, Error, File, Place, Report, Rule, Severity, Upgrade};
+pub use crate::report::{
+    Applicability, Change, Diagnostic, Error, File, Fix, FixEdit, Place, Report, Rule, Severity, Upgrade,
+};
 pub use crate::request::{Request, undo};

@@ -1,7 +1,6 @@
-//! What to convert or check, and the three ways to run it.
+//! The entry points of the public API: what to convert or check, and the ways to run it.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::Session;
@@ -9,21 +8,14 @@ use moconv_journal::EditedFiles;
 use moconv_project::{Mode, Options, default_places};
 use moconv_source::Mutability;
 
-use crate::overlay::Overlay;
-use crate::report::{Error, Paths, Report};
+use crate::memory_texts::{self, MemoryTexts};
+use crate::paths::Paths;
+use crate::report::{Error, Report};
+use crate::report_builder::ReportBuilder;
+use crate::results::Results;
+use crate::threads::on_threads;
 
-/// Room for the deepest nesting that the parser accepts, in every pass and in a debug build.
-const STACK_SIZE: usize = 64 << 20;
-
-/// Runs `work` where its parallel parts get `jobs` threads; with 0, one for each processor.
-pub(crate) fn on_threads<T: Send>(jobs: usize, work: impl FnOnce() -> T + Send) -> T {
-    match rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(STACK_SIZE).build() {
-        Ok(pool) => pool.install(work),
-        Err(_) => work(),
-    }
-}
-
-/// The models to work on, and how. Each method stands for the command-line option of that name.
+/// The models to work on, and the options. Most methods match the command-line option of the same name.
 #[derive(Clone)]
 pub struct Request {
     options: Options,
@@ -32,7 +24,7 @@ pub struct Request {
 }
 
 impl Request {
-    /// Each path is a `.mo` file, a package, or a folder that holds some.
+    /// Each path is a `.mo` file, a package, or a folder that contains such files or packages.
     pub fn new<P: Into<PathBuf>>(paths: impl IntoIterator<Item = P>) -> Self {
         let options = Options {
             paths: paths.into_iter().map(Into::into).collect(),
@@ -42,13 +34,15 @@ impl Request {
         Self { options, texts: Vec::new(), jobs: 0 }
     }
 
-    /// Adds a file in memory. A path of the request that names it, or a folder above it, then means the memory.
+    /// Adds a file that exists only in memory.
+    ///
+    /// If a path of the request names this file or a folder above it, that path is read from memory, not from the disk.
     pub fn text(mut self, path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
         self.texts.push((path.into(), text.into()));
         self
     }
 
-    /// Adds a folder of libraries, one library's folder, or a `.mo` file.
+    /// Adds a place to look for libraries: a folder of libraries, the folder of one library, or a `.mo` file.
     pub fn library_path(mut self, path: impl Into<PathBuf>) -> Self {
         self.options.library_paths.push(path.into());
         self
@@ -60,19 +54,19 @@ impl Request {
         self
     }
 
-    /// Supplies or overrides the version that the `uses` annotation gives for a library.
+    /// Sets the version of a library that the models are written for. It overrides the `uses` annotation.
     pub fn from(mut self, library: impl Into<String>, version: impl Into<String>) -> Self {
         self.options.from.push((library.into(), version.into()));
         self
     }
 
-    /// Converts to this version of a library, and not to the newest.
+    /// Converts to this version of a library instead of the newest one.
     pub fn to(mut self, library: impl Into<String>, version: impl Into<String>) -> Self {
         self.options.to.push((library.into(), version.into()));
         self
     }
 
-    /// Applies this script instead of the libraries' own; several are applied in order.
+    /// Applies this script instead of the scripts of the libraries. Several scripts are applied in order.
     pub fn script(mut self, path: impl Into<PathBuf>) -> Self {
         self.options.scripts.push(path.into());
         self
@@ -84,18 +78,18 @@ impl Request {
         self
     }
 
-    /// The number of threads; by default, one for each processor.
+    /// Sets the number of threads. The default is one for each processor.
     pub fn jobs(mut self, jobs: usize) -> Self {
         self.jobs = jobs;
         self
     }
 
-    /// Works out the conversion and writes nothing. The report holds the converted files.
+    /// Computes the conversion and writes nothing. The report holds the converted files.
     pub fn preview(&self) -> Result<Report, Error> {
         self.run(Mode::Preview)
     }
 
-    /// Converts the files on the disk, all or none; [`undo`] takes that back.
+    /// Converts the files on the disk: all of them, or none if the run fails. [`undo`] restores them.
     ///
     /// ```no_run
     /// let report = moconv::Request::new(["MyLibrary"]).library_path("ModelicaStandardLibrary").convert()?;
@@ -118,39 +112,48 @@ impl Request {
     }
 
     fn run(&self, mode: Mode) -> Result<Report, Error> {
-        let writes = mode == Mode::InPlace;
-        let (mut options, overlay) = (Options { mode, ..self.options.clone() }, Overlay::new(&self.texts));
+        let texts = MemoryTexts::new(&self.texts);
+        let mut options = Options { mode, ..self.options.clone() };
         for path in options.paths.iter_mut().chain(&mut options.library_paths).chain(&mut options.scripts) {
-            *path = overlay.locate(path);
+            *path = texts.locate(path);
         }
-        let is_in_memory = options.paths.iter().any(|path| path.starts_with(&overlay.root));
-        let paths = if is_in_memory { Paths::below(overlay.root.clone()) } else { Paths::from_here() };
-        let run = || -> Result<Report, Failure> {
-            if writes && is_in_memory {
-                return Err(vec![
-                    Diagnostic::new(Code::Usage, "texts in memory cannot be converted in place").help("call `preview`"),
-                ]);
-            }
-            let mut session = Session::new(Arc::new(overlay), options, Mutability::Fixed);
-            if !is_in_memory {
-                session = session.on_disk();
-            }
-            let outcome = session.run()?;
-            let replacements = session.replacements(&outcome, |_| true)?;
-            if writes {
-                session.write_in_place(&outcome, None)?;
-            }
-            Ok(Report::new(&outcome, replacements, &paths))
-        };
-        on_threads(self.jobs, run).map_err(|failure| Error::new(&failure, &paths))
+        let paths = if has_input_in_memory(&options) { Paths::below(memory_texts::root()) } else { Paths::from_here() };
+        let builder = ReportBuilder::new(&paths);
+        on_threads(self.jobs, || run_session(options, texts, builder)).map_err(|failure| builder.error(&failure))
     }
 }
 
-/// Restores what the last conversion at `path` changed, and returns the files. It refuses to overwrite a file that
-/// has been edited since, unless `force` is set.
+fn has_input_in_memory(options: &Options) -> bool {
+    options.paths.iter().any(|path| path.starts_with(memory_texts::root()))
+}
+
+fn run_session(options: Options, texts: MemoryTexts, builder: ReportBuilder<'_>) -> Result<Report, Failure> {
+    let is_in_memory = has_input_in_memory(&options);
+    let is_in_place = options.mode == Mode::InPlace;
+    if is_in_place && is_in_memory {
+        let error = Diagnostic::new(Code::Usage, "texts in memory cannot be converted in place");
+        return Err(error.help("call `preview` instead").into());
+    }
+
+    let mut session = Session::new(texts.into_storage(), options, Mutability::Fixed);
+    if !is_in_memory {
+        session = session.on_disk();
+    }
+    let outcome = session.run()?;
+    let replacements = session.replacements(&outcome, |_| true)?;
+    if is_in_place {
+        session.write_in_place(&outcome, None)?;
+    }
+    Ok(builder.report_with_contents(&Results::of_run(&outcome), replacements))
+}
+
+/// Restores the files that the last conversion at `path` changed, and returns their paths.
+///
+/// If one of the files has been edited since, nothing is restored, unless `force` is set.
 pub fn undo(path: impl AsRef<Path>, force: bool) -> Result<Vec<PathBuf>, Error> {
     let edited = if force { EditedFiles::Overwrite } else { EditedFiles::Refuse };
-    moconv_journal::undo(path.as_ref(), edited, None)
-        .map(|undone| undone.restored)
-        .map_err(|failure| Error::new(&failure, &Paths::from_here()))
+    match moconv_journal::undo(path.as_ref(), edited, None) {
+        Ok(undone) => Ok(undone.restored),
+        Err(failure) => Err(ReportBuilder::new(&Paths::from_here()).error(&failure)),
+    }
 }

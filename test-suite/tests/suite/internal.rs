@@ -6,17 +6,7 @@ use insta::assert_snapshot;
 use moconv_rules::{Action, read_script};
 
 use crate::accuracy::{declared_classes, open};
-use crate::sandbox::{Sandbox, corpus, fixtures, tree};
-
-#[test]
-fn every_code_is_in_the_manual() {
-    let page = std::fs::read_to_string(fixtures().join("../../docs/diagnostics.md")).unwrap();
-    let mut listed: Vec<&str> = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
-    let mut codes: Vec<&str> = moconv_diagnostics::Code::ALL.iter().map(|code| code.name()).collect();
-    listed.sort_unstable();
-    codes.sort_unstable();
-    assert_eq!(listed, codes);
-}
+use crate::sandbox::{Sandbox, corpus, tree};
 
 #[test]
 #[ignore = "needs the corpus"]

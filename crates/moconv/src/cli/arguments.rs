@@ -1,22 +1,25 @@
-//! Commands and options. Their spellings are a contract: add to them, and never change them.
+//! The commands and their options. The doc comments here are the help texts, and the source of `docs/commands.md`.
+//!
+//! Users' scripts depend on the spellings. Add to them, but never change or remove one.
 
-use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use moconv_workspace::{Options, default_places};
 
+const MAX_THREADS: u16 = 512;
+
 const AFTER_HELP: &str = "\
 Examples:
   moconv convert MyLibrary -L path/to/MSL --diff   Show what would change
-  moconv convert MyLibrary -L path/to/MSL          Convert in place
-  moconv undo MyLibrary                            Take that back
-  moconv check MyLibrary -L path/to/MSL            Look every name up
+  moconv convert MyLibrary -L path/to/MSL          Convert the files in place
+  moconv undo MyLibrary                            Restore the files
+  moconv check MyLibrary -L path/to/MSL            Check that every name resolves
 
 Exit codes:
-  0  Done, or nothing to do; there may be warnings
-  1  Done, but a person must look; or --check, check, lint or verify found something
-  2  Nothing was written";
+  0  Success, or there was nothing to do. There may be warnings.
+  1  Something needs manual review, or `convert --check` found files to convert.
+  2  The command failed, and nothing was written.";
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
@@ -25,6 +28,11 @@ Examples:
   moconv convert . -L libraries --to Buildings=9.0.0 --out ../converted --report review.html
   moconv convert . --script Convert_1_to_2.mos --diff";
 
+const RENAME_EXAMPLES: &str = "\
+Examples:
+  moconv rename Hydro Hydro.Pump Hydro.Machines.Pump
+  moconv rename Hydro Hydro.Tank.level height --diff";
+
 /// Upgrades Modelica models when the libraries under them change.
 #[derive(Parser)]
 #[command(name = "moconv", version, after_help = AFTER_HELP)]
@@ -32,7 +40,7 @@ pub(super) struct Arguments {
     #[command(subcommand)]
     pub(super) command: Command,
 
-    /// How to print the result
+    /// The format of the output
     #[arg(long, global = true, value_enum, default_value_t = Format::Text, help_heading = "Output")]
     pub(super) format: Format,
 
@@ -40,7 +48,7 @@ pub(super) struct Arguments {
     #[arg(short, long, global = true, help_heading = "Output")]
     pub(super) verbose: bool,
 
-    /// Print errors only
+    /// Print only errors
     #[arg(short, long, global = true, conflicts_with = "verbose", help_heading = "Output")]
     pub(super) quiet: bool,
 
@@ -62,17 +70,9 @@ pub(super) enum Command {
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert(Convert),
 
-    /// Restore what the last conversion changed
+    /// Restore the files that the last conversion or rename changed
     #[command(after_help = "Example:\n  moconv undo MyLibrary")]
-    Undo {
-        /// The path that was converted
-        #[arg(default_value = ".")]
-        path: PathBuf,
-
-        /// Restore also the files that have been edited since
-        #[arg(short, long)]
-        force: bool,
-    },
+    Undo(Undo),
 
     /// Report every name that does not resolve
     #[command(after_help = "Example:\n  moconv check MyLibrary -L path/to/MSL --format sarif")]
@@ -82,18 +82,19 @@ pub(super) enum Command {
     #[command(subcommand)]
     Script(Script),
 
-    /// Rename or move a class, or rename a component, in your own library, and record the rule
-    #[command(
-        after_help = "Examples:\n  moconv rename Hydro Hydro.Pump Hydro.Machines.Pump\n  moconv rename Hydro Hydro.Tank.level height --diff"
-    )]
+    /// Rename or move a class, or rename a component, in your own library, and write the conversion rule
+    #[command(after_help = RENAME_EXAMPLES)]
     Rename(Rename),
 
     /// Translate to or from SysML
     #[command(subcommand)]
     Sysml(Sysml),
 
-    /// Print the completions for a shell
-    Completions { shell: clap_complete::Shell },
+    /// Print a script that makes a shell complete the commands and options
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
 
     /// Print the man page
     Manual,
@@ -101,29 +102,30 @@ pub(super) enum Command {
 
 #[derive(Args, Clone, Default)]
 pub(super) struct Libraries {
-    /// A folder of libraries, one library's folder, or a .mo file; repeatable
+    /// Where to look for libraries: a folder of libraries, the folder of one library, or a .mo file. Can be repeated
     #[arg(short = 'L', long = "library-path", value_name = "DIR")]
     pub(super) paths: Vec<PathBuf>,
 }
 
+// The arguments that `convert` and `check` share.
 #[derive(Args, Clone, Default)]
 pub(super) struct Models {
-    /// A .mo file, a package, or a folder that holds some
+    /// A .mo file, a package, or a folder that contains such files or packages
     #[arg(default_value = ".", value_name = "PATH")]
     pub(super) inputs: Vec<PathBuf>,
 
     #[command(flatten)]
     pub(super) libraries: Libraries,
 
-    /// Run again on every change; `convert` needs --check, --diff or --out for this
+    /// Run again whenever a file changes. With `convert`, this needs --check, --diff or --out
     #[arg(long)]
     pub(super) watch: bool,
 
-    /// Neither read nor write the results of earlier runs
+    /// Do not read or write the cache of results
     #[arg(long)]
     pub(super) no_cache: bool,
 
-    /// Write a page for a reviewer
+    /// Write an HTML page for reviewing the changes and diagnostics
     #[arg(long, value_name = "FILE.html", help_heading = "Output")]
     pub(super) report: Option<PathBuf>,
 }
@@ -134,27 +136,28 @@ pub(super) struct Convert {
     #[command(flatten)]
     pub(super) models: Models,
 
-    /// The version to convert to [default: the newest found]
+    /// The version of a library to convert to [default: the newest one found]
     #[arg(long, value_name = "LIB=VERSION", value_parser = library_version)]
     pub(super) to: Vec<(String, String)>,
 
-    /// The version that the models are written for; supplies or overrides `uses`
+    /// The version of a library that the models are written for [default: the one in the `uses` annotation]
     #[arg(long, value_name = "LIB=VERSION", value_parser = library_version)]
     pub(super) from: Vec<(String, String)>,
 
-    /// Apply this script instead of the library's own; repeatable, in order; needs no library
+    /// Apply this conversion script instead of the library's own. It works without the library. Several scripts
+    /// are applied in order
     #[arg(long, value_name = "FILE")]
     pub(super) script: Vec<PathBuf>,
 
-    /// Print a unified diff that `git apply` takes; write nothing
+    /// Print the changes as a diff for `git apply`, and change no model
     #[arg(long)]
     pub(super) diff: bool,
 
-    /// List the files that would change, and exit with 1 if there are any; write nothing
+    /// List the files that would change, and change no model. The exit code is 1 if there are any
     #[arg(long)]
     pub(super) check: bool,
 
-    /// Write a converted copy, resources included, and leave the input alone
+    /// Write a converted copy with all resources to this folder, and do not change the input
     #[arg(long, value_name = "DIR")]
     pub(super) out: Option<PathBuf>,
 
@@ -162,16 +165,28 @@ pub(super) struct Convert {
     #[arg(long)]
     pub(super) keep_going: bool,
 
-    /// Apply the rules also to files that they have converted before
+    /// Apply the rules even to files that they have converted before
     #[arg(long)]
+    pub(super) force: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Undo {
+    /// The path that was converted
+    #[arg(default_value = ".")]
+    pub(super) path: PathBuf,
+
+    /// Also restore the files that have been edited since the conversion, and lose those edits
+    #[arg(short, long)]
     pub(super) force: bool,
 }
 
 #[derive(Subcommand)]
 pub(super) enum Script {
-    /// Find the faults of a script, or of a package's `conversion` annotation and all its scripts
+    /// Find mistakes in a script, or in the `conversion` annotation of a package and all its scripts
     #[command(after_help = "Example:\n  moconv script lint MyLibrary")]
     Lint {
+        /// A conversion script, or a package
         #[arg(value_name = "FILE|PACKAGE")]
         path: PathBuf,
 
@@ -179,24 +194,24 @@ pub(super) enum Script {
         libraries: Libraries,
     },
 
-    /// Report what the old version offers and the script does not convert
+    /// Report the changes between two versions of a library that the script does not cover
     #[command(after_help = "Example:\n  moconv script verify --old v1/MyLibrary --new v2/MyLibrary")]
     Verify {
         #[command(flatten)]
         versions: Versions,
 
-        /// The script [default: the one that the new version names for the old]
+        /// The script to verify [default: the one that the new version names for the old version]
         #[arg(long, value_name = "FILE")]
         script: Option<PathBuf>,
     },
 
-    /// Infer a script from two versions
+    /// Generate a script by comparing two versions of a library
     #[command(after_help = "Example:\n  moconv script generate --old v1/MyLibrary --new v2/MyLibrary -o 1_to_2.mos")]
     Generate {
         #[command(flatten)]
         versions: Versions,
 
-        /// Write the script to this new file, and not to standard output
+        /// Write the script to this new file instead of standard output
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
     },
@@ -208,7 +223,7 @@ pub(super) struct Versions {
     #[arg(long, value_name = "PACKAGE")]
     pub(super) old: PathBuf,
 
-    /// The new version
+    /// The new version of the library
     #[arg(long, value_name = "PACKAGE")]
     pub(super) new: PathBuf,
 
@@ -224,14 +239,14 @@ pub(super) struct Rename {
     /// The full name of a class, a component or an enumeration literal
     pub(super) old: String,
 
-    /// The new full name, or just the new last identifier
+    /// The new full name, or only its last identifier
     pub(super) new: String,
 
-    /// The script that gets the rules [default: the one that ends at the library's version]
+    /// The script to add the rules to [default: the one that converts to the library's current version]
     #[arg(long, value_name = "FILE")]
     pub(super) script: Option<PathBuf>,
 
-    /// Print a unified diff; write nothing
+    /// Print the changes as a diff, and change no file
     #[arg(long)]
     pub(super) diff: bool,
 
@@ -241,7 +256,7 @@ pub(super) struct Rename {
 
 #[derive(Subcommand)]
 pub(super) enum Sysml {
-    /// Write a model or package as XMI, with the profile beside it
+    /// Write a model or a package as XMI, and write the profile next to it
     #[command(after_help = "Example:\n  moconv sysml export MyLibrary -o MyLibrary.uml -L path/to/MSL")]
     Export {
         /// A .mo file or a package
@@ -251,7 +266,7 @@ pub(super) enum Sysml {
         #[arg(short, long, value_name = "FILE")]
         output: PathBuf,
 
-        /// [default: omg for an .xmi file, otherwise papyrus]
+        /// The kind of XMI to write [default: omg for an .xmi file, otherwise papyrus]
         #[arg(long, value_enum)]
         dialect: Option<Dialect>,
 
@@ -265,7 +280,7 @@ pub(super) enum Sysml {
         /// A .uml, .xmi or .mdzip file
         file: PathBuf,
 
-        /// The folder that gets the package
+        /// The folder in which the package is created
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
     },
@@ -275,7 +290,7 @@ pub(super) enum Sysml {
 pub(super) enum Dialect {
     /// Eclipse UML2, as Papyrus writes it
     Papyrus,
-    /// The OMG's namespaces, as Cameo writes them
+    /// The namespaces of the OMG standard, as Cameo writes them
     Omg,
 }
 
@@ -294,38 +309,49 @@ impl Libraries {
     }
 }
 
-impl From<Models> for Convert {
-    fn from(models: Models) -> Self {
-        Self { models, ..Self::default() }
+impl Command {
+    /// Whether the command writes models when it succeeds.
+    pub(super) fn changes_files(&self) -> bool {
+        match self {
+            Self::Convert(convert) => !convert.check && !convert.diff,
+            Self::Rename(rename) => !rename.diff,
+            Self::Undo(_) | Self::Sysml(_) => true,
+            Self::Check(_) | Self::Script(_) | Self::Completions { .. } | Self::Manual => false,
+        }
     }
 }
 
 fn library_version(text: &str) -> Result<(String, String), &'static str> {
     let (library, version) = text.split_once('=').unwrap_or_default();
-    let is_whole = !library.trim().is_empty() && !version.trim().is_empty();
-    is_whole
-        .then(|| (library.trim().to_owned(), version.trim().to_owned()))
-        .ok_or("expected LIB=VERSION, such as Modelica=3.2.3")
-}
-
-fn thread_count(text: &str) -> Result<u16, &'static str> {
-    text.parse().ok().map(NonZeroU16::get).filter(|&count| count <= 512).ok_or("expected a number from 1 to 512")
-}
-
-/// One page, with a section for each command.
-pub(super) fn manual() -> Vec<u8> {
-    let (mut command, mut page) = (Arguments::command().disable_help_subcommand(true), Vec::new());
-    command.build();
-    // Writing to memory cannot fail.
-    let _ = clap_mangen::Man::new(command.clone()).render(&mut page);
-    let leaves = command
-        .get_subcommands()
-        .flat_map(|it| if it.has_subcommands() { it.get_subcommands().collect() } else { vec![it] });
-    for leaf in leaves {
-        let (man, mut section) = (clap_mangen::Man::new(leaf.clone()), Vec::new());
-        let _ = man.render_synopsis_section(&mut section).and_then(|()| man.render_options_section(&mut section));
-        page.extend(format!(".SH \"{}\"\n", leaf.get_bin_name().unwrap_or(leaf.get_name()).to_uppercase()).bytes());
-        page.extend(String::from_utf8_lossy(&section).replace(".SH ", ".SS ").bytes());
+    if library.trim().is_empty() || version.trim().is_empty() {
+        return Err("expected LIB=VERSION, such as Modelica=3.2.3");
     }
-    page
+    Ok((library.trim().to_owned(), version.trim().to_owned()))
+}
+
+fn thread_count(text: &str) -> Result<u16, String> {
+    match text.parse() {
+        Ok(count @ 1..=MAX_THREADS) => Ok(count),
+        _ => Err(format!("expected a number from 1 to {MAX_THREADS}")),
+    }
+}
+
+/// clap's description of the whole command line, for the man page and the command reference.
+pub(crate) fn command_tree() -> clap::Command {
+    let mut program = Arguments::command().disable_help_subcommand(true);
+    program.build();
+    program
+}
+
+/// The commands that a user can run. For example, `script lint` is one of them, and `script` is not.
+pub(crate) fn runnable_commands(parent: &clap::Command) -> Vec<&clap::Command> {
+    let mut commands = Vec::new();
+    for command in parent.get_subcommands() {
+        if command.has_subcommands() {
+            commands.extend(runnable_commands(command));
+        } else {
+            commands.push(command);
+        }
+    }
+    commands
 }

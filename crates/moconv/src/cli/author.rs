@@ -1,13 +1,15 @@
 //! `moconv script` and `moconv rename`.
 
-use moconv_diagnostics::{Code, Diagnostic};
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_workspace::{Failure, StateDir, author};
 
 use super::arguments::{Format, Rename, Script};
 use super::console::Console;
-use super::summary::counted;
-use super::{Status, diff, interrupt};
-use crate::report::{Report, Severity};
+use super::interrupt::roll_back_on_ctrl_c;
+use super::status::Status;
+use crate::output::diff;
+use crate::output::words::counted;
+use crate::results::Results;
 
 pub(super) fn script(command: &Script, console: &Console) -> Result<Status, Failure> {
     match command {
@@ -26,8 +28,8 @@ pub(super) fn script(command: &Script, console: &Console) -> Result<Status, Fail
             }
             let (text, notes) = author::infer_script(&versions.old, &versions.new, &versions.libraries.options())?;
             match output {
-                Some(path) => super::write_file(path, text.as_bytes())?,
-                None if console.format == Format::Text => console.result(text.as_bytes()),
+                Some(path) => moconv_journal::write_in_place(path, text.as_bytes())?,
+                None if console.format == Format::Text => console.write_stdout(text.as_bytes()),
                 None => {}
             }
             let count = |start: &str| text.lines().filter(|line| line.starts_with(start)).count();
@@ -36,21 +38,21 @@ pub(super) fn script(command: &Script, console: &Console) -> Result<Status, Fail
                 counted(count("convert"), "call"),
                 counted(count("// Uncertain"), "suggestion")
             );
-            let report = Report { script: Some(text), ..console.report(&notes) };
-            console.finish(&report, Status::Done, &summary)
+            let results = Results { script: Some(&text), ..Results::of_diagnostics(&notes) };
+            Ok(console.finish(&results, Status::Success, &summary))
         }
     }
 }
 
 fn findings(diagnostics: &[Diagnostic], console: &Console) -> Result<Status, Failure> {
-    let report = console.report(diagnostics);
-    let count = report.diagnostics.iter().filter(|diagnostic| diagnostic.severity > Severity::Note).count();
+    let count = diagnostics.iter().filter(|diagnostic| diagnostic.severity > Severity::Note).count();
     let apart = diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::ExampleChanged).count();
     let mut summary = format!("Found {}.", if count == 0 { "nothing".to_owned() } else { counted(count, "problem") });
     summary.extend(
         (apart > 0).then(|| format!(" Apart from that, {} in examples and documentation.", counted(apart, "change"))),
     );
-    console.finish_in_full(&report, if count == 0 { Status::Done } else { Status::Attention }, &summary)
+    let status = if count == 0 { Status::Success } else { Status::NeedsReview };
+    Ok(console.finish_with_all_warnings(&Results::of_diagnostics(diagnostics), status, &summary))
 }
 
 pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Failure> {
@@ -60,22 +62,22 @@ pub(super) fn rename(arguments: &Rename, console: &Console) -> Result<Status, Fa
     notes.extend(renamed.diagnostics);
     if arguments.diff {
         for file in &renamed.files {
-            console.result(&diff::unified(
+            console.write_stdout(&diff::unified(
                 &console.paths.show(&file.path),
                 file.before.as_deref(),
                 file.after.as_deref(),
             ));
         }
     } else {
-        StateDir::open(&renamed.home)?.commit(&renamed.files, Some(&interrupt::probe()))?;
+        StateDir::open(&renamed.home)?.commit(&renamed.files, Some(&roll_back_on_ctrl_c()))?;
     }
     let (verb, script) = (
         if arguments.diff { "Would change" } else { "Changed" },
         Vec::from_iter(renamed.scripts.iter().map(|it| console.paths.show(it))).join(" and "),
     );
-    console.finish(
-        &console.report_on(&Vec::from_iter(renamed.files.iter().map(|file| file.path.clone())), &notes),
-        Status::Done,
+    Ok(console.finish(
+        &Results::of_files(renamed.files.iter().map(|file| &file.path), &notes),
+        Status::Success,
         &format!("{verb} {}; the rules are in {script}.", counted(renamed.files.len(), "file")),
-    )
+    ))
 }

@@ -1,4 +1,4 @@
-//! Makes Ctrl-C safe while files are written. Before that, ending the process at once loses nothing.
+//! Makes Ctrl-C roll back a transaction. Before a transaction starts, Ctrl-C can safely end the process at once.
 
 use std::io;
 use std::sync::Arc;
@@ -6,14 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use moconv_journal::BeforeFileOperation;
 
-static IS_REQUESTED: AtomicBool = AtomicBool::new(false);
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// From this call on, Ctrl-C makes the transaction roll back.
-pub(super) fn probe() -> BeforeFileOperation {
-    // Without a handler the process ends, and the next command rolls back.
-    let _ = ctrlc::set_handler(|| IS_REQUESTED.store(true, Ordering::Relaxed));
-    Arc::new(|| match IS_REQUESTED.load(Ordering::Relaxed) {
-        true => Err(io::Error::new(io::ErrorKind::Interrupted, "interrupted")),
-        false => Ok(()),
+/// After this call, Ctrl-C no longer ends the process. It makes the returned hook fail, so the transaction rolls back.
+pub(super) fn roll_back_on_ctrl_c() -> BeforeFileOperation {
+    // If the handler cannot be set, Ctrl-C ends the process, and the next command rolls back.
+    let _ = ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed));
+    Arc::new(|| {
+        if IS_INTERRUPTED.load(Ordering::Relaxed) {
+            return Err(io::Error::new(io::ErrorKind::Interrupted, "interrupted"));
+        }
+        Ok(())
     })
 }

@@ -6,19 +6,20 @@ use moconv_diagnostics::Failure;
 use moconv_project::Options;
 use moconv_sysml::{Dialect, Translated, export_package, import_file};
 
-use super::Status;
 use super::arguments::{self, Sysml};
 use super::console::Console;
-use super::summary::counted;
+use super::status::Status;
+use crate::output::words::counted;
+use crate::results::Results;
 
 pub(super) fn run(command: &Sysml, console: &Console) -> Result<Status, Failure> {
     match command {
         Sysml::Export { path, output, dialect, libraries } => {
             let options = Options { paths: vec![path.clone()], ..libraries.project_options() };
             let exported = export_package(options, output, choose_dialect(*dialect, output))?;
-            print_result(console, "Exported", &exported)
+            Ok(print_result(console, "Exported", &exported))
         }
-        Sysml::Import { file, output } => print_result(console, "Imported", &import_file(file, output)?),
+        Sysml::Import { file, output } => Ok(print_result(console, "Imported", &import_file(file, output)?)),
     }
 }
 
@@ -30,14 +31,14 @@ fn choose_dialect(flag: Option<arguments::Dialect>, output: &Path) -> Dialect {
     }
 }
 
-fn print_result(console: &Console, verb: &str, translated: &Translated) -> Result<Status, Failure> {
+fn print_result(console: &Console, verb: &str, translated: &Translated) -> Status {
     let classes = counted(translated.class_count, "class");
     let interfaces = match translated.library_class_count {
         0 => String::new(),
-        count => format!(", with the interfaces of {count} from libraries,"),
+        count => format!(" and the interfaces of {}", counted(count, "library class")),
     };
     let written: Vec<String> = translated.written.iter().map(|path| console.paths.show(path)).collect();
     let summary = format!("{verb} {classes}{interfaces} to {}.", written.join(" and "));
-    let report = console.report_on(&translated.written, &translated.diagnostics);
-    console.finish_in_full(&report, Status::of(&report), &summary)
+    let results = Results::of_files(&translated.written, &translated.diagnostics);
+    console.finish_with_all_warnings(&results, Status::of(results.diagnostics), &summary)
 }

@@ -1,0 +1,81 @@
+//! What a command has done or would do. Every output, and the public report, is made from this one value.
+//!
+//! It borrows from the command's own data. Paths are not yet shortened, and messages are not yet text.
+
+use std::path::Path;
+
+use moconv_diagnostics::{Diagnostic, Severity};
+use moconv_driver::{ChangeRecord, Outcome, Upgraded};
+use moconv_plan::ChangeKind;
+
+#[derive(Default)]
+pub(crate) struct Results<'a> {
+    /// The number of `.mo` files among the inputs.
+    pub(crate) files_read: usize,
+    pub(crate) upgrades: &'a [Upgraded],
+    pub(crate) files: Vec<FileChanges<'a>>,
+    pub(crate) diagnostics: &'a [Diagnostic],
+    /// The script that `script generate` has inferred.
+    pub(crate) script: Option<&'a str>,
+}
+
+/// A file that a command changes or writes.
+pub(crate) struct FileChanges<'a> {
+    pub(crate) path: &'a Path,
+    /// The number of changes of each kind. It includes the changes that are not listed.
+    pub(crate) counts: &'a [(ChangeKind, u32)],
+    /// Unless the run was asked to list all changes, these are only the removed modifiers.
+    pub(crate) changes: &'a [ChangeRecord],
+}
+
+impl<'a> Results<'a> {
+    /// The results of `convert` or `check`.
+    pub(crate) fn of_run(outcome: &'a Outcome) -> Self {
+        let mut files = Vec::new();
+        for file in &outcome.changed_files {
+            files.push(FileChanges { path: &file.path, counts: &file.result.counts, changes: &file.result.changes });
+        }
+        Self {
+            files_read: outcome.model_files,
+            upgrades: &outcome.upgrades,
+            files,
+            diagnostics: &outcome.diagnostics,
+            script: None,
+        }
+    }
+
+    pub(crate) fn of_diagnostics(diagnostics: &'a [Diagnostic]) -> Self {
+        Self { diagnostics, ..Self::default() }
+    }
+
+    /// The results of a command that writes whole files, and does not list the changes in them.
+    pub(crate) fn of_files<P: AsRef<Path> + 'a>(
+        paths: impl IntoIterator<Item = &'a P>,
+        diagnostics: &'a [Diagnostic],
+    ) -> Self {
+        let files = paths.into_iter().map(|path| FileChanges { path: path.as_ref(), counts: &[], changes: &[] });
+        Self { files: files.collect(), diagnostics, ..Self::default() }
+    }
+
+    /// The listed changes of all files.
+    pub(crate) fn changes(&self) -> impl Iterator<Item = &'a ChangeRecord> {
+        self.files.iter().flat_map(|file| file.changes)
+    }
+
+    /// Each kind of change that occurs, with the number of its changes, in the order of [`ChangeKind::ALL`].
+    pub(crate) fn change_counts(&self) -> Vec<(ChangeKind, usize)> {
+        let mut totals = Vec::new();
+        for kind in ChangeKind::ALL {
+            let counts = self.files.iter().flat_map(|file| file.counts);
+            let total = counts.filter(|(counted, _)| *counted == kind).map(|(_, count)| *count as usize).sum();
+            if total > 0 {
+                totals.push((kind, total));
+            }
+        }
+        totals
+    }
+
+    pub(crate) fn count_diagnostics(&self, severity: Severity) -> usize {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count()
+    }
+}
