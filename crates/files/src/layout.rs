@@ -66,6 +66,11 @@ pub fn class_file(folder: &Path, name: &str) -> PathBuf {
     folder.join(format!("{name}.mo"))
 }
 
+/// The name of a script file: `Convert.mos` for `Convert`.
+pub fn script_file_name(stem: &str) -> String {
+    format!("{stem}.mos")
+}
+
 /// Whether the last part of a path is `package.mo`.
 #[inline]
 pub fn is_package_file(path: &Path) -> bool {

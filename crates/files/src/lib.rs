@@ -16,7 +16,7 @@ pub use crate::encoding::{ByteOrder, Encoding, Unreadable, decode};
 pub use crate::layout::{
     FileKind, MAX_SIMULATION_SCRIPT, StoredAs, class_file, class_stem, containing_folder, holds_encrypted_package,
     holds_package, is_archive, is_hidden, is_modelica_file, is_package_file, model_stem, order_file, package_file,
-    package_folder, script_stem, stored_member,
+    package_folder, script_file_name, script_stem, stored_member,
 };
 pub use crate::memory::Memory;
 pub use crate::overlay::Overlay;
