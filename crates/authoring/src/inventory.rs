@@ -16,14 +16,14 @@ use moconv_compare::{Declaration, Member, MemberKind};
 use moconv_parser::{Flags, NamePath, Symbol};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::entry::{ClassEntry, ElementEntry};
-pub use self::entry::{DescribedClass, describe};
+use self::entry::DescribedClass;
+pub(crate) use self::entry::{ClassEntry, ElementEntry, describe};
 pub(crate) use self::features::{Feature, Features};
 
 pub(crate) type ClassId = Idx<ClassEntry>;
 
 #[derive(Default)]
-pub struct Inventory {
+pub(crate) struct Inventory {
     classes: Arena<ClassEntry>,
     ids: FxHashMap<NamePath, ClassId>,
     /// The key is the class that declares the element, and the name of the element.
@@ -34,7 +34,7 @@ pub struct Inventory {
 
 impl Inventory {
     /// Adds all classes of a top-level package. The first package is the library, and later ones are its companions.
-    pub fn add_library(&mut self, mut classes: Vec<DescribedClass>) {
+    pub(crate) fn add_library(&mut self, mut classes: Vec<DescribedClass>) {
         classes.sort_by_cached_key(|class| class.entry.path().iter().map(|name| name.as_str()).collect::<Vec<_>>());
         if let Some(top) = classes.first() {
             self.libraries.push(top.entry.path().head());

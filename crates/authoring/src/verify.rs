@@ -1,68 +1,99 @@
-//! Checks that a script is complete and right, by converting everything that the old version offers to models.
+//! `moconv script verify`: checks that a script is complete and right, by converting everything that the old version
+//! of a library offers to models.
 //!
 //! It compares names and literal values, and evaluates nothing. What it cannot see, such as a class of a library
 //! that was not found, is never reported as missing.
 
+mod check;
 mod classes;
 mod context;
 mod idle;
 mod members;
 mod new_names;
 mod problem;
+mod published_script;
 mod suggest;
-#[cfg(test)]
-mod tests;
 mod usage;
 mod values;
 mod wording;
 
-use moconv_diagnostics::Diagnostic;
-use moconv_parser::NamePath;
-use moconv_rules::RuleSet;
+use std::path::Path;
+
+use moconv_diagnostics::{Code, Diagnostic, Failure, LineIndex};
+use moconv_parser::Symbol;
+use moconv_project::{canonical, load_script};
+use moconv_rules::{Action, RuleSet, Script, rule_set};
 use rustc_hash::FxHashMap;
 
-use self::context::Context;
-use self::problem::{Problem, ProblemKind};
-pub use self::wording::Place;
-use self::wording::{describe_group, describe_idle};
-use crate::inventory::Inventory;
-use crate::matching::match_classes;
+use self::check::check_script;
+use self::published_script::published_script;
+use self::wording::Place;
+use crate::lint::lint_rules;
+use crate::loader::Loader;
+use crate::versions::{VersionPaths, Versions};
 
-/// First the problems of the old classes, and then the rules that never apply.
-pub fn verify_script(old: &Inventory, new: &Inventory, rules: &RuleSet) -> Vec<Diagnostic<Place>> {
-    let context = Context { old, new, rules, matching: &match_classes(old, new) };
-    let mut problems = Vec::new();
-    if let Some(library) = old.own_classes().next() {
-        classes::check_class(context, library, &mut problems);
-    }
-    let mut diagnostics: Vec<_> = group(problems).iter().filter_map(|group| describe_group(rules, group)).collect();
-    for (rule, call) in rules.rules() {
-        if let Some(reason) = idle::idle_reason(context, rule) {
-            diagnostics.push(describe_idle(rule, call, reason));
+/// The findings of `lint` that make a script convert wrongly. `verify` reports these too.
+const CODES_FROM_LINT: &[Code] =
+    &[Code::RuleConflict, Code::ValuelessModifier, Code::DroppedValue, Code::BadPlaceholder, Code::UnknownLibrary];
+
+/// Without `script`, this verifies the script that the `conversion` annotation of the new version names.
+pub fn verify_script(
+    loader: &Loader,
+    paths: VersionPaths<'_>,
+    script: Option<&Path>,
+) -> Result<Vec<Diagnostic>, Failure> {
+    let versions = Versions::load(loader, paths)?;
+    let db = &versions.new.db;
+    let script = match script {
+        Some(path) => load_script(db, &canonical(db, path, "the script")?, None)?,
+        None => published_script(&versions)?,
+    };
+    let rules = rule_set(db, script);
+    let old = versions.old_inventory();
+    let new = versions.new_inventory(loader, &companions(rules, versions.new.name()));
+    let findings = locate(&versions, script, check_script(&old, &new, rules));
+
+    let mut from_lint = lint_rules(&versions.new, script);
+    from_lint.retain(|linted| {
+        CODES_FROM_LINT.contains(&linted.code) && !findings.iter().any(|finding| is_same_finding(finding, linted))
+    });
+    Ok([versions.notes(), findings, from_lint].concat())
+}
+
+/// The other libraries that the rules move classes into.
+fn companions(rules: &RuleSet, library: Symbol) -> Vec<Symbol> {
+    let mut companions = Vec::new();
+    for (rule, _) in rules.rules() {
+        if let Action::Class(target) = &rule.action
+            && target.head() != library
+            && !companions.contains(&target.head())
+        {
+            companions.push(target.head());
         }
     }
-    diagnostics
+    companions
 }
 
-#[derive(PartialEq, Eq, Hash)]
-struct GroupKey<'a> {
-    kind: ProblemKind,
-    owner: &'a NamePath,
-    /// Problems of examples are only notes, so they must not hide those of other classes.
-    is_example: bool,
+fn locate(versions: &Versions, script: Script, diagnostics: Vec<Diagnostic<Place>>) -> Vec<Diagnostic> {
+    let old_db = &versions.old.db;
+    let new_db = &versions.new.db;
+    let script = script.text(new_db);
+    let script_lines = LineIndex::new(script.source(new_db));
+    let mut old_lines = FxHashMap::default();
+    let mut location_of = |place: Place| match place {
+        Place::Script(call) => Some(script_lines.location(script.path(new_db).clone(), call)),
+        Place::OldVersion(text, range) => {
+            let lines = old_lines.entry(text).or_insert_with(|| LineIndex::new(text.source(old_db)));
+            Some(lines.location(text.path(old_db).clone(), range))
+        }
+    };
+    diagnostics.into_iter().map(|diagnostic| diagnostic.map_locations(&mut location_of)).collect()
 }
 
-/// An element has the same problem in each class that inherits it. Such problems form one group.
-fn group(problems: Vec<Problem<'_>>) -> Vec<Vec<Problem<'_>>> {
-    let mut groups: Vec<Vec<Problem<'_>>> = Vec::new();
-    let mut positions = FxHashMap::default();
-    for problem in problems {
-        let key = GroupKey { kind: problem.kind.clone(), owner: problem.owner, is_example: problem.class.is_example };
-        let position = *positions.entry(key).or_insert_with(|| {
-            groups.push(Vec::new());
-            groups.len() - 1
-        });
-        groups[position].push(problem);
-    }
-    groups
+/// `lint` points to a rule, where `verify` points to a class and gives the rule as a related place.
+fn is_same_finding(verified: &Diagnostic, linted: &Diagnostic) -> bool {
+    verified.code == linted.code && verified.related.first().map(|rule| &rule.location) == linted.location.as_ref()
 }
+
+#[cfg(test)]
+mod tests;

@@ -52,7 +52,7 @@ pub fn declarations<'db>(db: &'db dyn Db, class: Class<'db>) -> Vec<Declaration>
 
 fn type_of<'db>(db: &'db dyn Db, class: Class<'db>, clause: ast::ComponentClause<'db>) -> Option<Class<'db>> {
     let name = clause.type_name()?;
-    Resolver::new(db, class.root(db)).resolve(class.scope(), &name.path(), name.is_global()).class().found()
+    Resolver::new(db, class.package(db)).resolve(class.scope(), &name.path(), name.is_global()).class().found()
 }
 
 fn names_in(condition: ast::Condition<'_>) -> Vec<Symbol> {
@@ -76,9 +76,8 @@ mod tests {
         let mut lines = String::new();
         for declaration in declarations(&fixture.db, fixture.class("M")) {
             let Declaration { name, type_name, description, is_connector, condition, dimensions } = declaration;
-            lines += &format!(
-                "{name}: `{type_name}` {description:?}, {dimensions} dimensions, connector {is_connector}, if {condition:?}\n"
-            );
+            lines += &format!("{name}: `{type_name}` {description:?}, {dimensions} dimensions, ");
+            lines += &format!("connector {is_connector}, if {condition:?}\n");
         }
         lines
     }

@@ -3,7 +3,7 @@
 use moconv_lexer::TokenKind;
 use moconv_parser::ast::{self, ArgumentHolder, Expression};
 use moconv_parser::{Flags, Symbol};
-use moconv_resolve::{BaseClass, Class, Modified, Resolver, Target};
+use moconv_resolve::{BaseClass, Class, InnerModifier, Resolver, Target};
 use moconv_source::{ClassDef, class_tree};
 
 use crate::interface::DefaultValue;
@@ -41,8 +41,8 @@ fn declaration_or_modifier<'db>(
     if let Some((_, declaration)) = syntax.declarations().find(|(_, declaration)| declaration.name() == name) {
         return Some(declaration.holder());
     }
-    let modified = syntax.base_modifications().find_map(|base| Modified::within(definition, base.node(), &[name]))?;
-    modified.modifier.cast()
+    let found = syntax.base_modifications().find_map(|base| InnerModifier::within(definition, base, &[name]))?;
+    Some(found.modifier)
 }
 
 /// `value` is written in `class`, whose definition is `definition`.

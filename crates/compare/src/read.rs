@@ -17,7 +17,7 @@ pub fn interface<'db>(db: &'db dyn Db, class: Class<'db>) -> Interface {
     let outline = class.outline(db);
     let mut members = Vec::new();
     let mut protected_components = Vec::new();
-    for member in all_members(Resolver::new(db, class.root(db)), class) {
+    for member in all_members(Resolver::new(db, class.package(db)), class) {
         if !member.is(Flags::PROTECTED) {
             members.push(member);
         } else if member.kind == MemberKind::Component {

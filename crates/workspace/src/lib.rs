@@ -5,7 +5,6 @@
 
 #![allow(warnings)]
 
-pub mod author;
 mod cache;
 mod catalog;
 mod check;

@@ -1,45 +1,37 @@
-//! Measures `script generate` against the scripts that library authors have published.
+//! Measures `script generate` against the scripts that library authors have published. `docs/authors.md` explains
+//! the figures.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use insta::assert_snapshot;
+use moconv_driver::LoadedPackage;
 use moconv_files::Disk;
-use moconv_parser::NamePath;
+use moconv_parser::{NamePath, TextSize};
+use moconv_project::Options;
 use moconv_resolve::Resolver;
 use moconv_rules::{Action, Rule, RuleSet, read_script};
-use moconv_workspace::{LoadedPackage, Options, author};
 
-use crate::sandbox::corpus;
+use crate::folders::corpus;
+use crate::sandbox::Sandbox;
 
-#[derive(Default)]
-struct Share(usize, usize);
-
-impl FromIterator<bool> for Share {
-    fn from_iter<I: IntoIterator<Item = bool>>(hits: I) -> Self {
-        hits.into_iter().fold(Self::default(), |share, hit| Self(share.0 + usize::from(hit), share.1 + 1))
-    }
+pub(crate) fn open(path: &str) -> LoadedPackage {
+    let library_paths = vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()];
+    LoadedPackage::load(Arc::new(Disk), Options { paths: vec![path.into()], library_paths, ..Options::default() })
+        .unwrap()
 }
 
-fn options() -> Options {
-    Options { library_paths: vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()], ..Options::default() }
-}
-
-pub fn open(path: &str) -> LoadedPackage {
-    LoadedPackage::new(Arc::new(Disk), Options { paths: vec![path.into()], ..options() }).unwrap()
-}
-
-pub fn declared_classes(library: &LoadedPackage) -> Vec<NamePath> {
+pub(crate) fn declared_classes(library: &LoadedPackage) -> Vec<NamePath> {
     library.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>()).concat()
 }
 
-fn has(library: &LoadedPackage, path: &NamePath) -> bool {
-    let resolver = Resolver::new(&library.db, library.root(&library.db));
-    path.head() == library.name() && resolver.global(path).last().found().is_some()
+fn has(library: &LoadedPackage, name: &NamePath) -> bool {
+    let resolver = Resolver::new(&library.db, library.package(&library.db));
+    name.head() == library.name() && resolver.global(name).last().found().is_some()
 }
 
-/// The full old name that a rule is about, if it plainly renames one.
-fn subject(rule: &Rule) -> Option<NamePath> {
+/// The full old name of the class or element that a rule renames. It is `None` for any other rule.
+fn renamed_name(rule: &Rule) -> Option<NamePath> {
     match &rule.action {
         Action::Class(_) => Some(rule.class.clone()),
         Action::Element { old, new } if old.names.len() == 1 && new.names.len() == 1 && old.names != new.names => {
@@ -49,66 +41,121 @@ fn subject(rule: &Rule) -> Option<NamePath> {
     }
 }
 
-fn mapped(rules: &RuleSet, name: &NamePath) -> NamePath {
-    let renamed = rules.element_target(name.parent(), name.leaf());
-    renamed.map_or_else(|| rules.forward(name), |new| rules.forward(name.parent()).join(new))
+/// What the rules convert the full name of a class or an element to.
+fn convert(rules: &RuleSet, name: &NamePath) -> NamePath {
+    match rules.element_target(name.parent(), name.leaf()) {
+        Some(element) => rules.forward(name.parent()).join(element),
+        None => rules.forward(name),
+    }
 }
 
-/// Requires the least shares that are promised, and returns the figures.
-fn measure(old: &str, new: &str, script: &str) -> String {
-    let (old, new) = (corpus(old), corpus(new));
-    let published =
-        read_script(&std::fs::read_to_string(format!("{new}/Resources/Scripts/Conversion/{script}")).unwrap());
-    let inferred = read_script(&author::infer_script(old.as_ref(), new.as_ref(), &options()).unwrap().0);
-    let [old, new] = [old, new].map(|path| open(&path));
+/// Two versions of a library, with the published and the generated script between them.
+struct Comparison {
+    old: LoadedPackage,
+    new: LoadedPackage,
+    published: RuleSet,
+    generated: RuleSet,
+}
 
-    let classes = declared_classes(&old);
-    let counts =
-        |name: &NamePath| mapped(&published, name) != *name && has(&old, name) && has(&new, &mapped(&published, name));
-    let is_found = |name: &NamePath| mapped(&inferred, name) == mapped(&published, name);
-    let subjects = |is_class: bool| {
-        let rules = published.rules().filter(move |(rule, _)| matches!(rule.action, Action::Class(_)) == is_class);
-        // A rule on a constant record repeats that on its type, and so does one on a class that is only inherited.
-        let rules = rules.filter(|(rule, _)| matches!(rule.action, Action::Class(_)) || classes.contains(&rule.class));
-        rules.filter_map(|(rule, call)| Some((subject(rule).filter(counts)?, call.start())))
-    };
-    // A call for many classes is found if most of it is.
-    let mut calls = BTreeMap::<_, Vec<bool>>::new();
-    subjects(false).for_each(|(name, call)| calls.entry(call).or_default().push(is_found(&name)));
-    let is_mostly_found = |hits: Vec<bool>| 2 * hits.iter().filter(|&&hit| hit).count() > hits.len();
+impl Comparison {
+    /// `old` and `new` are folders of the corpus, and `script` is the file name of the published script.
+    fn new(old: &str, new: &str, script: &str) -> Self {
+        let old = corpus(old);
+        let new = corpus(new);
+        let published = std::fs::read_to_string(format!("{new}/Resources/Scripts/Conversion/{script}")).unwrap();
+        let libraries = ["-L", &corpus("msl-3.2.3"), "-L", &corpus("msl-4.1.0")];
+        let command = ["script", "generate", "--old", &old, "--new", &new];
+        let generated = Sandbox::new().run_with(&[&command[..], &libraries[..]].concat()).exits(0).text();
+        Self {
+            old: open(&old),
+            new: open(&new),
+            published: read_script(&published),
+            generated: read_script(&generated),
+        }
+    }
 
-    let stated: Vec<NamePath> = inferred.rules().filter_map(|(rule, _)| subject(rule)).collect();
-    // Where the published script leads to nothing, it cannot tell right from wrong.
-    let (judged, beyond): (Vec<_>, Vec<_>) =
-        stated.iter().partition(|name| has(&new, &mapped(&published, name)) || is_found(name));
-    let shares: [(&str, usize, Share); 5] = [
-        ("class moves, by rule", 90, subjects(true).map(|(name, _)| is_found(&name)).collect()),
-        ("class moves, by name", 90, classes.iter().filter(|name| counts(name)).map(is_found).collect()),
-        ("element renames, by call", 75, calls.into_values().map(is_mostly_found).collect()),
-        ("element renames, by name", 75, subjects(false).map(|(name, _)| is_found(&name)).collect()),
-        ("stated rules that agree", 98, judged.into_iter().map(is_found).collect()),
-    ];
-    let lines = shares.iter().map(|(label, _, Share(hits, all))| format!("{label}: {hits} of {all}\n"));
-    let figures =
-        format!("{}stated rules that the published script lacks: {}", lines.collect::<String>(), beyond.len());
-    assert!(shares.iter().all(|(_, percent, Share(hits, all))| 100 * hits >= percent * all && *all > 0), "{figures}");
-    figures
+    /// Whether the published script converts a name to one that exists.
+    fn has_published_target(&self, name: &NamePath) -> bool {
+        has(&self.new, &convert(&self.published, name))
+    }
+
+    /// Whether the published script changes a name, and both the old and the new name exist.
+    fn is_published_rename(&self, name: &NamePath) -> bool {
+        convert(&self.published, name) != *name && has(&self.old, name) && self.has_published_target(name)
+    }
+
+    /// Whether both scripts convert a name in the same way.
+    fn agrees(&self, name: &NamePath) -> bool {
+        convert(&self.generated, name) == convert(&self.published, name)
+    }
+}
+
+/// The lines of a snapshot.
+#[derive(Default)]
+struct Figures(String);
+
+impl Figures {
+    /// Adds how many of the results are true, and asserts that their share is at least `least_percent`.
+    fn add(&mut self, label: &str, least_percent: usize, results: &[bool]) {
+        let hits = count_true(results);
+        self.0 += &format!("{label}: {hits} of {}\n", results.len());
+        assert!(!results.is_empty() && 100 * hits >= least_percent * results.len(), "{}", self.0);
+    }
+}
+
+fn count_true(results: &[bool]) -> usize {
+    results.iter().filter(|&&result| result).count()
+}
+
+fn measure(comparison: &Comparison) -> String {
+    let classes = declared_classes(&comparison.old);
+    let mut class_rules = Vec::new();
+    let mut element_calls: BTreeMap<TextSize, Vec<bool>> = BTreeMap::new();
+    for (rule, call) in comparison.published.rules() {
+        let Some(name) = renamed_name(rule).filter(|name| comparison.is_published_rename(name)) else { continue };
+        if matches!(rule.action, Action::Class(_)) {
+            class_rules.push(comparison.agrees(&name));
+        } else if classes.contains(&rule.class) {
+            // An element rule for a constant record, or for a class that is only inherited, repeats another rule.
+            element_calls.entry(call.start()).or_default().push(comparison.agrees(&name));
+        }
+    }
+    let moved_classes = classes.iter().filter(|name| comparison.is_published_rename(name));
+    let class_names: Vec<bool> = moved_classes.map(|name| comparison.agrees(name)).collect();
+    // A call for many classes counts as found if it is found for most of them.
+    let calls: Vec<bool> = element_calls.values().map(|results| 2 * count_true(results) > results.len()).collect();
+    let element_names: Vec<bool> = element_calls.into_values().flatten().collect();
+
+    let mut stated_rules = Vec::new();
+    let mut without_reference = 0;
+    for name in comparison.generated.rules().filter_map(|(rule, _)| renamed_name(rule)) {
+        // Where the published script leads to nothing, it cannot tell right from wrong.
+        if comparison.has_published_target(&name) || comparison.agrees(&name) {
+            stated_rules.push(comparison.agrees(&name));
+        } else {
+            without_reference += 1;
+        }
+    }
+
+    let mut figures = Figures::default();
+    figures.add("class moves, by rule", 90, &class_rules);
+    figures.add("class moves, by name", 90, &class_names);
+    figures.add("element renames, by call", 75, &calls);
+    figures.add("element renames, by name", 75, &element_names);
+    figures.add("stated rules that agree", 98, &stated_rules);
+    format!("{}stated rules that the published script lacks: {without_reference}", figures.0)
 }
 
 #[test]
 #[ignore = "needs the corpus"]
 fn generate_finds_the_script_of_the_standard_library() {
-    assert_snapshot!(
-        "standard",
-        measure("msl-3.2.3/Modelica", "msl-4.1.0/Modelica", "ConvertModelica_from_3.2.3_to_4.0.0.mos")
-    );
+    let script = "ConvertModelica_from_3.2.3_to_4.0.0.mos";
+    assert_snapshot!("standard", measure(&Comparison::new("msl-3.2.3/Modelica", "msl-4.1.0/Modelica", script)));
 }
 
 #[test]
 #[ignore = "needs the corpus"]
 fn generate_finds_the_script_of_buildings() {
-    assert_snapshot!(
-        "buildings",
-        measure("buildings-8/Buildings", "buildings-9/Buildings", "ConvertBuildings_from_8_to_9.0.0.mos")
-    );
+    let script = "ConvertBuildings_from_8_to_9.0.0.mos";
+    assert_snapshot!("buildings", measure(&Comparison::new("buildings-8/Buildings", "buildings-9/Buildings", script)));
 }

@@ -123,3 +123,17 @@ fn calls_and_suggestions_are_counted() {
     let script = infer_script(&old, &new);
     assert_eq!((script.calls, script.suggestions), (1, 1));
 }
+
+#[test]
+fn a_class_is_found_in_the_library_of_obsolete_classes() {
+    let loader = crate::testing::loader(&[
+        ("/old/L.mo", &format!(r#"package L model Pump {PUMP} end Pump; annotation(version="1"); end L;"#)),
+        ("/new/L.mo", r#"package L annotation(version="2"); end L;"#),
+        ("/new/ObsoleteL2.mo", &format!("package ObsoleteL2 model Pump {PUMP} end Pump; end ObsoleteL2;")),
+    ]);
+    let paths = VersionPaths { old: "/old/L.mo".as_ref(), new: "/new/L.mo".as_ref() };
+    assert_snapshot!(generate_script(&loader, paths).unwrap().script.text, @r#"
+    // Classes that have moved or have a new name
+    convertClass("L.Pump", "ObsoleteL2.Pump");
+    "#);
+}

@@ -46,7 +46,7 @@ pub(crate) struct ElementEntry {
 }
 
 /// A class that is ready for [`crate::inventory::Inventory::add_library`].
-pub struct DescribedClass {
+pub(crate) struct DescribedClass {
     pub(super) entry: ClassEntry,
     pub(super) elements: Vec<ElementEntry>,
 }
@@ -62,11 +62,11 @@ impl ClassEntry {
 }
 
 /// Reads one class. Returns `None` if it is not written in a file.
-pub fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<DescribedClass> {
+pub(crate) fn describe<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<DescribedClass> {
     let (definition, syntax) = class.syntax(db)?;
     let tree = class_tree(db, definition)?;
     let text = ClassText { syntax, tree, source: definition.text(db).source(db) };
-    let resolver = Resolver::new(db, class.root(db));
+    let resolver = Resolver::new(db, class.package(db));
     let words = text.code_words();
     let entry = ClassEntry {
         interface: interface(db, class),

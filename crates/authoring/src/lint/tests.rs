@@ -1,25 +1,31 @@
 use insta::assert_snapshot;
-use moconv_fixture::Fixture;
-use moconv_parser::parse_file;
 use moconv_rules::read_script;
 
-use super::*;
-use crate::testing::render;
+use super::wording::describe;
+use super::{lint, script};
+use crate::testing::{loader, render};
 
-fn check_script(script: &str) -> String {
-    render(&lint_script(&read_script(script), Some(script)))
+fn check_script(text: &str) -> String {
+    let problems = script::check_script(&read_script(text), Some(text));
+    render(&problems.into_iter().map(describe).collect::<Vec<_>>())
+}
+
+/// Lints a library with these entries in its annotation, whose scripts are `a.mos` and `b.mos`.
+fn check_library(entries: &str, a: &str, b: &str) -> String {
+    let library =
+        format!("package L model B Real y; end B; protected model Hidden end Hidden; annotation({entries}); end L;");
+    let loader = loader(&[("/L.mo", &library), ("/a.mos", a), ("/b.mos", b), ("/1_to_3.mos", "")]);
+    render(&lint(&loader, "/L.mo".as_ref()).unwrap())
 }
 
 fn check_annotation(entries: &str) -> String {
-    let text = format!("package L annotation({entries}); end L;");
-    render(&lint_annotation(&Manifest::read(&parse_file(&text).classes[0].tree, &text)))
+    check_library(entries, "", "")
 }
 
 /// Checks the targets of a script that is followed by the script `later`.
 fn check_targets(script: &str, later: &str) -> String {
-    let fixture = Fixture::of("package L model B Real y; end B; protected model Hidden end Hidden; end L;").build();
-    let resolver = Resolver::new(&fixture.db, fixture.class("L").root(&fixture.db));
-    render(&lint_targets(resolver, &Manifest::default(), &read_script(script), &[&read_script(later)]))
+    let steps = r#"from(version="1", to="2", script="a.mos"), from(version="2", script="b.mos")"#;
+    check_library(&format!(r#"version="3", conversion({steps})"#), script, later)
 }
 
 #[test]
@@ -122,4 +128,11 @@ fn a_target_is_followed_through_the_later_scripts() {
     let script = r#"convertElement("L.A", "w", "x") convertClass("L.C", "L.D")"#;
     let later = r#"convertClass("L.A", "L.B") convertElement("L.A", "x", "y") convertMessage("L.D", "Removed.")"#;
     assert_eq!(check_targets(script, later), "");
+}
+
+#[test]
+fn a_script_that_does_not_exist() {
+    assert!(
+        check_annotation(r#"version="2", conversion(from(version="1", script="c.mos"))"#).starts_with("bad-script")
+    );
 }

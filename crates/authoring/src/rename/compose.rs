@@ -21,7 +21,7 @@ struct Call {
 }
 
 /// The text of `script` with the rename in it.
-pub fn compose(script: &str, rename: &Rename, type_of: &TypeOf<'_>) -> Result<String, InvalidEdit> {
+pub(super) fn compose(script: &str, rename: &Rename, type_of: &TypeOf<'_>) -> Result<String, InvalidEdit> {
     let before = read_script(script);
     let mut calls = retarget_calls(&before, rename, type_of);
     let mut added = rules_to_add(&before, rename);

@@ -5,21 +5,21 @@ use moconv_resolve::{Class, Db, Resolver, Route, WrittenIn, references};
 use moconv_source::NodeSpan;
 
 /// The first identifier of a name, which refers to something outside the moved class.
-pub struct OutsideName {
-    pub span: NodeSpan,
+pub(super) struct OutsideName {
+    pub(super) span: NodeSpan,
     /// The full name of what the identifier refers to before the move.
-    pub target: NamePath,
+    pub(super) target: NamePath,
 }
 
 /// The identifiers in `class` that lookup would not find from `destination`, or would find as something else.
 /// `moved` is `class` itself, or a class that encloses it.
-pub fn names_broken_by_move<'db>(
+pub(super) fn names_broken_by_move<'db>(
     db: &'db dyn Db,
     class: Class<'db>,
     moved: &NamePath,
     destination: Class<'db>,
 ) -> Vec<OutsideName> {
-    let resolver = Resolver::new(db, class.root(db));
+    let resolver = Resolver::new(db, class.package(db));
     let mut broken = Vec::new();
     for name in references(db, class) {
         if name.is_global || name.written_in != WrittenIn::Code || is_found_inside(db, name.route, moved) {

@@ -7,7 +7,7 @@ use moconv_rules::{Action, NewModifier, Rule, RuleSet};
 use super::change::{ElementRename, NameChange, Rename};
 
 /// For the full name of a class or a component before the rename, the full name of the class or of its type.
-pub type TypeOf<'a> = dyn Fn(&NamePath) -> Option<NamePath> + 'a;
+pub(super) type TypeOf<'a> = dyn Fn(&NamePath) -> Option<NamePath> + 'a;
 
 /// `rule` is one of `rules`.
 pub(super) fn retarget(rule: &Rule, rules: &RuleSet, rename: &Rename, type_of: &TypeOf<'_>) -> Rule {

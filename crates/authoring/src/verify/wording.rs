@@ -11,7 +11,7 @@ use crate::calls::write_calls;
 
 /// A place that a diagnostic of `verify` points to.
 #[derive(Clone, Copy, Debug)]
-pub enum Place {
+pub(super) enum Place {
     /// A range in a file of the old version.
     OldVersion(Text, TextRange),
     /// A call in the script.

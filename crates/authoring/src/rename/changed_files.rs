@@ -1,0 +1,113 @@
+//! The files of the library with the changes that a rename has made so far. Everything stays in memory.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use moconv_diagnostics::{Diagnostic, Failure, message};
+use moconv_files::Encoding;
+use moconv_journal::Replacement;
+use moconv_project::Db;
+use moconv_source::{Edit, InvalidEdit, apply_edits, stored_text};
+
+use super::refusal::Refusal;
+
+pub(super) struct ChangedFiles<'db> {
+    db: &'db dyn Db,
+    changed: BTreeMap<PathBuf, Content>,
+}
+
+enum Content {
+    Text(String, Encoding),
+    /// A file that has moved without being decoded, such as an image.
+    Bytes(Vec<u8>),
+    Removed,
+}
+
+impl<'db> ChangedFiles<'db> {
+    pub(super) fn new(db: &'db dyn Db) -> Self {
+        Self { db, changed: BTreeMap::new() }
+    }
+
+    fn decoded(&self, path: &Path) -> Option<(&str, Encoding)> {
+        match self.changed.get(path) {
+            Some(Content::Text(text, encoding)) => Some((text, *encoding)),
+            Some(Content::Bytes(_) | Content::Removed) => None,
+            None => self.stored(path),
+        }
+    }
+
+    fn stored(&self, path: &Path) -> Option<(&'db str, Encoding)> {
+        let (text, encoding) = stored_text(self.db, path).content(self.db).as_ref().ok()?;
+        Some((text, *encoding))
+    }
+
+    /// The current text of a file; `None` if it does not exist or cannot be read.
+    pub(super) fn text(&self, path: &Path) -> Option<&str> {
+        self.decoded(path).map(|(text, _)| text)
+    }
+
+    /// An existing file keeps its encoding. A new file is UTF-8.
+    pub(super) fn set_text(&mut self, path: &Path, text: String) {
+        let encoding = self.decoded(path).map_or(Encoding::UTF_8, |(_, encoding)| encoding);
+        self.changed.insert(path.to_owned(), Content::Text(text, encoding));
+    }
+
+    /// Applies edits to the current text of a file.
+    pub(super) fn edit(&mut self, path: &Path, edits: &[Edit]) -> Result<(), Failure> {
+        let edited =
+            apply_edits(self.text(path).unwrap_or_default(), edits).map_err(|error| invalid_edit(path, error))?;
+        self.set_text(path, edited);
+        Ok(())
+    }
+
+    pub(super) fn remove(&mut self, path: &Path) {
+        self.changed.insert(path.to_owned(), Content::Removed);
+    }
+
+    /// Moves a file together with its changes so far.
+    pub(super) fn move_file(&mut self, from: &Path, to: &Path) -> Result<(), Refusal> {
+        let content = match self.changed.insert(from.to_owned(), Content::Removed) {
+            Some(changed @ Content::Text(..)) => changed,
+            _ => {
+                let bytes = self.db.files().storage().read(from);
+                Content::Bytes(bytes.map_err(|error| Refusal::Unreadable(from.to_owned(), error))?)
+            }
+        };
+        self.changed.insert(to.to_owned(), content);
+        Ok(())
+    }
+
+    /// The files whose bytes differ from what is stored, sorted by path.
+    pub(super) fn into_replacements(mut self) -> Result<Vec<Replacement>, Refusal> {
+        let mut replacements = Vec::new();
+        for (path, content) in std::mem::take(&mut self.changed) {
+            let after = match content {
+                Content::Text(text, encoding) => {
+                    Some(encoding.encode(&text).ok_or_else(|| Refusal::Unencodable(path.clone(), encoding))?)
+                }
+                Content::Bytes(bytes) => Some(bytes),
+                Content::Removed => None,
+            };
+            let before = self.bytes_before(&path);
+            if before != after {
+                replacements.push(Replacement { path, before, after });
+            }
+        }
+        Ok(replacements)
+    }
+
+    /// For a file that the rename has read, these are the bytes that it saw. The journal then notices a later edit.
+    fn bytes_before(&self, path: &Path) -> Option<Vec<u8>> {
+        if self.db.files().has_read(path)
+            && let Some((text, encoding)) = self.stored(path)
+        {
+            return encoding.encode(text);
+        }
+        self.db.files().storage().read(path).ok()
+    }
+}
+
+/// Edits that overlap or do not fit are a fault of moconv, and stop the rename.
+pub(super) fn invalid_edit(path: &Path, error: InvalidEdit) -> Diagnostic {
+    Diagnostic::internal_error(message!["in `", path, format!("`, {error}")])
+}

@@ -1,0 +1,164 @@
+//! The reasons to refuse a rename, and their words.
+
+use std::io;
+use std::path::PathBuf;
+
+use moconv_diagnostics::{Code, Diagnostic, Failure, Message, message};
+use moconv_files::Encoding;
+use moconv_parser::{NamePath, Symbol};
+
+pub(super) enum Refusal {
+    // The request makes no sense.
+    PartOfLibrary(Symbol),
+    NotAName(String),
+    NotFound(NamePath),
+    TopLevel(NamePath),
+    DeclaredInBase {
+        old: NamePath,
+        base: NamePath,
+    },
+    OnlyClassesMove(NamePath),
+    BadDestination {
+        old: NamePath,
+        destination: NamePath,
+    },
+
+    // The library would mean something else.
+    NameTaken(NamePath),
+    ReservedName(Symbol),
+    HidesBuiltin {
+        name: Symbol,
+        user: NamePath,
+    },
+    FoundByName {
+        old: NamePath,
+        reason: FoundByName,
+    },
+    /// `class` inherits an element of the same name from `other_base` too.
+    InheritedTwice {
+        name: Symbol,
+        class: NamePath,
+        other_base: NamePath,
+    },
+    /// `old` uses a member of its package that the package `derived` can modify.
+    UsesModifiable {
+        old: NamePath,
+        used: NamePath,
+        derived: NamePath,
+    },
+    /// The diagnostics for those names come before this one.
+    NamesWouldBreak,
+
+    // The result cannot be stored.
+    BadFileName(Symbol),
+    FolderIntoFile {
+        old: NamePath,
+        destination: NamePath,
+    },
+    CannotLeaveClass(NamePath),
+    OnlyLetterCase,
+    FileExists(PathBuf),
+    SymbolicLink(PathBuf),
+    Unreadable(PathBuf, io::Error),
+    Unencodable(PathBuf, Encoding),
+}
+
+/// Why the language itself depends on a name, and not only the references to it.
+pub(super) enum FoundByName {
+    InnerOuter,
+    ExternalObject,
+    Operator,
+    ConstructorInput,
+    ExternalFunction,
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        let mut diagnostic = Diagnostic::new(Code::CannotRename, refusal.message());
+        if let Some(help) = refusal.help() {
+            diagnostic = diagnostic.help(help);
+        }
+        diagnostic.into()
+    }
+}
+
+impl Refusal {
+    fn message(&self) -> Message {
+        let text = match self {
+            Self::PartOfLibrary(library) => format!("only a part of {library} is given"),
+            Self::NotAName(text) => format!("`{text}` is not a Modelica name"),
+            Self::NotFound(old) => format!("there is no `{old}`"),
+            Self::TopLevel(old) => format!("`{old}` is the library itself, and no script can change its name"),
+            Self::DeclaredInBase { old, base } => format!("`{old}` is declared in `{base}`"),
+            Self::OnlyClassesMove(old) => format!("`{old}` is not a class, so it can be renamed but not moved"),
+            Self::BadDestination { old, destination } => {
+                format!("`{destination}` is not a class of the library that can hold `{old}`")
+            }
+
+            Self::NameTaken(existing) => format!("the name is taken: `{existing}` already exists"),
+            Self::ReservedName(name) => format!("the name is taken: `{name}` belongs to the language"),
+            Self::HidesBuiltin { name, user } => format!("the name is taken: `{user}` uses the built-in `{name}`"),
+            Self::FoundByName { old, reason } => format!("`{old}` cannot be renamed: {}", reason.explanation()),
+            Self::InheritedTwice { name, class, other_base } => {
+                format!("`{class}` also inherits `{name}` from `{other_base}`, and the two are one element there")
+            }
+            Self::UsesModifiable { old, used, derived } => {
+                format!("`{old}` cannot leave its package: it uses `{used}`, which `{derived}` inherits and may modify")
+            }
+            Self::NamesWouldBreak => "after the rename these names would not resolve, so nothing is changed".to_owned(),
+
+            Self::BadFileName(name) => format!("a class in a file of its own cannot have the name {name}"),
+            Self::FolderIntoFile { old, destination } => {
+                format!("`{old}` is stored as a folder, and `{destination}` is not")
+            }
+            Self::CannotLeaveClass(old) => {
+                format!("`{old}` is protected or has a prefix such as `replaceable`, so it cannot leave its class")
+            }
+            Self::OnlyLetterCase => {
+                "file names that differ only in letter case are the same on Windows and macOS".to_owned()
+            }
+            Self::FileExists(path) => {
+                return message!["the name is taken: `", path, "` already exists, perhaps in another letter case"];
+            }
+            Self::SymbolicLink(path) => return message!["`", path, "` is a symbolic link"],
+            Self::Unreadable(path, error) => return message!["cannot read `", path, format!("`: {error}")],
+            Self::Unencodable(path, encoding) => {
+                let encoding = encoding.name();
+                return message![
+                    "`",
+                    path,
+                    format!("` is encoded as {encoding}, which lacks a character of the new text")
+                ];
+            }
+        };
+        text.into()
+    }
+
+    fn help(&self) -> Option<&'static str> {
+        match self {
+            Self::PartOfLibrary(_) => Some("give the whole library"),
+            Self::DeclaredInBase { .. } => Some("rename it there"),
+            Self::FoundByName { reason: FoundByName::ConstructorInput, .. } => Some("rename both by hand"),
+            Self::FoundByName { reason: FoundByName::ExternalFunction, .. } => {
+                Some("first write out the call after `external`")
+            }
+            Self::OnlyLetterCase => Some("rename it to a third name first"),
+            Self::SymbolicLink(_) => Some("move it by hand"),
+            _ => None,
+        }
+    }
+}
+
+impl FoundByName {
+    fn explanation(&self) -> &'static str {
+        match self {
+            Self::InnerOuter => {
+                "`inner` and `outer` elements find each other by name, and no rule can rename those in users' models"
+            }
+            Self::ExternalObject => "an external object needs a function of that name",
+            Self::Operator => "an operator is found by its name",
+            Self::ConstructorInput => "the inputs of the record's 'constructor' are named like its elements",
+            Self::ExternalFunction => "its name is also the name of the external function",
+        }
+    }
+}
