@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 
-use moconv::{Change, Diagnostic, Error, File, Place, Report, Request, Rule, Severity, Upgrade};
+use moconv::{Applicability, Change, Diagnostic, Error, File, Fix, FixEdit, Place, Report, Request, Rule, Severity, Upgrade};
 use serde::Serialize;
 
 use crate::folders::fixtures;
@@ -92,6 +92,21 @@ fn a_diagnostic_has_a_code_a_place_and_its_rules() {
 }
 
 #[test]
+fn a_diagnostic_may_offer_a_fix() {
+    let mut report = Request::new(["M.mo"]).text("M.mo", "model M Real speed; Real x = sped; end M;").check().unwrap();
+    let fix: Option<Fix> = report.diagnostics.remove(0).fix;
+    let fix = fix.unwrap();
+    let title: String = fix.title;
+    assert!(title.contains("speed"));
+    let applicability: Applicability = fix.applicability;
+    assert_eq!(applicability, Applicability::NeedsReview);
+    let mut edits: Vec<FixEdit> = fix.edits;
+    let FixEdit { place, text, .. } = edits.remove(0);
+    let edit: (Place, String) = (place, text);
+    assert_eq!((edit.0.column, edit.0.end_column, edit.1.as_str()), (30, 34, "speed"));
+}
+
+#[test]
 fn there_are_three_severities_in_rising_order() {
     // A user may match on them without a wildcard, so a fourth one would be a breaking change.
     let (Severity::Note | Severity::Warning | Severity::Error) = Severity::Note;
@@ -137,9 +152,12 @@ fn the_types_implement_their_traits() {
     fn is_error<T: std::error::Error + Clone + Eq + Send + Sync + 'static>() {}
     fn is_shareable<T: Clone + Send + Sync + 'static>() {}
 
+    is_data::<Applicability>();
     is_data::<Change>();
     is_data::<Diagnostic>();
     is_data::<File>();
+    is_data::<Fix>();
+    is_data::<FixEdit>();
     is_data::<Place>();
     is_data::<Report>();
     is_data::<Rule>();
