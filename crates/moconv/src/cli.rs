@@ -10,10 +10,11 @@ mod progress;
 mod status;
 
 // The commands.
-mod author;
 mod completions;
 mod convert;
 mod manual;
+mod rename;
+mod script;
 mod sysml;
 mod undo;
 
@@ -50,8 +51,8 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
         Command::Convert(arguments) => convert::convert(arguments, console),
         Command::Check(models) => convert::check(models, console),
         Command::Undo(arguments) => undo::run(arguments, console),
-        Command::Script(command) => author::script(command, console),
-        Command::Rename(arguments) => author::rename(arguments, console),
+        Command::Script(command) => script::run(command, console),
+        Command::Rename(arguments) => rename::run(arguments, console),
         Command::Sysml(command) => sysml::run(command, console),
         Command::Completions { shell } => Ok(completions::run(*shell, console)),
         Command::Manual => Ok(manual::run(console)),

@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 
-use moconv::{Applicability, Change, Diagnostic, Error, File, Fix, FixEdit, Place, Report, Request, Rule, Severity, Upgrade};
+use moconv::{
+    Applicability, Change, Diagnostic, Error, File, Fix, FixEdit, Place, Report, Request, Rule, Severity, Upgrade,
+};
 use serde::Serialize;
 
 use crate::folders::fixtures;

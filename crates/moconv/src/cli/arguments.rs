@@ -3,9 +3,12 @@
 //! Users' scripts depend on the spellings. Add to them, but never change or remove one.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{ArgGroup, Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use moconv_workspace::{Options, default_places};
+use moconv_authoring::Loader;
+use moconv_files::Disk;
+use moconv_project::{Options, default_places};
 
 const MAX_THREADS: u16 = 512;
 
@@ -295,17 +298,13 @@ pub(super) enum Dialect {
 }
 
 impl Libraries {
-    pub(super) fn project_options(&self) -> moconv_project::Options {
-        moconv_project::Options {
-            library_paths: self.paths.clone(),
-            default_places: moconv_project::default_places(),
-            ..Default::default()
-        }
-    }
-
-    /// TRANSITION: use `project_options`.
+    /// Options that say where to look for libraries, and nothing else.
     pub(super) fn options(&self) -> Options {
         Options { library_paths: self.paths.clone(), default_places: default_places(), ..Options::default() }
+    }
+
+    pub(super) fn loader(&self) -> Loader {
+        Loader { storage: Arc::new(Disk), options: self.options() }
     }
 }
 

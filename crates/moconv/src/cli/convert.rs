@@ -48,19 +48,19 @@ fn run_once(job: &Job<'_>, session: &mut Session) -> Result<Status, Failure> {
 }
 
 /// Rejects the wrong uses of options that clap does not find.
-fn validate_options(job: &Job<'_>) -> Result<(), Diagnostic> {
+fn validate_options(job: &Job<'_>) -> Result<(), Failure> {
     let models = &job.arguments.models;
     if models.watch && job.mode == Mode::InPlace {
         let error = Diagnostic::new(Code::Usage, "--watch needs --check, --diff or --out");
-        return Err(error.help("a conversion in place would change the files while you edit them"));
+        return Err(error.help("a conversion in place would change the files while you edit them").into());
     }
     if job.arguments.diff && job.console.format != Format::Text {
         let error = Diagnostic::new(Code::Usage, "--diff and --format would both print to standard output");
-        return Err(error.help("use --check instead of --diff; JSON and SARIF list every change"));
+        return Err(error.help("use --check instead of --diff; JSON and SARIF list every change").into());
     }
     if models.report.as_deref().is_some_and(is_modelica_file) {
         let error = Diagnostic::new(Code::Usage, "--report must not name a Modelica file");
-        return Err(error.help("give it the name of the page to write, such as review.html"));
+        return Err(error.help("give it the name of the page to write, such as review.html").into());
     }
     Ok(())
 }
@@ -79,6 +79,6 @@ fn session_options(job: &Job<'_>) -> Options {
         list_all_changes: console.is_verbose() || console.format != Format::Text || models.report.is_some(),
         cache: if models.no_cache { None } else { cache_folder() },
         progress: console.start_progress(),
-        ..models.libraries.project_options()
+        ..models.libraries.options()
     }
 }

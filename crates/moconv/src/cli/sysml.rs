@@ -15,7 +15,7 @@ use crate::results::Results;
 pub(super) fn run(command: &Sysml, console: &Console) -> Result<Status, Failure> {
     match command {
         Sysml::Export { path, output, dialect, libraries } => {
-            let options = Options { paths: vec![path.clone()], ..libraries.project_options() };
+            let options = Options { paths: vec![path.clone()], ..libraries.options() };
             let exported = export_package(options, output, choose_dialect(*dialect, output))?;
             Ok(print_result(console, "Exported", &exported))
         }

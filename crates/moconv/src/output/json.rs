@@ -70,6 +70,7 @@ mod tests {
 
     #[test]
     fn a_diagnostic_without_a_fix_has_no_such_field() {
-        assert_snapshot!(check(Diagnostic::new(Code::Busy, "wait")), @r#"{"code":"busy","help":[],"message":"wait","place":null,"rules":[],"severity":"error"}"#);
+        let diagnostic = check(Diagnostic::new(Code::Busy, "x"));
+        assert_snapshot!(diagnostic, @r#"{"code":"busy","help":[],"message":"x","place":null,"rules":[],"severity":"error"}"#);
     }
 }

@@ -206,9 +206,12 @@ mod tests {
 
     #[test]
     fn a_diagnostic_without_a_place_is_a_notification() {
-        let run = check(&Results::of_diagnostics(&[Diagnostic::new(Code::NoLibrary, "not found").help("use -L")]));
+        let run = check(&Results::of_diagnostics(&[Diagnostic::new(Code::NoLibrary, "missing").help("use -L")]));
         assert_eq!(run["results"], json!([]));
-        assert_snapshot!(run["invocations"][0]["toolExecutionNotifications"], @r#"[{"descriptor":{"id":"no-library"},"level":"error","message":{"text":"not found\nuse -L"}}]"#);
+        let notification = &run["invocations"][0]["toolExecutionNotifications"][0];
+        assert_eq!(notification["descriptor"]["id"], "no-library");
+        assert_eq!(notification["level"], "error");
+        assert_eq!(notification["message"]["text"], "missing\nuse -L");
     }
 
     #[test]
