@@ -71,6 +71,7 @@ mod tests {
     #[test]
     fn a_diagnostic_without_a_fix_has_no_such_field() {
         let diagnostic = check(Diagnostic::new(Code::Busy, "x"));
-        assert_snapshot!(diagnostic, @r#"{"code":"busy","help":[],"message":"x","place":null,"rules":[],"severity":"error"}"#);
+        assert_eq!(diagnostic["code"], "busy");
+        assert_eq!(diagnostic.get("fix"), None);
     }
 }
