@@ -67,7 +67,7 @@ impl FileNames {
         for (definition, class) in classes_in(db, text).into_iter().zip(&parse(db, text).classes) {
             let Some(syntax) = class.tree.class() else { continue };
             names.visit(syntax.node(), Visibility::Exposed);
-            if syntax.is(Flags::MENTIONS) {
+            if syntax.is(Flags::MAY_HOLD_NAME) {
                 names.private.extend(mentions(db, definition).iter().flat_map(|mention| mention.path.iter()));
             }
         }

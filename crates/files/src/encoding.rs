@@ -8,19 +8,19 @@ use crate::code_page::{self, CodePage};
 const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 const UTF_16_MARK: u16 = 0xfeff;
 
-/// How a file stores its text. In each variant, `marked` tells whether the file starts with a byte-order mark.
+/// How a file stores its text. In each variant, `has_mark` tells whether the file starts with a byte-order mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     Utf8 {
-        marked: bool,
+        has_mark: bool,
     },
     Utf16 {
-        marked: bool,
+        has_mark: bool,
         byte_order: ByteOrder,
     },
     /// An encoding that is not Unicode, such as Windows-1252 or Shift-JIS. The file may still have the mark of UTF-8.
     Legacy {
-        marked: bool,
+        has_mark: bool,
         code_page: CodePage,
     },
 }
@@ -64,45 +64,45 @@ fn decode_utf16(bytes: &[u8], byte_order: ByteOrder) -> Result<(String, Encoding
         return Err(Unreadable::BadUtf16);
     }
     let mut units = pairs.iter().map(|&pair| byte_order.read(pair)).peekable();
-    let marked = units.next_if_eq(&UTF_16_MARK).is_some();
+    let has_mark = units.next_if_eq(&UTF_16_MARK).is_some();
     let text: String = char::decode_utf16(units).collect::<Result<_, _>>().map_err(|_| Unreadable::BadUtf16)?;
     // The mark of little-endian UTF-32 looks like the mark of UTF-16 followed by a zero.
     if text.starts_with('\0') {
         return Err(Unreadable::Binary);
     }
-    Ok((text, Encoding::Utf16 { marked, byte_order }))
+    Ok((text, Encoding::Utf16 { has_mark, byte_order }))
 }
 
 fn decode_utf8_or_legacy(mut bytes: Vec<u8>, parses: fn(&str) -> bool) -> (String, Encoding) {
-    let marked = bytes.starts_with(UTF_8_MARK);
-    if marked {
+    let has_mark = bytes.starts_with(UTF_8_MARK);
+    if has_mark {
         bytes.drain(..UTF_8_MARK.len());
     }
     match String::from_utf8(bytes) {
-        Ok(text) => (text, Encoding::Utf8 { marked }),
+        Ok(text) => (text, Encoding::Utf8 { has_mark }),
         Err(error) => {
             let (text, code_page) = code_page::decode(error.as_bytes(), parses);
-            (text, Encoding::Legacy { marked, code_page })
+            (text, Encoding::Legacy { has_mark, code_page })
         }
     }
 }
 
 impl Encoding {
     /// UTF-8 without a byte-order mark. New files get this encoding.
-    pub const UTF_8: Self = Self::Utf8 { marked: false };
+    pub const UTF_8: Self = Self::Utf8 { has_mark: false };
 
     /// The bytes of a file with this text, or `None` if the encoding lacks one of its characters.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
         match self {
-            Self::Utf8 { marked } => Some([utf8_mark(marked), text.as_bytes()].concat()),
-            Self::Utf16 { marked, byte_order } => {
-                let mark: &[u16] = if marked { &[UTF_16_MARK] } else { &[] };
+            Self::Utf8 { has_mark } => Some([utf8_mark(has_mark), text.as_bytes()].concat()),
+            Self::Utf16 { has_mark, byte_order } => {
+                let mark: &[u16] = if has_mark { &[UTF_16_MARK] } else { &[] };
                 let units = mark.iter().copied().chain(text.encode_utf16());
                 Some(units.flat_map(|unit| byte_order.write(unit)).collect())
             }
-            Self::Legacy { marked, code_page } => {
+            Self::Legacy { has_mark, code_page } => {
                 let (bytes, _, lacks_character) = code_page.encode(text);
-                if lacks_character { None } else { Some([utf8_mark(marked), &bytes].concat()) }
+                if lacks_character { None } else { Some([utf8_mark(has_mark), &bytes].concat()) }
             }
         }
     }
@@ -116,8 +116,8 @@ impl Encoding {
     }
 }
 
-fn utf8_mark(marked: bool) -> &'static [u8] {
-    if marked { UTF_8_MARK } else { &[] }
+fn utf8_mark(has_mark: bool) -> &'static [u8] {
+    if has_mark { UTF_8_MARK } else { &[] }
 }
 
 impl ByteOrder {
@@ -155,9 +155,9 @@ mod tests {
 
     #[test]
     fn unicode_files_come_back_with_or_without_their_mark() {
-        for marked in [false, true] {
-            let utf16 = |byte_order| Encoding::Utf16 { marked, byte_order };
-            for encoding in [Encoding::Utf8 { marked }, utf16(ByteOrder::LittleEndian), utf16(ByteOrder::BigEndian)] {
+        for has_mark in [false, true] {
+            let utf16 = |byte_order| Encoding::Utf16 { has_mark, byte_order };
+            for encoding in [Encoding::Utf8 { has_mark }, utf16(ByteOrder::LittleEndian), utf16(ByteOrder::BigEndian)] {
                 assert_eq!(read_back(&encoding.encode("model M \"温𝔸\" end M;").unwrap()), "model M \"温𝔸\" end M;");
             }
         }

@@ -21,6 +21,3 @@ pub use crate::layout::{
 pub use crate::memory::Memory;
 pub use crate::overlay::Overlay;
 pub use crate::storage::{Entry, EntryKind, MAX_FILE_SIZE, Storage};
-
-/// TRANSITION: use the functions of `layout`.
-pub const PACKAGE_FILE: &str = "package.mo";

@@ -4,7 +4,6 @@ mod kind;
 mod offset;
 mod string;
 mod token;
-pub mod transition;
 
 pub use text_size::{TextRange, TextSize};
 

@@ -36,9 +36,9 @@ bitflags::bitflags! {
         /// A class that is defined as in `model extends M`.
         const EXTENDS = 1 << 25;
         /// A string that may hold a name, in a `modelica://` link or after `%`. Also a class that has such a string.
-        const MENTIONS = 1 << 26;
+        const MAY_HOLD_NAME = 1 << 26;
         /// A class with a syntax error. Some of its parts may be missing from its tree.
-        const DAMAGED = 1 << 27;
+        const HAS_ERROR = 1 << 27;
         /// A class that is defined as `enumeration(:)`.
         const UNSPECIFIED = 1 << 28;
         /// A call that is a partial application, as in `function f(k=1)`.

@@ -7,7 +7,7 @@ use moconv_lexer::TokenKind;
 /// Each comment lists the children in their order. `?` marks an optional child, `*` a repeated one, and `|` separates
 /// alternatives. A kind without such a list has no children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub(crate) enum Kind {
     /// A class definition.
     /// - Long: `Ident Arguments? Description? (element | section | External | Annotation)* Ident`
     /// - Short: `Ident Name Subscripts? Arguments? Description? Annotation?`

@@ -15,19 +15,16 @@ mod interner;
 mod kind;
 mod name_path;
 mod node;
-mod node_transition;
 mod parser;
 mod symbol;
 mod tree;
 
-pub use moconv_lexer::{TextRange, TextSize, byte_offset, byte_range, transition};
+pub use moconv_lexer::{TextRange, TextSize, byte_offset, byte_range};
 
 pub use crate::flags::Flags;
 pub use crate::grammar::{parse_file, parse_modifier, parse_script, parse_value};
-/// TRANSITION: use the views of [`ast`].
-pub use crate::kind::Kind;
 pub use crate::kind::{Precedence, Restriction};
 pub use crate::name_path::NamePath;
 pub use crate::node::{Node, NodeData, NodeId};
 pub use crate::symbol::{Symbol, sym};
-pub use crate::tree::{ClassTree, FileTree, Fragment, SyntaxError, Tree};
+pub use crate::tree::{ClassIndex, ClassTree, FileTree, Fragment, SyntaxError, Tree};

@@ -70,9 +70,8 @@ impl<'t> Node<'t> {
         NodeId(self.index)
     }
 
-    /// TRANSITION: use [`Node::cast`]. This becomes private to the parser.
     #[inline]
-    pub fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> Kind {
         self.data().kind
     }
 

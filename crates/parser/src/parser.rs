@@ -12,7 +12,7 @@ use crate::flags::Flags;
 use crate::kind::Kind;
 use crate::node::NodeData;
 use crate::symbol::Symbol;
-use crate::tree::{FileTree, SyntaxError, Tree};
+use crate::tree::{ClassIndex, FileTree, SyntaxError, Tree};
 
 /// How deeply classes, modifications and expressions may nest. This bounds the recursion of every later pass.
 pub(crate) const MAX_NESTING: usize = 200;
@@ -42,8 +42,8 @@ pub(crate) struct Parser<'t> {
     /// The classes and errors so far.
     pub(crate) file: FileTree,
     /// The class that is being read, as an index into [`FileTree::classes`].
-    pub(crate) current_class: Option<u32>,
-    /// The flags that the text of that class has caused so far: [`Flags::MENTIONS`] and [`Flags::DAMAGED`].
+    pub(crate) current_class: Option<ClassIndex>,
+    /// The flags that the text of that class has caused so far: [`Flags::MAY_HOLD_NAME`] and [`Flags::HAS_ERROR`].
     pub(crate) class_flags: Flags,
     /// Counts the names and strings that a conversion might have to change. Graphics that add none get no nodes.
     pub(crate) reference_count: u32,
@@ -291,7 +291,7 @@ impl Parser<'_> {
     /// Records an error. One that does not start after the previous error is taken for a consequence, and is left out.
     #[cold]
     pub(crate) fn error(&mut self, range: TextRange, message: String) -> Failed {
-        self.class_flags |= Flags::DAMAGED;
+        self.class_flags |= Flags::HAS_ERROR;
         let errors = &mut self.file.errors;
         if errors.len() >= MAX_ERRORS {
             self.advance_to_end();

@@ -69,10 +69,21 @@ impl Tree {
 pub struct ClassTree {
     pub name: Symbol,
     /// The enclosing class in the same file, as an index into [`FileTree::classes`].
-    pub parent: Option<u32>,
+    pub parent: Option<ClassIndex>,
     /// How many earlier classes have the same parent and the same name. It is zero in a correct model.
     pub ordinal: u32,
     pub tree: Tree,
+}
+
+/// The position of a class in [`FileTree::classes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ClassIndex(u32);
+
+impl ClassIndex {
+    /// How many classes of the file start before this one.
+    pub fn position(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// The classes of a model file.
@@ -85,20 +96,20 @@ pub struct FileTree {
     pub classes: Vec<ClassTree>,
     pub errors: Vec<SyntaxError>,
     /// The index of each class in `classes`.
-    indices: FxHashMap<ClassKey, u32>,
+    indices: FxHashMap<ClassKey, ClassIndex>,
 }
 
 /// What tells the classes of a file apart. See [`ClassTree`] for the fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct ClassKey {
-    parent: Option<u32>,
+    parent: Option<ClassIndex>,
     name: Symbol,
     ordinal: u32,
 }
 
 impl FileTree {
     /// The index of a class in [`FileTree::classes`].
-    pub fn find(&self, parent: Option<u32>, name: Symbol, ordinal: u32) -> Option<u32> {
+    pub fn find(&self, parent: Option<ClassIndex>, name: Symbol, ordinal: u32) -> Option<ClassIndex> {
         self.indices.get(&ClassKey { parent, name, ordinal }).copied()
     }
 
@@ -107,15 +118,15 @@ impl FileTree {
     }
 
     /// Adds a class whose tree is still empty, and returns its index.
-    pub(crate) fn add_class(&mut self, parent: Option<u32>, name: Symbol) -> u32 {
-        let index = self.classes.len() as u32;
+    pub(crate) fn add_class(&mut self, parent: Option<ClassIndex>, name: Symbol) -> ClassIndex {
+        let index = ClassIndex(self.classes.len() as u32);
         let ordinal = self.next_ordinal(parent, name);
         self.indices.insert(ClassKey { parent, name, ordinal }, index);
         self.classes.push(ClassTree { name, parent, ordinal, tree: Tree::default() });
         index
     }
 
-    fn next_ordinal(&self, parent: Option<u32>, name: Symbol) -> u32 {
+    fn next_ordinal(&self, parent: Option<ClassIndex>, name: Symbol) -> u32 {
         if self.find(parent, name, 0).is_none() {
             return 0;
         }

@@ -15,7 +15,7 @@ pub struct Plan {
     /// The places that need manual review. None is listed twice.
     pub diagnostics: Vec<Diagnostic<Anchor>>,
     /// The other libraries that the class uses after the changes, because a rule has moved a class there.
-    pub gained: Vec<Symbol>,
+    pub gained_libraries: Vec<Symbol>,
 }
 
 /// What one rule does to one place. Reports count and list these.

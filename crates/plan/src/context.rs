@@ -72,13 +72,13 @@ impl<'db> Context<'db> {
 
     /// Whether the class is a part of the library itself, as it is when a library is converted by its own rules.
     pub(crate) fn is_inside_library(&self) -> bool {
-        self.with_bases(self.class).first().is_some_and(|own| self.is_library_name(own.top))
+        self.with_bases(self.class).first().is_some_and(|own| self.is_library_name(own.top_level_name))
     }
 
     /// A quick test. If it is false, no rule can be about an element of the class.
     pub(crate) fn may_have_library_elements(&self) -> bool {
         match self.with_bases(self.class) {
-            [own] => self.is_library_name(own.top) || own.outline.is(Flags::REDECLARE),
+            [own] => self.is_library_name(own.top_level_name) || own.outline.is(Flags::REDECLARE),
             _ => true,
         }
     }

@@ -84,7 +84,7 @@ fn class_of_library_element<'db>(context: &Context<'db>, outer: Class<'db>, path
     let (&first, rest) = path.split_first()?;
     let mut element = resolver.member(outer.view(), first).found()?;
     for &name in rest {
-        element = resolver.next(element, name).found()?;
+        element = resolver.member_inside(element, name).found()?;
     }
     if !context.is_library_class(element.owner?) {
         return None;

@@ -46,10 +46,3 @@ pub use crate::operation::{Operation, Piece};
 pub use crate::planner::plan;
 pub use crate::script::{ScriptPlanner, ScriptRename};
 pub use crate::uses::{UsesUpdate, uses_changes};
-
-// TRANSITION: delete everything from here on, with `results.rs` and `transition.rs`.
-mod results;
-mod transition;
-pub use crate::results::{ResultName, plan_results};
-use crate::transition::elements;
-pub use crate::transition::plan_uses;

@@ -64,7 +64,7 @@ impl Output {
         }
     }
 
-    /// Records that a new name starts with this top-level name. See [`Plan::gained`].
+    /// Records that a new name starts with this top-level name. See [`Plan::gained_libraries`].
     pub(crate) fn use_library(&mut self, library: Symbol) {
         if !self.used_libraries.contains(&library) {
             self.used_libraries.push(library);
@@ -78,7 +78,7 @@ impl Output {
     /// `script` is the script that holds the rules.
     pub(crate) fn into_plan(self, script: Script) -> Plan {
         let diagnostics = self.problems.into_iter().map(|problem| problem.into_diagnostic(script)).collect();
-        Plan { changes: self.changes, diagnostics, gained: self.used_libraries }
+        Plan { changes: self.changes, diagnostics, gained_libraries: self.used_libraries }
     }
 }
 

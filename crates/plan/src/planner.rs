@@ -9,8 +9,6 @@ use crate::class_if::{self, ConditionalTypes};
 use crate::context::Context;
 use crate::imports::Imports;
 use crate::output::Output;
-/// TRANSITION: only `results.rs` uses this.
-pub(crate) use crate::transition::Planner;
 use crate::{class_names, collisions, declarations, element_names, messages, modifiers};
 
 /// What the next conversion script does to `class`. Nested classes have plans of their own.

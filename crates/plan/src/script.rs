@@ -81,7 +81,7 @@ impl<'db> ScriptPlanner<'db> {
                 }
             }
             let Some(&next) = path.get(index + 1) else { break };
-            lookup = self.resolver.next(member, next);
+            lookup = self.resolver.member_inside(member, next);
         }
         renames
     }

@@ -29,7 +29,6 @@ mod outliner;
 mod package_set;
 mod predefined;
 mod resolved_name;
-mod transition;
 mod walk;
 
 pub use crate::alias_table::{Alias, AliasTable, LibraryViewId};
@@ -43,5 +42,4 @@ pub use crate::mention::{Mention, MentionKind, mentions};
 pub use crate::outline::{Component, Element, ElementId, ElementKind, ImportId, Outline, TypeName};
 pub use crate::package_set::{Package, PackageId, PackageSet, UnaliasedFiles};
 pub use crate::resolved_name::{ResolvedName, WrittenIn, references};
-pub use crate::transition::{Definition, Modified};
 pub use crate::walk::{Entry, EntryId, Modification, Reference, Role, Site, Visitor, Written, walk, walk_own};

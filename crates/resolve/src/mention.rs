@@ -50,7 +50,7 @@ pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
     for node in tree.root().subtree() {
         let is_inside = |outer: Option<Node<'_>>| outer.is_some_and(|outer| outer.contains(node.id()));
         if let Some(string) = node.cast::<ast::StringLiteral<'_>>() {
-            if string.is(Flags::MENTIONS) && !is_inside(description) {
+            if string.is(Flags::MAY_HOLD_NAME) && !is_inside(description) {
                 let literal = Literal { id: string.id(), text: &text[tree.range(string.id())] };
                 literal.add_links(&mut found);
                 if is_inside(macro_holder) {

@@ -50,7 +50,7 @@ impl Outline {
 
     /// The outline of a class whose content cannot be seen.
     pub(crate) fn unknown() -> Self {
-        Self::new(Restriction::Class, Flags::DAMAGED, Arena::new())
+        Self::new(Restriction::Class, Flags::HAS_ERROR, Arena::new())
     }
 
     /// The first element that is called `name`.

@@ -75,7 +75,7 @@ impl<'t> Outliner<'t> {
         }
         elements.shrink_to_fit();
         // A new link in the documentation must not change the outline.
-        let flags = class.flags() - Flags::MENTIONS;
+        let flags = class.flags() - Flags::MAY_HOLD_NAME;
         let redeclarations = self.redeclarations_in(class.base_modifications());
         Outline { imports, bases, redeclarations, ..Outline::new(class.restriction(), flags, elements) }
     }

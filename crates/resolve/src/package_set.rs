@@ -28,20 +28,28 @@ pub struct Package {
 }
 
 /// The files of a package whose code sees the libraries as they are stored, and not through the package's view.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct UnaliasedFiles {
-    pub files: Arc<FxHashSet<FileId>>,
-    /// If true, the unaliased files are all those that are *not* in `files`.
-    pub is_inverted: bool,
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum UnaliasedFiles {
+    Only(Arc<FxHashSet<FileId>>),
+    AllExcept(Arc<FxHashSet<FileId>>),
+}
+
+impl Default for UnaliasedFiles {
+    fn default() -> Self {
+        Self::Only(Arc::default())
+    }
 }
 
 impl UnaliasedFiles {
     pub(crate) fn is_empty(&self) -> bool {
-        !self.is_inverted && self.files.is_empty()
+        matches!(self, Self::Only(files) if files.is_empty())
     }
 
     pub(crate) fn contains(&self, file: FileId) -> bool {
-        self.files.contains(&file) != self.is_inverted
+        match self {
+            Self::Only(files) => files.contains(&file),
+            Self::AllExcept(files) => !files.contains(&file),
+        }
     }
 }
 

@@ -27,7 +27,7 @@ pub use crate::limits::MAX_RULES;
 pub use crate::manifest::{Conversion, Manifest, Source, Use};
 pub use crate::modifiers::{ModifierRule, OldModifier};
 pub use crate::queries::{Script, forward, rule_set, rules_for};
-pub use crate::route::{Step, known_steps, route};
+pub use crate::route::{ManifestIndex, Step, known_steps, route};
 pub use crate::rule::{Action, Rule};
 pub use crate::script::read_script;
 pub use crate::set::RuleSet;

@@ -19,7 +19,7 @@ pub struct Manifest {
     pub version: Option<Version>,
     pub uses: Vec<Use>,
     /// The versions whose models need no change, each with the range of its `noneFromVersion` entry.
-    pub none_from: Vec<(Version, TextRange)>,
+    pub unchanged_from: Vec<(Version, TextRange)>,
     pub conversions: Vec<Conversion>,
     /// The malformed entries of the `conversion` annotation.
     pub errors: Vec<SyntaxError>,
@@ -89,7 +89,7 @@ impl Manifest {
             sym::noneFromVersion => {
                 let versions = entry.as_modifier().and_then(|modifier| read_versions(parsed, modifier));
                 for version in versions.ok_or("`noneFromVersion` needs a string")? {
-                    self.none_from.push((version, parsed.range(entry.id())));
+                    self.unchanged_from.push((version, parsed.range(entry.id())));
                 }
             }
             // Tools add entries of their own.

@@ -20,7 +20,7 @@ pub struct ModifierRule {
     pub to_equations: bool,
     /// Whether the new list has a name without a value, as in `{"seed"}, {"localSeed"}`. Such a name is read as the new
     /// name of the old modifier at the same position.
-    pub was_valueless: bool,
+    pub renames_by_position: bool,
     /// Whether constant parts of the new values are folded.
     pub simplify: bool,
 }
@@ -80,7 +80,7 @@ impl ModifierRule {
             if !has_no_value {
                 self.new.push(NewModifier::parse(entry)?);
             } else if entries.len() == self.old.len() {
-                self.was_valueless = true;
+                self.renames_by_position = true;
                 self.new.push(NewModifier::parse(&format!("{entry}=%{}%", self.old[position].name))?);
             } else {
                 return None;

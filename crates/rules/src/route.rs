@@ -19,24 +19,28 @@ pub struct Step {
     pub source: Option<Source>,
     /// Whether `to` was read from the file name of the script.
     pub is_inferred: bool,
-    /// The manifest that states the step, as an index into the argument of [`known_steps`].
-    pub manifest: usize,
+    /// The manifest that states the step.
+    pub manifest: ManifestIndex,
     /// The entry of that manifest's `conversion` annotation.
     pub range: TextRange,
 }
+
+/// The position of a manifest in the argument of [`known_steps`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ManifestIndex(pub usize);
 
 /// Every step that the installed versions of one library state, in the order of `manifests`.
 pub fn known_steps(manifests: &[&Manifest]) -> Vec<Step> {
     let mut steps = Vec::new();
     for (index, manifest) in manifests.iter().enumerate() {
         let Some(current) = &manifest.version else { continue };
-        for (from, range) in &manifest.none_from {
+        for (from, range) in &manifest.unchanged_from {
             steps.push(Step {
                 from: from.clone(),
                 to: current.clone(),
                 source: None,
                 is_inferred: false,
-                manifest: index,
+                manifest: ManifestIndex(index),
                 range: *range,
             });
         }
@@ -49,7 +53,7 @@ pub fn known_steps(manifests: &[&Manifest]) -> Vec<Step> {
                     to: to.clone(),
                     source: Some(conversion.source.clone()),
                     is_inferred: inferred_end.is_some(),
-                    manifest: index,
+                    manifest: ManifestIndex(index),
                     range: conversion.range,
                 });
             }

@@ -104,11 +104,6 @@ impl RuleSet {
         self.moved_members.get(&class.into()).map_or(&[], Vec::as_slice)
     }
 
-    /// TRANSITION: use `mentioned_members`.
-    pub fn below(&self, class: &[Symbol]) -> &[Symbol] {
-        self.mentioned_members(class)
-    }
-
     /// The target of the first `convertClass` rule for exactly this old name.
     pub fn target(&self, class: &[Symbol]) -> Option<&NamePath> {
         self.of_class(class).iter().find_map(|rule| match &rule.action {

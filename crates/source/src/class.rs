@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use moconv_parser::{FileTree, NamePath, Node, NodeData, NodeId, Symbol, Tree, ast, parse_file};
+use moconv_parser::{ClassIndex, FileTree, NamePath, Node, NodeData, NodeId, Symbol, Tree, ast, parse_file};
 
 use crate::Db;
 use crate::input::Text;
@@ -47,7 +47,7 @@ impl<'db> ClassDef<'db> {
         self.parent(db).map(|parent| parent.path_in_file(db)).unwrap_or_default().child(self.name(db))
     }
 
-    fn index_in(self, db: &'db dyn Db, file: &FileTree) -> Option<u32> {
+    fn index_in(self, db: &'db dyn Db, file: &FileTree) -> Option<ClassIndex> {
         let parent = match self.parent(db) {
             Some(parent) => Some(parent.index_in(db, file)?),
             None => None,
@@ -60,7 +60,7 @@ impl<'db> ClassDef<'db> {
 pub fn classes_in<'db>(db: &'db dyn Db, text: Text) -> Vec<ClassDef<'db>> {
     let mut definitions: Vec<ClassDef<'db>> = Vec::new();
     for class in &parse(db, text).classes {
-        let parent = class.parent.map(|parent| definitions[parent as usize]);
+        let parent = class.parent.map(|parent| definitions[parent.position()]);
         definitions.push(ClassDef::new(db, text, parent, class.name, class.ordinal));
     }
     definitions
@@ -69,7 +69,7 @@ pub fn classes_in<'db>(db: &'db dyn Db, text: Text) -> Vec<ClassDef<'db>> {
 /// The tree of a class with its ranges. A query that calls this runs again after any edit of the file.
 pub fn class_tree<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Option<&'db Tree> {
     let file = parse(db, class.text(db));
-    class.index_in(db, file).map(|index| &file.classes[index as usize].tree)
+    class.index_in(db, file).map(|index| &file.classes[index.position()].tree)
 }
 
 /// Cached so that salsa compares the nodes after an edit. If they are equal, the queries that read them stay valid.

@@ -62,11 +62,6 @@ pub fn apply_edits(text: &str, edits: &[Edit]) -> Result<String, InvalidEdit> {
     Ok(result)
 }
 
-/// TRANSITION: use `apply_edits` and handle its error.
-pub fn apply_edits_unchecked(text: &str, edits: &[Edit]) -> String {
-    apply_edits(text, edits).unwrap_or_else(|error| panic!("{error}"))
-}
-
 /// Where `range` of the old text is after `edits`.
 pub fn range_after(range: TextRange, edits: &[Edit]) -> TextRange {
     translate(range, old_and_new_ranges(edits))

@@ -13,7 +13,7 @@ mod test_db;
 mod whitespace;
 
 pub use crate::class::{ClassDef, class_tree, classes_in, parse, source_of};
-pub use crate::edit::{Edit, InvalidEdit, apply_edits, apply_edits_unchecked, range_after, range_before};
+pub use crate::edit::{Edit, InvalidEdit, apply_edits, range_after, range_before};
 pub use crate::files::{Files, Mutability, stored_text};
 pub use crate::input::{Content, FileId, Folder, StoredClass, Text, TextVersion};
 pub use crate::span::NodeSpan;

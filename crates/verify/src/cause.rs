@@ -81,7 +81,7 @@ fn changed_element<'v, 'db>(
     version: &'v OlderVersion,
 ) -> Option<Cause<'v>> {
     for base in &base_classes(resolver.db, missing.owner).classes {
-        if version.library.top_level_names.contains(&base.top)
+        if version.library.top_level_names.contains(&base.top_level_name)
             && let Some((script, rule)) = last_rule_about(resolver, base, missing.name(), &version.library)
         {
             return Some(Cause::ChangedElement { script, rule, is_for_base_class: !base.is_boundary, version });

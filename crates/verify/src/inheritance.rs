@@ -34,7 +34,7 @@ pub(crate) fn check_inheritance<'db>(
 /// each class that extends it.
 fn has_base_over_limit<'db>(resolver: Resolver<'db>, class: Class<'db>, syntax: ast::Class<'db>) -> bool {
     syntax.base_names().any(|name| {
-        let base = resolver.base(class, &name.path(), name.is_global()).class().found();
+        let base = resolver.resolve_base(class, &name.path(), name.is_global()).class().found();
         base.is_some_and(|base| base_classes(resolver.db, base).is_too_long)
     })
 }

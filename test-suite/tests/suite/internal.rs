@@ -55,7 +55,7 @@ fn corpus_verify_misses_no_rule_that_is_taken_out() {
     let whole = verify(&mut rules.iter().map(ToString::to_string));
     // All at once, as one run for each would take long: rules for elements, and for classes that hold no other rule.
     let is_leaf = |rule: &&&std::sync::Arc<moconv_rules::Rule>| match &rule.action {
-        Action::Class(_) => set.below(&rule.class).is_empty() && set.of_class(&rule.class).len() == 1,
+        Action::Class(_) => set.mentioned_members(&rule.class).is_empty() && set.of_class(&rule.class).len() == 1,
         // One for a dotted name, on a constant record, or on a class that is only inherited, repeats another.
         Action::Element { old, .. } => {
             old.names.len() == 1

@@ -13,7 +13,7 @@ pub(super) fn check_annotation(manifest: &Manifest) -> Vec<Problem> {
         check_steps(manifest, current, &mut problems);
     } else if let Some(conversion) = manifest.conversions.first() {
         problems.push(Problem::new(ProblemKind::NoVersion, conversion.range));
-    } else if let Some(&(_, range)) = manifest.none_from.first() {
+    } else if let Some(&(_, range)) = manifest.unchanged_from.first() {
         problems.push(Problem::new(ProblemKind::NoVersion, range));
     }
     problems

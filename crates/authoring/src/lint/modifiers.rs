@@ -11,7 +11,7 @@ pub(super) fn check_modifiers(class: &NamePath, lists: &ModifierRule, call: Text
     if lists.to_equations {
         problems.push(problem(ProblemKind::Nonstandard(NonstandardForm::EquationModifier)));
     }
-    if lists.was_valueless {
+    if lists.renames_by_position {
         problems
             .push(Problem { replacement: as_element_rules(class, lists), ..problem(ProblemKind::ValuelessModifier) });
     }
@@ -56,7 +56,7 @@ fn check_placeholder(lists: &ModifierRule, name: &NamePath) -> Option<ProblemKin
     };
     // With only one entry in the old list, the rule applies only to models that have this modifier.
     let can_be_missing = lists.old.len() + lists.connections.len() > 1;
-    if can_be_missing && old.default.is_none() && !lists.was_valueless {
+    if can_be_missing && old.default.is_none() && !lists.renames_by_position {
         return Some(ProblemKind::PlaceholderWithoutDefault(name.clone()));
     }
     None

@@ -72,7 +72,7 @@ fn find_class<'f>(file: &'f FileTree, path_in_file: &[Symbol]) -> Option<&'f Tre
     for &name in path_in_file {
         found = Some(file.find(found, name, 0)?);
     }
-    Some(&file.classes[found? as usize].tree)
+    Some(&file.classes[found?.position()].tree)
 }
 
 /// The range of a nested class as an element of its parent, which includes prefixes such as `final`.

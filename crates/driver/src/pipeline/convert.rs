@@ -110,7 +110,7 @@ fn convert_model(
     for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
         let Some(plan) = plan(db, class) else { continue };
         proposal.changes.edits.extend_from_slice(class_edits(db, class, Vec::new()));
-        proposal.gained_libraries.extend(plan.gained.iter().map(ToString::to_string));
+        proposal.gained_libraries.extend(plan.gained_libraries.iter().map(ToString::to_string));
         proposal.diagnostics.extend(plan.diagnostics.iter().map(|it| with_ranges(db, it.clone(), &syntax.tree)));
         for change in &plan.changes {
             proposal.count(change.kind, change.rule.as_ref());

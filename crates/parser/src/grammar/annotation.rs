@@ -37,8 +37,8 @@ pub(super) fn string(parser: &mut Parser<'_>) {
     let literal = parser.current_text();
     let node = parser.leaf(Kind::String);
     if may_hold_name(literal.as_bytes()) {
-        parser.add_flags(node, Flags::MENTIONS);
-        parser.class_flags |= Flags::MENTIONS;
+        parser.add_flags(node, Flags::MAY_HOLD_NAME);
+        parser.class_flags |= Flags::MAY_HOLD_NAME;
         parser.reference_count += 1;
     }
 }

@@ -56,7 +56,7 @@ pub(super) fn class_definition(parser: &mut Parser<'_>, element_prefixes: Flags)
     }
     parser.add_flags(class, parser.class_flags);
     parser.close(class);
-    parser.file.classes[index as usize].tree = parser.take_tree(class);
+    parser.file.classes[index.position()].tree = parser.take_tree(class);
 
     parser.current_class = enclosing_class;
     parser.class_flags = enclosing_flags;

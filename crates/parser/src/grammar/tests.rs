@@ -78,7 +78,7 @@ fn graphics_are_kept_only_when_they_name_something() {
 #[test]
 fn parsing_goes_on_after_an_error() {
     assert_snapshot!(file("model M Real x = (1; Real y; equation y + 1; y = 2; end N;"), @"
-    (Class(Model) DAMAGED M (Components Real (Declaration y)) (EquationSection (Simple y 2)) N)
+    (Class(Model) HAS_ERROR M (Components Real (Declaration y)) (EquationSection (Simple y 2)) N)
     error at `;`: expected `)`, found `;`
     error at `;`: expected `=`, found `;`
     error at `N`: expected `end M`: a class must end with its own name
@@ -126,7 +126,7 @@ fn the_name_of_an_external_function_gets_no_node() {
 fn links_and_parameters_in_strings_are_flagged() {
     let has_flag = |string: &str| {
         let fragment = parse_value(string);
-        fragment.expression().unwrap().node().is(crate::Flags::MENTIONS)
+        fragment.expression().unwrap().node().is(crate::Flags::MAY_HOLD_NAME)
     };
     assert_eq!([r#""Modelica://A""#, r#""k=%k""#].map(has_flag), [true; 2]);
     assert_eq!([r#""https://a""#, r#""%name""#].map(has_flag), [false; 2]);
@@ -161,7 +161,7 @@ fn an_unclosed_string_or_comment_is_reported_as_such() {
 #[test]
 fn a_missing_end_if_does_not_consume_the_end_of_the_class() {
     assert_snapshot!(file("model M Real x; equation if a then x = 1; end M;"), @"
-    (Class(Model) DAMAGED M (Components Real (Declaration x)) equation if a then x = 1; M)
+    (Class(Model) HAS_ERROR M (Components Real (Declaration x)) equation if a then x = 1; M)
     error at `end`: expected `end if`, found `end`
     ");
 }
@@ -169,9 +169,10 @@ fn a_missing_end_if_does_not_consume_the_end_of_the_class() {
 #[test]
 fn classes_with_the_same_name_are_numbered() {
     let file = parse_file("within P.Q; model M model M end M; end M; model M end M;");
-    let classes = Vec::from_iter(file.classes.iter().map(|class| (class.parent, class.ordinal)));
+    let classes =
+        Vec::from_iter(file.classes.iter().map(|class| (class.parent.map(|it| it.position()), class.ordinal)));
     assert_eq!(classes, [(None, 0), (Some(0), 0), (None, 1)]);
-    assert_eq!(file.find(None, file.classes[0].name, 1), Some(2));
+    assert_eq!(file.find(None, file.classes[0].name, 1).map(|it| it.position()), Some(2));
 }
 
 #[test]

@@ -35,7 +35,7 @@ impl<'a> Entry<'a> {
 
     /// The entry `a` for the entry `a.b`.
     pub(super) fn parent(self) -> Option<Self> {
-        Some(Self { position: self.resolved().parent?, ..self })
+        Some(Self { position: self.resolved().parent_id?.index(), ..self })
     }
 
     /// The identifiers from the modified class down to this one.
@@ -48,7 +48,7 @@ impl<'a> Entry<'a> {
     }
 
     pub(super) fn ident_id(self) -> NodeId {
-        self.resolved().ident().map_or(NodeId::ROOT, ast::Ident::id)
+        self.resolved().ident.id()
     }
 
     /// The element that it denotes.

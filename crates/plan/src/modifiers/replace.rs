@@ -57,7 +57,7 @@ struct PlainRename<'a> {
 impl<'a> Replacer<'_, 'a, '_> {
     fn apply(&mut self, rule_match: &RuleMatch<'a>) -> Result<(), Refusal> {
         let RuleMatch { rule, lists, span, .. } = *rule_match;
-        if lists.was_valueless {
+        if lists.renames_by_position {
             self.output.report(Problem::ValuelessModifier { class: rule.class.clone() }, span, &[rule]);
         }
         if let Some(renames) = self.as_plain_renames(rule_match) {
@@ -88,7 +88,7 @@ impl<'a> Replacer<'_, 'a, '_> {
     fn as_plain_renames(&self, rule_match: &RuleMatch<'a>) -> Option<Vec<PlainRename<'a>>> {
         let RuleMatch { lists, given, .. } = rule_match;
         let has_one_new_for_each = given.len() == lists.old.len() && lists.new.len() == lists.old.len();
-        if given.is_empty() || !(has_one_new_for_each || lists.was_valueless) {
+        if given.is_empty() || !(has_one_new_for_each || lists.renames_by_position) {
             return None;
         }
         let mut renames = Vec::new();

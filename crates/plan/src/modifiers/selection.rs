@@ -36,7 +36,7 @@ pub(super) fn select<'a>(
     let mut selected = Vec::new();
     for new in &rule_match.lists.new {
         // A rule that is read as a list of renames has nothing to do for a modifier that the model does not have.
-        if rule_match.lists.was_valueless && !new.placeholders.iter().all(|name| rule_match.is_given(name)) {
+        if rule_match.lists.renames_by_position && !new.placeholders.iter().all(|name| rule_match.is_given(name)) {
             continue;
         }
         let code = parse_modifier(&new.template);

@@ -22,7 +22,7 @@ fn describe_plan(body: &str) -> String {
         let subject = text_at(&fixture, class, change.subject);
         lines.push(format!("{} at `{subject}` by {}", change.kind.name(), change.rule.as_ref().unwrap()));
     }
-    lines.extend(plan.gained.iter().map(|library| format!("uses {library}")));
+    lines.extend(plan.gained_libraries.iter().map(|library| format!("uses {library}")));
     lines.join("\n")
 }
 

@@ -103,7 +103,7 @@ impl InputFile {
         let text = package.text(db, self.file);
         let mut classes: Vec<Class<'db>> = Vec::new();
         for (definition, tree) in classes_in(db, text).into_iter().zip(&parse(db, text).classes) {
-            let parent = tree.parent.map(|parent| classes[parent as usize]).or(holder);
+            let parent = tree.parent.map(|parent| classes[parent.position()]).or(holder);
             classes.push(match parent {
                 Some(parent) => parent.enclosing(db, definition),
                 None => {

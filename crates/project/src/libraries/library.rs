@@ -129,7 +129,7 @@ impl Library {
     }
 
     fn install_that_states(&self, step: &Step) -> &Install {
-        &self.installs[step.manifest]
+        &self.installs[step.manifest.0]
     }
 
     fn step_location(&self, db: &dyn Db, step: &Step) -> Location {

@@ -3,6 +3,8 @@
 //! Libraries are converted one after the other, each after those that it uses. For one library, the project that is
 //! furthest behind goes first, and the others join it when it reaches their version.
 
+use std::sync::Arc;
+
 use la_arena::ArenaMap;
 use moconv_diagnostics::Diagnostic;
 use moconv_journal::Histories;
@@ -107,9 +109,9 @@ fn files_past_script(
         return all_except(own_files.map(|file| file.file));
     }
     let converted = converted_files(db, histories, upgrade, script);
-    UnaliasedFiles { files: std::sync::Arc::new(converted.into_iter().collect()), is_inverted: false }
+    UnaliasedFiles::Only(Arc::new(converted.into_iter().collect()))
 }
 
 fn all_except(files: impl Iterator<Item = FileId>) -> UnaliasedFiles {
-    UnaliasedFiles { files: std::sync::Arc::new(files.collect()), is_inverted: true }
+    UnaliasedFiles::AllExcept(Arc::new(files.collect()))
 }

@@ -107,7 +107,7 @@ fn is_used(inputs: &Inputs, library: Symbol) -> bool {
 /// Whether a project states conversions, and another project uses an older version of it.
 fn can_upgrade_another_input(inputs: &Inputs, project: ProjectId, class: &TopLevelClass) -> bool {
     let Some(version) = &class.manifest.version else { return false };
-    if class.manifest.conversions.is_empty() && class.manifest.none_from.is_empty() {
+    if class.manifest.conversions.is_empty() && class.manifest.unchanged_from.is_empty() {
         return false;
     }
     let others = inputs.projects.values().filter(|other| other.host != Some(project));

@@ -44,7 +44,7 @@ impl<'db> Resolver<'db> {
 
     #[inline]
     pub(super) fn may_have_aliases(self, base: &BaseClass<'db>) -> bool {
-        self.aliased_names.contains(&base.top)
+        self.aliased_names.contains(&base.top_level_name)
     }
 
     /// The class that a top-level name denotes, if the name has an alias.
@@ -106,7 +106,7 @@ impl<'a, 'db> AliasSearch<'a, 'db> {
         if !member.is_fallback {
             return Some(member);
         }
-        self.fallback.get_or_insert(Fallback { member, library: base.top });
+        self.fallback.get_or_insert(Fallback { member, library: base.top_level_name });
         None
     }
 
@@ -115,7 +115,7 @@ impl<'a, 'db> AliasSearch<'a, 'db> {
     #[inline]
     pub(super) fn fallback_for(&self, base: &BaseClass<'db>) -> Option<Member<'db>> {
         let fallback = self.fallback.as_ref()?;
-        if fallback.library == base.top { Some(fallback.member) } else { None }
+        if fallback.library == base.top_level_name { Some(fallback.member) } else { None }
     }
 
     /// The member for a declaration in `base`, which was visited last. `later` are the base classes after it.
@@ -176,7 +176,7 @@ impl<'a, 'db> AliasSearch<'a, 'db> {
         let resolver = self.resolver.without_aliases();
         let mut member = resolver.search(&base_classes(resolver.db, owner).classes, self.this, path.head())?;
         for &name in path.iter().skip(1) {
-            member = resolver.next(member, name).found()?;
+            member = resolver.member_inside(member, name).found()?;
         }
         Some(member)
     }
@@ -239,7 +239,7 @@ impl<'db> AliasSearch<'_, 'db> {
         let db = self.resolver.db;
         let (lister, table) = self.lister_among_replaced(base)?;
         let Alias::Inside(new_path) = table.elements.get(&self.name)? else { return None };
-        let is_in_second_library = base.class.package(db).is_library(db) && base.top != table.library;
+        let is_in_second_library = base.class.package(db).is_library(db) && base.top_level_name != table.library;
         if !is_in_second_library || new_path.len() != 1 {
             return None;
         }

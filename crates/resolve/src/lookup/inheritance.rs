@@ -40,7 +40,7 @@ pub struct BaseClass<'db> {
     pub outline: Arc<Outline>,
     pub(super) folder: Option<Folder>,
     /// The top-level name through which lookup has reached the class. It is empty for a predefined type.
-    pub top: Symbol,
+    pub top_level_name: Symbol,
     /// Whether this is the first class of the list, or is extended from outside its top-level package.
     pub is_boundary: bool,
 }
@@ -48,12 +48,12 @@ pub struct BaseClass<'db> {
 impl<'db> BaseClass<'db> {
     /// `class` as the first entry of its own list.
     pub(super) fn own(db: &'db dyn Db, class: Class<'db>) -> Self {
-        let top = match (class.presented(db), class.origin(db)) {
+        let top_level_name = match (class.presented(db), class.origin(db)) {
             (Some(presented), _) => presented.head(),
             (None, Origin::Predefined(_)) => Symbol::EMPTY,
             (None, _) => class.package(db).name(db),
         };
-        Self { class, outline: class.outline(db).clone(), folder: class.folder(db), top, is_boundary: true }
+        Self { class, outline: class.outline(db).clone(), folder: class.folder(db), top_level_name, is_boundary: true }
     }
 
     pub(super) fn is_synonym(&self) -> bool {
@@ -105,7 +105,7 @@ impl<'db> BaseClasses<'db> {
     fn without_bases(db: &'db dyn Db, class: Class<'db>) -> Self {
         let own = BaseClass::own(db, class);
         // An expandable connector and `enumeration(:)` have more members than they declare.
-        let is_complete = !own.outline.is(Flags::DAMAGED | Flags::UNSPECIFIED | Flags::EXPANDABLE);
+        let is_complete = !own.outline.is(Flags::HAS_ERROR | Flags::UNSPECIFIED | Flags::EXPANDABLE);
         Self { classes: vec![own], is_complete, is_cyclic: false, is_too_long: false }
     }
 
@@ -124,7 +124,7 @@ impl<'db> BaseClasses<'db> {
             return;
         }
         // An inline class has no full name and so no aliases. The aliases of its base apply in their place.
-        let is_boundary = added.own().top != self.own().top || self.own().class.is_inline(db);
+        let is_boundary = added.own().top_level_name != self.own().top_level_name || self.own().class.is_inline(db);
         let may_have_duplicates = !self.inherited().is_empty();
         let first = BaseClass { is_boundary, ..added.own().clone() };
         for mut base in std::iter::once(first).chain(added.inherited().iter().cloned()) {
@@ -174,13 +174,13 @@ pub fn base_classes<'db>(db: &'db dyn Db, class: Class<'db>) -> BaseClasses<'db>
 }
 
 fn direct_base<'db>(resolver: Resolver<'db>, class: Class<'db>, name: &TypeName) -> Lookup<Class<'db>> {
-    let found = resolver.base(class, &name.path, name.is_global).class();
+    let found = resolver.resolve_base(class, &name.path, name.is_global).class();
     // In `extends A(redeclare package P = P)` the second `P` would denote the first. Tools take it from outside.
     if found == Lookup::Found(class)
         && class.is_inline(resolver.db)
         && let Some(parent) = class.parent(resolver.db)
     {
-        return resolver.base(parent.class, &name.path, false).class();
+        return resolver.resolve_base(parent.class, &name.path, false).class();
     }
     found
 }

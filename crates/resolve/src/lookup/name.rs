@@ -34,7 +34,7 @@ impl<'db> Resolver<'db> {
     ///
     /// The name is not looked up among the elements that the class inherits, because those depend on the answer
     /// ("Steps of Instantiation").
-    pub fn base(self, class: Class<'db>, path: &[Symbol], is_global: bool) -> Resolved<'db> {
+    pub fn resolve_base(self, class: Class<'db>, path: &[Symbol], is_global: bool) -> Resolved<'db> {
         let head = head_of(path);
         if is_global || path.is_empty() || predefined::is_reserved(head) {
             return self.global(path);
@@ -48,7 +48,7 @@ impl<'db> Resolver<'db> {
     }
 
     /// Looks up `name` inside `member`, as `b` is looked up in `a.b`.
-    pub fn next(self, member: Member<'db>, name: Symbol) -> Lookup<Member<'db>> {
+    pub fn member_inside(self, member: Member<'db>, name: Symbol) -> Lookup<Member<'db>> {
         // The name of a base class cannot pass through a component.
         if self.purpose == Purpose::BaseClass && member.class().is_none() {
             return Lookup::Unknown;
@@ -64,7 +64,7 @@ impl<'db> Resolver<'db> {
         while let Lookup::Found(member) = current {
             steps.push(member);
             let Some(&name) = rest.next() else { break };
-            current = self.next(member, name);
+            current = self.member_inside(member, name);
         }
         let end = current.and_then(|_| Lookup::Found(()));
         Resolved { steps, end, route: first.route, is_shadowed: first.is_shadowed }

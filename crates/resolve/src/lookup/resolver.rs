@@ -13,8 +13,7 @@ use crate::package_set::{PackageId, UnaliasedFiles};
 #[derive(Clone, Copy)]
 pub struct Resolver<'db> {
     pub db: &'db dyn Db,
-    /// TRANSITION: use `package()`. Then this field becomes private, with the name `package`.
-    pub root: PackageId<'db>,
+    pub(super) package: PackageId<'db>,
     /// How the code sees the libraries. With `None`, it sees them as they are stored.
     pub library_view: Option<LibraryViewId>,
     /// See [`crate::Package::aliased_names`].
@@ -39,7 +38,7 @@ impl<'db> Resolver<'db> {
     }
 
     pub(super) fn with_purpose(db: &'db dyn Db, id: PackageId<'db>, purpose: Purpose) -> Self {
-        let mut resolver = Self { db, root: id, library_view: None, aliased_names: &[], unaliased: None, purpose };
+        let mut resolver = Self { db, package: id, library_view: None, aliased_names: &[], unaliased: None, purpose };
         if let Some(package) = id.package(db) {
             resolver.library_view = package.library_view;
             resolver.aliased_names = &package.aliased_names;
@@ -53,7 +52,7 @@ impl<'db> Resolver<'db> {
     /// The package whose names this resolver looks up.
     #[inline]
     pub fn package(self) -> PackageId<'db> {
-        self.root
+        self.package
     }
 
     /// A resolver that sees every library as it is stored.

@@ -97,7 +97,7 @@ impl<'db> Resolver<'db> {
         }
         let mut best = FirstIdent::ABSENT;
         for (id, wildcard) in outline.imports.iter().filter(|(_, import)| import.name.is_none()) {
-            let member = self.import_target(class, wildcard).and_then(|package| self.next(package, name));
+            let member = self.import_target(class, wildcard).and_then(|package| self.member_inside(package, name));
             let candidate = FirstIdent::new(member, Route::Wildcard(class, id));
             if !best.is_final() {
                 best = best.or(candidate);

@@ -35,7 +35,7 @@ impl<'db> LocalScope<'db> {
 
     /// Resolves the name in an extends clause.
     pub(super) fn resolve_base(&self, path: &NamePath, is_global: bool) -> Resolved<'db> {
-        let resolved = self.resolver.base(self.class, path, is_global);
+        let resolved = self.resolver.resolve_base(self.class, path, is_global);
         if !resolved.steps.is_empty() {
             return resolved;
         }

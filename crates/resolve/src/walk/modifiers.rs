@@ -110,7 +110,6 @@ impl<'db> ModifierResolver<'db> {
     ) {
         entries.push(Entry {
             parent_id: None,
-            parent: None,
             argument: None,
             ident,
             path: ident.name().into(),
@@ -131,7 +130,6 @@ impl<'db> ModifierResolver<'db> {
         path.push(ident.name());
         Entry {
             parent_id: level.parent,
-            parent: level.parent.map(EntryId::index),
             argument: Some(argument),
             ident,
             path,

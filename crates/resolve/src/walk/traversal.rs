@@ -44,7 +44,7 @@ impl<'v, 'db> Traversal<'v, 'db> {
         } else {
             traversal.long_class(syntax);
         }
-        if syntax.is(Flags::MENTIONS) {
+        if syntax.is(Flags::MAY_HOLD_NAME) {
             traversal.mentions(definition);
         }
     }

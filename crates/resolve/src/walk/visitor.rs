@@ -189,8 +189,6 @@ impl EntryId {
 pub struct Entry<'db> {
     /// The entry that this one stands below. See [`Modification::parent_of`].
     pub parent_id: Option<EntryId>,
-    /// TRANSITION: use `parent_id` or `Modification::parent_of`.
-    pub parent: Option<usize>,
     pub(super) argument: Option<ast::Argument<'db>>,
     pub ident: ast::Ident<'db>,
     /// The path from the modified class down to this identifier.
@@ -206,10 +204,5 @@ impl<'db> Entry<'db> {
     /// The modifier, redeclaration or `break` that holds the identifier. An input of `der(f, x)` has none.
     pub fn argument(&self) -> Option<ast::Argument<'db>> {
         self.argument
-    }
-
-    /// TRANSITION: use the field `ident`, which is always there.
-    pub fn ident(&self) -> Option<ast::Ident<'db>> {
-        Some(self.ident)
     }
 }

@@ -206,7 +206,7 @@ fn types_that_are_written_in_an_unaliased_file_are_looked_up_without_aliases() {
     let model = "model M Lib.Sine old; Lib.Sources.Sine new; Real z = old.y + new.y; end M;";
     let mut fixture = with_new_library(model).build();
     let mut packages = fixture.package_set.packages(&fixture.db).clone();
-    packages[0].unaliased = UnaliasedFiles { is_inverted: true, ..UnaliasedFiles::default() };
+    packages[0].unaliased = UnaliasedFiles::AllExcept(Default::default());
     fixture.package_set.set_packages(&mut fixture.db).to(packages);
 
     let names = describe_references(&fixture.db, fixture.class("M"));

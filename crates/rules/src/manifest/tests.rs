@@ -18,7 +18,7 @@ fn check(annotation: &str) -> String {
     for entry in &manifest.uses {
         lines.push(format!("uses {} {}", entry.library, show(&entry.version)));
     }
-    for (version, _) in &manifest.none_from {
+    for (version, _) in &manifest.unchanged_from {
         lines.push(format!("no change from {version}"));
     }
     for conversion in &manifest.conversions {

@@ -16,8 +16,10 @@ fn check(annotations: &[&str], from: &str, to: &str) -> String {
     let mut lines = Vec::new();
     for step in route {
         let inferred = if step.is_inferred { " (inferred)" } else { "" };
-        lines
-            .push(format!("{} to {}{inferred} by {:?} of manifest {}", step.from, step.to, step.source, step.manifest));
+        lines.push(format!(
+            "{} to {}{inferred} by {:?} of manifest {}",
+            step.from, step.to, step.source, step.manifest.0
+        ));
     }
     lines.join("\n")
 }

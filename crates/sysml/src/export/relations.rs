@@ -28,7 +28,7 @@ impl<'db> ClassUse<'db> {
 
     /// The name in an extends clause is first looked up without the inherited elements, as the language says.
     fn resolve_base(builder: &ClassBuilder<'db>, name: ast::Name<'db>) -> Self {
-        match builder.resolver.base(builder.class, &name.path(), name.is_global()).class().found() {
+        match builder.resolver.resolve_base(builder.class, &name.path(), name.is_global()).class().found() {
             Some(class) => Self { name, class: Some(class) },
             None => Self::resolve(builder, name),
         }

@@ -100,7 +100,7 @@ fn print_file<'m>(
 fn check_syntax<'m>(model: &Model<'m>, class: Node<'m>, path: &Path, text: &str) -> Result<(), ImportError> {
     let file = parse_file(text);
     let Some(error) = file.errors.first() else { return Ok(()) };
-    let damaged = file.classes.iter().rfind(|it| it.parent.is_some() && it.tree.root().is(Flags::DAMAGED));
+    let damaged = file.classes.iter().rfind(|it| it.parent.is_some() && it.tree.root().is(Flags::HAS_ERROR));
     Err(ImportError::NotModelica {
         class: model.full_name(class),
         nested_class: damaged.map(|nested| nested.name.to_string()),
