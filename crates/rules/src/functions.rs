@@ -106,7 +106,8 @@ fn convert_modifiers(row: Row<'_>) -> Action {
         return Action::Modifiers(ModifierRule { simplify: row.boolean(SIMPLIFY), ..rule });
     }
     Action::Unsupported {
-        call: format!("convertModifiers(…, {{{}}}, {{{}}})", quoted_list(old), quoted_list(new)),
+        function: row.function_name(),
+        arguments: format!("…, {{{}}}, {{{}}}", quoted_list(old), quoted_list(new)),
         elements: old.iter().filter_map(|entry| leading_element(entry)).collect(),
     }
 }
@@ -131,7 +132,7 @@ pub(crate) fn class_name(text: &str) -> Option<NamePath> {
 
 /// The action for a row without a known meaning. It concerns `elements`, or the whole class if there are none.
 fn unsupported(row: Row<'_>, elements: Vec<NamePath>) -> Action {
-    Action::Unsupported { call: format!("{}({})", row.function_name(), quoted_list(row.strings())), elements }
+    Action::Unsupported { function: row.function_name(), arguments: quoted_list(row.strings()), elements }
 }
 
 fn quoted_list(strings: impl IntoIterator<Item = impl AsRef<str>>) -> String {

@@ -28,8 +28,8 @@ pub enum Action {
     Modifiers(ModifierRule),
     /// `convertMessage`: each use of `element`, or of the class if there is none, is reported with `text`.
     Message { text: String, element: Option<NamePath> },
-    /// A `call` without a known meaning. It concerns `elements`, or the whole class if there are none.
-    Unsupported { call: String, elements: Vec<NamePath> },
+    /// A call without a known meaning. It concerns `elements`, or the whole class if there are none.
+    Unsupported { function: &'static str, arguments: String, elements: Vec<NamePath> },
 }
 
 impl Rule {
@@ -84,7 +84,7 @@ impl fmt::Display for Rule {
             Action::Message { text, element: Some(element) } => {
                 write!(f, "convertMessage({class}, {}, {})", quote(text), quoted(element))
             }
-            Action::Unsupported { call, .. } => f.write_str(call),
+            Action::Unsupported { function, arguments, .. } => write!(f, "{function}({arguments})"),
         }
     }
 }

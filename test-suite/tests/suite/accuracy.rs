@@ -1,5 +1,5 @@
-//! Measures `script generate` against the scripts that library authors have published. `docs/authors.md` explains
-//! the figures.
+//! Measures `script generate` and `script verify` against the scripts that library authors have published.
+//! `docs/authors.md` explains the figures.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,13 +15,13 @@ use moconv_rules::{Action, Rule, RuleSet, read_script};
 use crate::folders::corpus;
 use crate::sandbox::Sandbox;
 
-pub(crate) fn open(path: &str) -> LoadedPackage {
+fn open(path: &str) -> LoadedPackage {
     let library_paths = vec![corpus("msl-3.2.3").into(), corpus("msl-4.1.0").into()];
     LoadedPackage::load(Arc::new(Disk), Options { paths: vec![path.into()], library_paths, ..Options::default() })
         .unwrap()
 }
 
-pub(crate) fn declared_classes(library: &LoadedPackage) -> Vec<NamePath> {
+fn declared_classes(library: &LoadedPackage) -> Vec<NamePath> {
     library.map_models(|db, _, classes| classes.iter().map(|class| class.path(db)).collect::<Vec<_>>()).concat()
 }
 
@@ -158,4 +158,53 @@ fn generate_finds_the_script_of_the_standard_library() {
 fn generate_finds_the_script_of_buildings() {
     let script = "ConvertBuildings_from_8_to_9.0.0.mos";
     assert_snapshot!("buildings", measure(&Comparison::new("buildings-8/Buildings", "buildings-9/Buildings", script)));
+}
+
+/// The messages and the help of `script verify` for the standard library, with a script that has these rules.
+fn verify_output(rules: &[&Rule]) -> String {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.mos", rules.iter().map(|rule| format!("{rule}\n")).collect::<String>());
+    let old = corpus("msl-3.2.3/Modelica");
+    let new = corpus("msl-4.1.0/Modelica");
+    let arguments = ["script", "verify", "--old", &old, "--new", &new, "--script", "s.mos", "--format", "json"];
+    let report = sandbox.run_with(&arguments).json();
+    let diagnostics = report["diagnostics"].as_array().unwrap();
+    diagnostics.iter().map(|diagnostic| format!("{} {}\n", diagnostic["message"], diagnostic["help"])).collect()
+}
+
+/// Whether no other rule of the script does the work of `rule`. `declared` are the classes of the old library.
+fn is_needed(script: &RuleSet, declared: &[NamePath], rule: &Rule) -> bool {
+    let same_class = script.of_class(&rule.class);
+    match &rule.action {
+        Action::Class(_) => script.mentioned_members(&rule.class).is_empty() && same_class.len() == 1,
+        // A rule for a dotted name, for a constant record or for an inherited class repeats another rule.
+        Action::Element { old, .. } => {
+            old.names.len() == 1
+                && declared.contains(&rule.class)
+                && same_class.iter().all(|other| !matches!(other.action, Action::Modifiers(_)))
+        }
+        _ => false,
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn verify_notices_each_rule_that_is_taken_out() {
+    let path = corpus("msl-4.1.0/Modelica/Resources/Scripts/Conversion/ConvertModelica_from_3.2.3_to_4.0.0.mos");
+    let script = read_script(&std::fs::read_to_string(path).unwrap());
+    let declared = declared_classes(&open(&corpus("msl-3.2.3/Modelica")));
+    let mut rules: Vec<&Rule> = script.rules().map(|(rule, _)| &**rule).collect();
+    rules.retain(|rule| rule.class.head().as_str() == "Modelica");
+
+    // One run for each rule would take long, so every fourth rule is taken out in a single run.
+    let before = verify_output(&rules);
+    let is_reported_anyway = |rule: &Rule| before.contains(&format!("`{}`", rule.class));
+    let candidates = rules.iter().filter(|rule| is_needed(&script, &declared, rule) && !is_reported_anyway(rule));
+    let mut removed: Vec<&Rule> = candidates.step_by(4).copied().collect();
+    assert!(removed.len() >= 50);
+    rules.retain(|rule| !removed.contains(rule));
+
+    let after = verify_output(&rules);
+    removed.retain(|rule| !after.contains(rule.class.leaf().as_str()));
+    assert!(removed.is_empty(), "not noticed: {removed:?}");
 }

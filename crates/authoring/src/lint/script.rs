@@ -82,7 +82,7 @@ fn changes_nothing(rules: &RuleSet, rule: &Rule) -> bool {
 fn check_form(rule: &Rule, call: TextRange) -> Vec<Problem> {
     let kind = match &rule.action {
         Action::Modifiers(lists) => return check_modifiers(&rule.class, lists, call),
-        Action::Unsupported { call, .. } if call.starts_with("convertModifiers") => ProblemKind::UnsupportedModifiers,
+        Action::Unsupported { function: "convertModifiers", .. } => ProblemKind::UnsupportedModifiers,
         Action::Unsupported { .. } => ProblemKind::UnsupportedNames,
         Action::Element { new, .. } if new.names.is_empty() => {
             ProblemKind::Nonstandard(NonstandardForm::EmptyElementName)

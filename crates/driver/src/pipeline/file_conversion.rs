@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use moconv_diagnostics::{Diagnostic, LineIndex, Location};
+use moconv_diagnostics::{Diagnostic, Fix, LineIndex, Location};
 use moconv_parser::{TextRange, Tree};
 use moconv_plan::{Change, ChangeKind};
 use moconv_project::{Db, InputFile, Mode};
@@ -158,14 +158,7 @@ impl<'a> FileConversion<'a> {
 
     fn locate_diagnostics(&mut self, shown: ShownText, lines: &LineIndex<'_>) {
         for (version, mut diagnostic) in std::mem::take(&mut self.pending) {
-            let is_other_text = match shown {
-                ShownText::Stored => self.edits_before(version).next().is_some(),
-                ShownText::Converted => self.edits_since(version).next().is_some(),
-            };
-            // A fix is right only for the text that it was made for.
-            if is_other_text {
-                diagnostic.fix = None;
-            }
+            diagnostic.fix.take_if(|fix| !self.fits_shown_text(fix, version, shown));
             let located = diagnostic.map_locations(|place| {
                 let range = match (place, shown) {
                     (PendingPlace::Elsewhere(location), _) => return Some(location),
@@ -177,6 +170,28 @@ impl<'a> FileConversion<'a> {
             self.result.diagnostics.push(located);
         }
         self.result.diagnostics.sort_by_key(|it| it.location.as_ref().map(|place| (place.line, place.column)));
+    }
+
+    /// Whether a fix that was made for `version` is still right in the text that the user sees.
+    fn fits_shown_text(&self, fix: &Fix<PendingPlace>, version: TextVersion, shown: ShownText) -> bool {
+        match shown {
+            // A fix for converted code may name things that the old library does not have.
+            ShownText::Stored => self.edits_before(version).next().is_none(),
+            ShownText::Converted => fix.edits.iter().all(|edit| match edit.location {
+                PendingPlace::Range(range) => !self.is_edited_since(version, range),
+                PendingPlace::Elsewhere(_) => true,
+            }),
+        }
+    }
+
+    fn is_edited_since(&self, version: TextVersion, mut range: TextRange) -> bool {
+        for step in self.edits_since(version) {
+            if step.edits.iter().any(|edit| edit.range.intersect(range).is_some()) {
+                return true;
+            }
+            range = range_after(range, &step.edits);
+        }
+        false
     }
 
     fn stored_text<'db>(&self, db: &'db dyn Db) -> &'db str {

@@ -86,6 +86,15 @@ fn a_run_in_place_points_into_the_converted_text() {
 }
 
 #[test]
+fn a_fix_moves_with_the_edit_of_uses() {
+    let package = r#"package P annotation(uses(Lib(version="2.0.0"))); Lib.Sine s(amplitud=2); end P;"#;
+    assert_snapshot!(check(&[("P/package.mo", package)], Options { mode: Mode::InPlace, ..options() }), @r#"
+    P/package.mo: package P annotation(uses(Lib(version="3"))); Lib.Sine s(amplitud=2); end P;
+    Error unresolved-name in P/package.mo:58 at `amplitud` (replace it with `amplitude`)
+    "#);
+}
+
+#[test]
 fn a_check_converts_nothing() {
     assert_snapshot!(check(MISSPELLED, Options { mode: Mode::Check, ..options() }), @"
     Error unresolved-name in P/M.mo:30 at `freqHz`
