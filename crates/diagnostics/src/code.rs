@@ -211,8 +211,7 @@ codes! {
         cause: "A rule would write text that is not valid Modelica.",
         cure: "Fix the rule in a copy of the script, and give it with `--script`.",
     }
-    /// Its subject is the first identifier if that was not found, and otherwise `Class.element` for the element that
-    /// is missing.
+    /// Its subject is `Foo` if `Foo` in `Foo.x` is missing, and `Lib.Pump.n` if the `n` in `pump.n` is missing.
     UnresolvedName("unresolved-name", Error, Checking) {
         cause: "A name or a modifier refers to something that does not exist.",
         cure: "Follow the suggestion, or the release notes of the library.",

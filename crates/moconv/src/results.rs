@@ -2,6 +2,7 @@
 //!
 //! It borrows from the command's own data. Paths are not yet shortened, and messages are not yet text.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use moconv_diagnostics::{Diagnostic, Severity};
@@ -62,17 +63,13 @@ impl<'a> Results<'a> {
         self.files.iter().flat_map(|file| file.changes)
     }
 
-    /// Each kind of change that occurs, with the number of its changes, in the order of [`ChangeKind::ALL`].
+    /// Each kind of change that occurs, with the number of its changes, in the order of the kinds.
     pub(crate) fn change_counts(&self) -> Vec<(ChangeKind, usize)> {
-        let mut totals = Vec::new();
-        for kind in ChangeKind::ALL {
-            let counts = self.files.iter().flat_map(|file| file.counts);
-            let total = counts.filter(|(counted, _)| *counted == kind).map(|(_, count)| *count as usize).sum();
-            if total > 0 {
-                totals.push((kind, total));
-            }
+        let mut totals: BTreeMap<ChangeKind, usize> = BTreeMap::new();
+        for &(kind, count) in self.files.iter().flat_map(|file| file.counts) {
+            *totals.entry(kind).or_default() += count as usize;
         }
-        totals
+        totals.into_iter().collect()
     }
 
     pub(crate) fn count_diagnostics(&self, severity: Severity) -> usize {

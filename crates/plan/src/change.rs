@@ -29,6 +29,7 @@ pub struct Change {
     pub operations: Vec<Operation>,
 }
 
+/// Reports list the kinds in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum ChangeKind {
     ClassName,
@@ -48,20 +49,6 @@ pub enum ChangeKind {
 }
 
 impl ChangeKind {
-    /// Every kind, in the order in which reports list them.
-    pub const ALL: [Self; 10] = [
-        Self::ClassName,
-        Self::ElementName,
-        Self::Import,
-        Self::Link,
-        Self::ResultName,
-        Self::Qualified,
-        Self::ModifierRemoved,
-        Self::ModifierAdded,
-        Self::ModifierRecomputed,
-        Self::Version,
-    ];
-
     /// The name of the kind in JSON reports. Other programs read it, so it must not change.
     pub fn name(self) -> &'static str {
         match self {

@@ -52,7 +52,7 @@ fn qualify_if_hidden<'db>(context: &Context<'db>, output: &mut Output, reference
     if !reference.resolved.is_shadowed || must_stay {
         return;
     }
-    let spelling = qualified(context, reference.resolved.route, reference.path.head());
+    let spelling = qualified(context, reference.resolved.found_via, reference.path.head());
     NewPrefix { last: 0, spelling, rule: None }.write(output, reference, ChangeKind::Qualified);
 }
 

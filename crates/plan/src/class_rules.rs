@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::{Reference, Route};
+use moconv_resolve::{FoundVia, Reference};
 use moconv_rules::{Action, Rule};
 
-use crate::context::{Context, is_original};
+use crate::context::{Context, is_library_declaration};
 
 /// The rules for the class that one identifier denotes.
 #[derive(Clone, Copy)]
@@ -57,29 +57,37 @@ impl<'db> ClassRules<'db> {
     }
 }
 
-/// The rules for what the identifier at `index` denotes.
+/// The rules for what the identifier at `index` denotes. In `Lib.Old.g`, index 1 gives those for `Lib.Old`.
 pub(crate) fn rules_at<'db>(
     context: &Context<'db>,
     reference: &Reference<'_, 'db>,
     index: usize,
 ) -> Option<ClassRules<'db>> {
-    let member = *reference.resolved.steps.get(index)?;
+    let member = *reference.resolved.members.get(index)?;
     // An import can give the class another name than the one that the rules use.
-    let name = match reference.resolved.route {
-        Route::Import(class, import) if index == 0 => context.resolver.imported(class, import).leaf(),
+    let name = match reference.resolved.found_via {
+        FoundVia::Import(class, import) if index == 0 => context.resolver.imported(class, import).leaf(),
         _ => reference.path[index],
     };
     if member.owner.is_none() {
         // At the top level, only the classes of the library have rules.
-        member.class()?.presented(context.db).as_ref()?;
-        return Some(ClassRules { rules: context.rules_for(name.into()), owner: &[] });
+        let is_of_library = member.class()?.alias_name(context.db).is_some();
+        return if is_of_library {
+            Some(ClassRules { rules: context.rules_for(name.into()), owner: &[] })
+        } else {
+            None
+        };
     }
     // The enclosing class can have several old names. The first one that has rules for this member decides.
     let owners = context.alias_table_of(member)?.names.iter();
     let mut candidates = owners.map(|owner| ClassRules { rules: context.rules_for(owner.child(name)), owner });
     let class = candidates.find(|class| !class.rules.is_empty())?;
     // A user's class that redeclares this class can follow it to a new name, but not to another package.
-    if is_original(member) || class.class_move()?.stays_in(context, class.owner) { Some(class) } else { None }
+    if is_library_declaration(member) || class.class_move()?.stays_in(context, class.owner) {
+        Some(class)
+    } else {
+        None
+    }
 }
 
 /// Among the first `count` identifiers, the last one whose class is moved. Its rule is the most specific one.
@@ -88,11 +96,11 @@ pub(crate) fn last_moved<'db>(
     reference: &Reference<'_, 'db>,
     count: usize,
 ) -> Option<MovedIdent<'db>> {
-    for index in (0..count.min(reference.resolved.steps.len())).rev() {
+    for index in (0..count.min(reference.resolved.members.len())).rev() {
         let Some(class) = rules_at(context, reference, index) else { continue };
         let Some(ClassMove { rule, target }) = class.class_move() else { continue };
         // An import keeps its local name. The exception is a predefined target, which cannot be imported.
-        let is_imported = index == 0 && matches!(reference.resolved.route, Route::Import(..));
+        let is_imported = index == 0 && matches!(reference.resolved.found_via, FoundVia::Import(..));
         if !is_imported || context.is_predefined(target.head()) {
             return Some(MovedIdent { index, class, rule, target });
         }

@@ -10,7 +10,7 @@ use moconv_resolve::{Alias, AliasTable, Class};
 use moconv_rules::{Action, Rule};
 use moconv_source::NodeSpan;
 
-use crate::context::{Context, is_original};
+use crate::context::{Context, is_library_declaration};
 use crate::element_rules::{ElementRename, ElementRule, new_member_name, rules_of_class};
 use crate::output::Output;
 use crate::problem::Problem;
@@ -102,7 +102,7 @@ fn check_user_elements(context: &Context<'_>, output: &mut Output, rename: Eleme
     let name = rename.new.names.head();
     let Some(member) = context.resolver.member(context.class.view(), name).found() else { return };
     let Some(owner) = member.owner else { return };
-    if is_original(member) {
+    if is_library_declaration(member) {
         return;
     }
     let mut bases = context.with_bases(context.class).iter();

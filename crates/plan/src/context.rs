@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use moconv_parser::{Flags, NamePath, NodeId, Symbol, ast};
-use moconv_resolve::{AliasTable, BaseClass, Class, Db, Member, Resolver, Route, base_classes};
+use moconv_resolve::{AliasTable, BaseClass, Class, Db, FoundVia, Member, Resolver, base_classes};
 use moconv_rules::{Rule, Script, forward, rules_for};
 use moconv_shims::{LibraryView, OldLibrary};
 use moconv_source::{ClassDef, source_of};
@@ -57,7 +57,7 @@ impl<'db> Context<'db> {
 
     /// Whether the top-level name `name` is predefined, as `Real` is.
     pub(crate) fn is_predefined(&self, name: Symbol) -> bool {
-        self.resolver.in_libraries(&[name]).route == Route::Predefined
+        self.resolver.in_libraries(&[name]).found_via == FoundVia::Predefined
     }
 
     /// Whether `class` belongs to any library, and not to the user's code.
@@ -92,6 +92,6 @@ impl<'db> Context<'db> {
 /// Whether `member` is the very declaration that the rules are about.
 ///
 /// If it is not, and rules apply to it, then it is a declaration of the user's that repeats or redeclares that one.
-pub(crate) fn is_original(member: Member<'_>) -> bool {
+pub(crate) fn is_library_declaration(member: Member<'_>) -> bool {
     member.owner == member.aliased_by
 }

@@ -3,12 +3,12 @@
 //! The names of modifiers are converted in `modifiers.rs`, and those of declarations in `declarations.rs`.
 
 use moconv_lexer::compact;
-use moconv_resolve::{Member, MentionKind, Reference, Role, Route, Written};
+use moconv_resolve::{FoundVia, Member, MentionKind, Reference, Role, Written};
 use moconv_rules::{Action, ElementPath, Rule};
 use moconv_source::NodeSpan;
 
 use crate::change::ChangeKind;
-use crate::context::{Context, is_original};
+use crate::context::{Context, is_library_declaration};
 use crate::element_rules::{ElementRename, rules_of_owner};
 use crate::messages;
 use crate::operation::Operation;
@@ -20,9 +20,9 @@ use crate::written_name::{NewPrefix, span_from, subscripts_at};
 /// Converts the identifiers from the one at `start` on.
 pub(crate) fn convert<'db>(context: &Context<'db>, output: &mut Output, reference: &Reference<'_, 'db>, start: usize) {
     // An import keeps its local name.
-    let is_imported = matches!(reference.resolved.route, Route::Import(..));
+    let is_imported = matches!(reference.resolved.found_via, FoundVia::Import(..));
     let mut index = if is_imported { start.max(1) } else { start };
-    while let Some(&member) = reference.resolved.steps.get(index) {
+    while let Some(&member) = reference.resolved.members.get(index) {
         index += if member.aliased_by.is_some() { convert_at(context, output, reference, index, member) } else { 1 };
     }
 }
@@ -44,7 +44,7 @@ pub(crate) fn rename_at<'db>(
     };
     let rename = ElementRename::longest(rules_of_owner(context, member), fits)?;
     // A declaration of the user's cannot get a dotted name, so the names that denote it must stay too.
-    if is_original(member) || rename.new.names.len() == 1 { Some(rename) } else { None }
+    if is_library_declaration(member) || rename.new.names.len() == 1 { Some(rename) } else { None }
 }
 
 /// Converts the identifier at `index`, which denotes `member`. Returns how many identifiers it has dealt with.
@@ -106,8 +106,8 @@ fn convert_hidden<'db>(
     rename: ElementRename<'db>,
 ) -> usize {
     let ElementRename { rule, old, new } = rename;
-    let route = reference.resolved.route;
-    let is_element_of_class = route == Route::Element(context.class);
+    let route = reference.resolved.found_via;
+    let is_element_of_class = route == FoundVia::Element(context.class);
     // What is found outside the class is a constant of a package. It has a full name, which nothing can hide.
     if !is_element_of_class && old.names.len() == 1 && new.names.len() == 1 && !new.has_subscripts() {
         let spelling = qualified(context, route, new.names.head());

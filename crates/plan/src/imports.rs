@@ -103,7 +103,7 @@ fn new_import<'db>(
             return NewImport { path, rule: Some(moved.rule) };
         }
     }
-    if let Some(&member) = reference.resolved.steps.get(last)
+    if let Some(&member) = reference.resolved.members.get(last)
         && let Some(rename) = rename_at(context, reference, last, member)
         && rename.old.names.len() == 1
         && !rename.is_removal()
@@ -124,13 +124,13 @@ fn is_dissolved<'db>(
     index: usize,
     new_library: Symbol,
 ) -> bool {
-    let Some(&member) = reference.resolved.steps.get(index) else { return false };
+    let Some(&member) = reference.resolved.members.get(index) else { return false };
     if context.alias_table_of(member).is_none() || rules_at(context, reference, index).is_some() {
         return false;
     }
     let newest_name = context.old_library.forward(context.db, &reference.path[..=index]);
-    context.resolver.in_libraries(&newest_name).end == Lookup::Absent
-        && context.resolver.in_libraries(&[new_library]).end == Lookup::Found(())
+    context.resolver.in_libraries(&newest_name).result == Lookup::Absent
+        && context.resolver.in_libraries(&[new_library]).result == Lookup::Found(())
 }
 
 /// Changes or removes an import that has no list.

@@ -10,7 +10,7 @@ use moconv_rules::{Action, Rule};
 use moconv_source::NodeSpan;
 
 use crate::class_rules::rules_at;
-use crate::context::{Context, is_original};
+use crate::context::{Context, is_library_declaration};
 use crate::element_rules::{ElementRename, rules_of_owner};
 use crate::output::Output;
 use crate::problem::Problem;
@@ -30,17 +30,17 @@ pub(crate) fn report_rule(output: &mut Output, rule: &Arc<Rule>, span: NodeSpan)
     true
 }
 
-/// Reports the rules for the innermost class of a name that has any. The first `converted` identifiers are skipped.
+/// Reports the rules for the innermost class of a name that has any. The first `converted_count` identifiers are skipped.
 pub(crate) fn report_class<'db>(
     context: &Context<'db>,
     output: &mut Output,
     reference: &Reference<'_, 'db>,
-    converted: usize,
+    converted_count: usize,
 ) {
     if reference.role == Role::Mention {
         return;
     }
-    for index in (converted..reference.resolved.steps.len()).rev() {
+    for index in (converted_count..reference.resolved.members.len()).rev() {
         let Some(class) = rules_at(context, reference, index) else { continue };
         if class.class_move().is_some() {
             return;
@@ -77,7 +77,7 @@ pub(crate) fn report_element<'db>(
         if let Some(rule) = unsupported.find(|rule| is_longer(rule)) {
             report_rule(output, rule, span_from(reference, index));
         }
-    } else if is_original(member) {
+    } else if is_library_declaration(member) {
         for rule in rules_of_owner(context, member).filter(|rule| matched_length(rule, rest).is_some()) {
             report_rule(output, rule, span_from(reference, index));
         }

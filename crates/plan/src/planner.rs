@@ -1,6 +1,6 @@
 //! Walks through one class, and hands each name and each modification to the modules for the kinds of rule.
 //!
-//! The order of the calls in this file is the order in which the kinds of rule take precedence.
+//! A kind of rule that takes precedence is called first. Its result tells the later ones what it has dealt with.
 
 use moconv_resolve::{Class, Db, Modification, Reference, Resolver, Role, Visitor, walk_own};
 
@@ -52,9 +52,9 @@ impl<'db> Visitor<'db> for Dispatcher<'_, 'db> {
         if reference.role == Role::Type && class_if::has_conditions(context, reference) {
             return;
         }
-        let converted = class_names::convert(context, output, reference);
-        element_names::convert(context, output, reference, converted);
-        messages::report_class(context, output, reference, converted);
+        let converted_count = class_names::convert(context, output, reference);
+        element_names::convert(context, output, reference, converted_count);
+        messages::report_class(context, output, reference, converted_count);
     }
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
@@ -69,9 +69,9 @@ impl<'db> Visitor<'db> for Dispatcher<'_, 'db> {
 /// Whether any rule can matter to a name. Most names fail this test, so it must need no lookup and no allocation.
 fn may_be_affected(context: &Context<'_>, reference: &Reference<'_, '_>) -> bool {
     let resolved = &reference.resolved;
-    let Some(first) = resolved.steps.first() else { return false };
+    let Some(first) = resolved.members.first() else { return false };
     resolved.is_shadowed
-        || resolved.steps.iter().any(|step| step.aliased_by.is_some())
+        || resolved.members.iter().any(|step| step.aliased_by.is_some())
         || (first.owner.is_none() && context.is_library_name(reference.path.head()))
 }
 

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use moconv_parser::{Flags, NamePath, Symbol};
-use moconv_resolve::{Reference, Route};
+use moconv_resolve::{FoundVia, Reference};
 
 use crate::class_rules::last_moved;
-use crate::context::{Context, is_original};
+use crate::context::{Context, is_library_declaration};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Spelling {
@@ -52,7 +52,7 @@ fn through_first_ident<'db>(
     reference: &Reference<'_, 'db>,
     target: &NamePath,
 ) -> Option<Spelling> {
-    let first_class = reference.resolved.steps.first()?.class()?.presented(context.db).as_ref()?;
+    let first_class = reference.resolved.members.first()?.class()?.alias_name(context.db).as_ref()?;
     if last_moved(context, reference, 1).is_some() {
         return None;
     }
@@ -98,11 +98,11 @@ pub(crate) fn converted_prefix<'db>(context: &Context<'db>, reference: &Referenc
 }
 
 /// The new full name of what the first identifier `name` reaches by `route`.
-pub(crate) fn qualified<'db>(context: &Context<'db>, route: Route<'db>, name: Symbol) -> Spelling {
+pub(crate) fn qualified<'db>(context: &Context<'db>, route: FoundVia<'db>, name: Symbol) -> Spelling {
     let resolver = context.resolver;
     let path = match route {
-        Route::Import(class, import) => context.new_name(resolver.imported(class, import)).clone(),
-        Route::Wildcard(class, import) => context.new_name(resolver.imported(class, import)).child(name),
+        FoundVia::Import(class, import) => context.new_name(resolver.imported(class, import)).clone(),
+        FoundVia::Wildcard(class, import) => context.new_name(resolver.imported(class, import)).child(name),
         _ => resolver.full_name(route, name).unwrap_or_else(|| name.into()),
     };
     Spelling { gains_dot: path.len() == 1 || !reaches_top_level(context, path.head()), path }
@@ -114,8 +114,8 @@ pub(crate) fn can_replace_first_ident<'db>(
     reference: &Reference<'_, 'db>,
     new: Symbol,
 ) -> bool {
-    let route = reference.resolved.route;
-    if !matches!(route, Route::Element(_) | Route::Wildcard(..)) || reference.loop_variables.contains(&new) {
+    let route = reference.resolved.found_via;
+    if !matches!(route, FoundVia::Element(_) | FoundVia::Wildcard(..)) || reference.loop_variables.contains(&new) {
         return false;
     }
     // The rival is what `new` means here today.
@@ -124,16 +124,16 @@ pub(crate) fn can_replace_first_ident<'db>(
     if member.is_fallback {
         return true;
     }
-    match (rival.route, route) {
+    match (rival.found_via, route) {
         // Lookup tries these last, so they hide nothing.
-        (Route::TopLevel | Route::Predefined, _) => true,
+        (FoundVia::TopLevel | FoundVia::Predefined, _) => true,
         // A name that two wildcard imports of one class provide is ambiguous.
-        (Route::Wildcard(rival_class, rival_import), Route::Wildcard(class, import)) if rival_class == class => {
+        (FoundVia::Wildcard(rival_class, rival_import), FoundVia::Wildcard(class, import)) if rival_class == class => {
             rival_import == import
         }
         // In the same scope, only a declaration in the user's package is in the way.
-        _ if rival.route == route => {
-            is_original(member)
+        _ if rival.found_via == route => {
+            is_library_declaration(member)
                 || member.owner.is_none_or(|owner| owner.package(context.db) != context.resolver.package())
         }
         // In another scope, the rival does no harm if lookup meets the new name first.
@@ -144,14 +144,14 @@ pub(crate) fn can_replace_first_ident<'db>(
 /// Whether the identifier `name`, written in the class that is being planned, means the top-level class of that name.
 pub(crate) fn reaches_top_level(context: &Context<'_>, name: Symbol) -> bool {
     let resolved = context.resolver.resolve(context.class.scope(), &[name], false);
-    match resolved.route {
-        Route::TopLevel | Route::Predefined => true,
-        Route::Import(class, import) => **context.resolver.imported(class, import) == [name],
+    match resolved.found_via {
+        FoundVia::TopLevel | FoundVia::Predefined => true,
+        FoundVia::Import(class, import) => **context.resolver.imported(class, import) == [name],
         // If the name is not found, its library may just not be installed.
-        Route::NotFound | Route::Element(_) | Route::Wildcard(..) => {
-            resolved.steps.is_empty() && !is_encapsulated(context)
+        FoundVia::NotFound | FoundVia::Element(_) | FoundVia::Wildcard(..) => {
+            resolved.members.is_empty() && !is_encapsulated(context)
         }
-        Route::LoopVariable => false,
+        FoundVia::LoopVariable => false,
     }
 }
 

@@ -40,7 +40,8 @@ impl NewPrefix<'_> {
         }
     }
 
-    /// Returns `None` if the name is already written so. It also does if it cannot be, and then it reports that.
+    /// Returns `None` if the name is already written so. If subscripts would be lost, it reports a problem and also
+    /// returns `None`.
     pub(crate) fn operation(&self, output: &mut Output, reference: &Reference<'_, '_>) -> Option<Operation> {
         let old = &reference.path[..=self.last];
         let new = &self.spelling.path[..];

@@ -41,7 +41,7 @@ pub struct AliasTable {
     pub library: Symbol,
     /// Whether the class is from the very version that the code is written for. If it is, a [`Alias::Fallback`] that
     /// the class really has counts as an ordinary member.
-    pub is_exact: bool,
+    pub is_old_version: bool,
     /// The full names that the class has in the view, the best first. Only the table of the top level has none.
     pub names: Vec<NamePath>,
     /// These aliases apply in the class itself, and in the classes outside the library that extend it.

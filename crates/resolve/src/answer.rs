@@ -92,7 +92,7 @@ impl<'db> Member<'db> {
 
 /// How the first identifier of a name was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
-pub enum Route<'db> {
+pub enum FoundVia<'db> {
     LoopVariable,
     /// As a member of this class, which is the class of the scope or encloses it.
     Element(Class<'db>),
@@ -109,19 +109,19 @@ pub enum Route<'db> {
 #[derive(Clone, Debug)]
 pub struct Resolved<'db> {
     /// One member for each identifier. The list ends before the first identifier that was not found.
-    pub steps: SmallVec<[Member<'db>; 6]>,
+    pub members: SmallVec<[Member<'db>; 6]>,
     /// The answer for the whole name.
-    pub end: Lookup<()>,
-    pub route: Route<'db>,
-    /// Whether lookup passed over a fallback with the same name as the first identifier. Without the aliases, that
-    /// member would hide the one that was found, or make the name ambiguous.
+    pub result: Lookup<()>,
+    pub found_via: FoundVia<'db>,
+    /// Whether the new version of a library has a member with the name of the first identifier. After the conversion,
+    /// that member will hide the one that was found, or make the name ambiguous.
     pub is_shadowed: bool,
 }
 
 impl<'db> Resolved<'db> {
     /// What the whole name denotes.
     pub fn last(&self) -> Lookup<Member<'db>> {
-        self.end.and_then(|()| self.steps.last().copied().map_or(Lookup::Absent, Lookup::Found))
+        self.result.and_then(|()| self.members.last().copied().map_or(Lookup::Absent, Lookup::Found))
     }
 
     /// The class that the whole name denotes. The answer is unknown if the name denotes something else.

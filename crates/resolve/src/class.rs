@@ -49,7 +49,7 @@ pub enum Origin<'db> {
 
 impl<'db> Origin<'db> {
     /// The definition whose syntax tree holds the class.
-    pub(crate) fn host(self) -> Option<ClassDef<'db>> {
+    pub(crate) fn tree_holder(self) -> Option<ClassDef<'db>> {
         match self {
             Self::Source(definition) | Self::Inline(definition, _) => Some(definition),
             Self::Predefined(_) | Self::Opaque => None,
@@ -71,8 +71,8 @@ pub struct Class<'db> {
     /// The enclosing scope. A top-level class has none.
     #[returns(copy)]
     pub parent: Option<Scope<'db>>,
-    /// The full name under which an alias table has presented the class, if lookup came through one.
-    pub presented: Option<NamePath>,
+    /// The full old name of the class, if lookup has reached it through an alias table.
+    pub alias_name: Option<NamePath>,
     /// The length of the longest chain of scopes that the class depends on.
     #[returns(copy)]
     depth: u16,
@@ -221,7 +221,7 @@ impl<'db> Class<'db> {
 
     /// Whether the class is written in a file, and so is neither predefined nor opaque.
     pub fn is_from_source(self, db: &'db dyn Db) -> bool {
-        self.origin(db).host().is_some()
+        self.origin(db).tree_holder().is_some()
     }
 
     /// Whether it is a short class inside a modification, as `M` is in `A a(redeclare model M = B)`.
@@ -239,7 +239,7 @@ impl<'db> Class<'db> {
 
     /// The file in which the class is written. Asking for it does not count as reading the file.
     pub fn file(self, db: &'db dyn Db) -> Option<FileId> {
-        Some(self.origin(db).host()?.text(db).file(db))
+        Some(self.origin(db).tree_holder()?.text(db).file(db))
     }
 
     /// The folder that holds more members of the class, if the class is a package that is stored as a folder.
@@ -256,16 +256,16 @@ impl<'db> Class<'db> {
             // No read is recorded, because the fingerprint of the outline includes the names of inline classes.
             Origin::Inline(..) => self.own_syntax(db).map_or(Symbol::EMPTY, |(_, syntax)| syntax.name()),
             Origin::Predefined(name) => name,
-            Origin::Opaque => self.presented(db).as_ref().map_or(self.package(db).name(db), NamePath::leaf),
+            Origin::Opaque => self.alias_name(db).as_ref().map_or(self.package(db).name(db), NamePath::leaf),
         }
     }
 
     /// The full name of the place where the class is declared. An inherited class has the name that it has in the base.
     pub fn path(self, db: &'db dyn Db) -> NamePath {
         if self.is_opaque(db)
-            && let Some(presented) = self.presented(db)
+            && let Some(alias_name) = self.alias_name(db)
         {
-            return presented.clone();
+            return alias_name.clone();
         }
         let parent_path = self.parent(db).map(|parent| parent.class.path(db)).unwrap_or_default();
         parent_path.child(self.name(db))

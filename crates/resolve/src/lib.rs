@@ -32,7 +32,7 @@ mod resolved_name;
 mod walk;
 
 pub use crate::alias_table::{Alias, AliasTable, LibraryViewId};
-pub use crate::answer::{Lookup, Member, Resolved, Route, Target};
+pub use crate::answer::{FoundVia, Lookup, Member, Resolved, Target};
 pub use crate::class::{Class, Scope, View};
 pub use crate::db::Db;
 pub use crate::fingerprint::outline_fingerprint;

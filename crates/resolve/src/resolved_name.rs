@@ -3,7 +3,7 @@
 use moconv_parser::NamePath;
 use moconv_source::NodeSpan;
 
-use crate::answer::{Lookup, Member, Route};
+use crate::answer::{FoundVia, Lookup, Member};
 use crate::class::Class;
 use crate::db::Db;
 use crate::lookup::Resolver;
@@ -24,11 +24,11 @@ pub struct ResolvedName<'db> {
     pub is_global: bool,
     pub in_annotation: bool,
     /// How the first identifier was found.
-    pub route: Route<'db>,
+    pub found_via: FoundVia<'db>,
     /// What each identifier denotes, up to the first one that was not found.
-    pub steps: Box<[Member<'db>]>,
+    pub members: Box<[Member<'db>]>,
     /// The answer for the whole name.
-    pub end: Lookup<()>,
+    pub result: Lookup<()>,
 }
 
 /// The kind of text that holds a name.
@@ -77,9 +77,9 @@ impl<'db> Visitor<'db> for Collector<'db> {
             role: reference.role,
             is_global: reference.is_global,
             in_annotation: reference.in_annotation,
-            route: reference.resolved.route,
-            steps: reference.resolved.steps.as_slice().into(),
-            end: reference.resolved.end,
+            found_via: reference.resolved.found_via,
+            members: reference.resolved.members.as_slice().into(),
+            result: reference.resolved.result,
         });
     }
 

@@ -113,8 +113,8 @@ impl Arguments {
         self.row_count
     }
 
-    pub(crate) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        (0..self.row_count).map(|index| Row { arguments: self, index })
+    pub(crate) fn rows(&self) -> impl Iterator<Item = RuleArguments<'_>> {
+        (0..self.row_count).map(|index| RuleArguments { arguments: self, index })
     }
 
     /// Whether no other parameter than this one has an array that vectorises the call.
@@ -168,12 +168,12 @@ fn common_array_length(given: &[BoundArgument]) -> Result<usize, String> {
 
 /// The arguments of one rule.
 #[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
+pub(crate) struct RuleArguments<'a> {
     arguments: &'a Arguments,
     index: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> RuleArguments<'a> {
     pub(crate) fn function_name(self) -> &'static str {
         self.arguments.function_name
     }

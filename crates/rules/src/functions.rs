@@ -11,7 +11,7 @@
 use moconv_lexer::{compact, quote};
 use moconv_parser::NamePath;
 
-use crate::arguments::{Parameter, Row, Signature};
+use crate::arguments::{Parameter, RuleArguments, Signature};
 use crate::element_path::ElementPath;
 use crate::modifiers::ModifierRule;
 use crate::rule::Action;
@@ -21,7 +21,7 @@ pub(crate) struct Function {
     pub(crate) signature: Signature,
     /// Builds the action of one rule. Strings without a known meaning give [`Action::Unsupported`] and not an error,
     /// so that the other rules of a published script can still be used.
-    pub(crate) action: fn(Row<'_>) -> Action,
+    pub(crate) action: fn(RuleArguments<'_>) -> Action,
 }
 
 pub(crate) const FUNCTIONS: &[Function] = &[
@@ -70,7 +70,7 @@ const SIMPLIFY: Parameter = Parameter::boolean("simplify");
 const MESSAGE: Parameter = Parameter::string("message").with_alias("failedMessage");
 
 /// `convertClass("Lib.Old", "Lib.New")`
-fn convert_class(row: Row<'_>) -> Action {
+fn convert_class(row: RuleArguments<'_>) -> Action {
     match class_name(row.string(NEW_CLASS)) {
         Some(target) => Action::Class(target),
         None => unsupported(row, Vec::new()),
@@ -78,7 +78,7 @@ fn convert_class(row: Row<'_>) -> Action {
 }
 
 /// `convertClassIf("Lib.Old", "linear", "true", "Lib.Linear")`
-fn convert_class_if(row: Row<'_>) -> Action {
+fn convert_class_if(row: RuleArguments<'_>) -> Action {
     let element = NamePath::parse(row.string(OLD_ELEMENT));
     let target = class_name(row.string(NEW_CLASS));
     match (element, target) {
@@ -88,7 +88,7 @@ fn convert_class_if(row: Row<'_>) -> Action {
 }
 
 /// `convertElement("Lib.Sine", "freqHz", "f")`
-fn convert_element(row: Row<'_>) -> Action {
+fn convert_element(row: RuleArguments<'_>) -> Action {
     let old_name = row.string(OLD_NAME);
     let new_name = row.string(NEW_NAME);
     let new = if new_name.trim().is_empty() { Some(ElementPath::default()) } else { ElementPath::parse(new_name) };
@@ -99,7 +99,7 @@ fn convert_element(row: Row<'_>) -> Action {
 }
 
 /// `convertModifiers("Lib.Tank", {"litres=1"}, {"volume=%litres%/1000"})`
-fn convert_modifiers(row: Row<'_>) -> Action {
+fn convert_modifiers(row: RuleArguments<'_>) -> Action {
     let old = row.list(OLD_MODIFIERS);
     let new = row.list(NEW_MODIFIERS);
     if let Some(rule) = ModifierRule::parse(old, new) {
@@ -113,7 +113,7 @@ fn convert_modifiers(row: Row<'_>) -> Action {
 }
 
 /// `convertMessage("Lib.Old", "Use Lib.New instead.")`
-fn convert_message(row: Row<'_>) -> Action {
+fn convert_message(row: RuleArguments<'_>) -> Action {
     let text = row.string(MESSAGE).to_owned();
     let element = row.string(OLD_ELEMENT);
     if element.is_empty() {
@@ -131,7 +131,7 @@ pub(crate) fn class_name(text: &str) -> Option<NamePath> {
 }
 
 /// The action for a row without a known meaning. It concerns `elements`, or the whole class if there are none.
-fn unsupported(row: Row<'_>, elements: Vec<NamePath>) -> Action {
+fn unsupported(row: RuleArguments<'_>, elements: Vec<NamePath>) -> Action {
     Action::Unsupported { function: row.function_name(), arguments: quoted_list(row.strings()), elements }
 }
 

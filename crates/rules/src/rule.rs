@@ -10,7 +10,7 @@ use crate::modifiers::ModifierRule;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
-    /// The full name of the old class. For `convertClass` it may also name a constant or an enumeration literal.
+    /// The first argument of the call: the full old name of a class, a constant or an enumeration literal.
     pub class: NamePath,
     pub action: Action,
 }

@@ -24,8 +24,8 @@ use crate::old_library::OldLibrary;
 
 /// The table for `class`, which is from the old or the new version of `old_library`, or is opaque.
 pub(crate) fn class_table<'db>(db: &'db dyn Db, old_library: &OldLibrary, class: Class<'db>) -> AliasTable {
-    let is_exact = old_library.installed.is_some() && old_library.installed == class.package(db).file(db);
-    let table = AliasTable { library: old_library.library, is_exact, ..AliasTable::default() };
+    let is_old_version = old_library.installed.is_some() && old_library.installed == class.package(db).file(db);
+    let table = AliasTable { library: old_library.library, is_old_version, ..AliasTable::default() };
     let mut builder = TableBuilder { db, old_library, table };
     let mut names = builder.old_names(class);
     for name in &names {
@@ -55,13 +55,13 @@ impl<'a> TableBuilder<'a> {
     /// The names of `class` in the old version. The name by which lookup has reached it comes first.
     fn old_names(&self, class: Class<'a>) -> Vec<NamePath> {
         let db = self.db;
-        let presented = class.presented(db).as_ref();
+        let presented = class.alias_name(db).as_ref();
         let mut names: Vec<NamePath> = presented.into_iter().cloned().collect();
         if class.is_opaque(db) {
             return names;
         }
         let declared = class.path(db);
-        let by_declaration = if self.table.is_exact {
+        let by_declaration = if self.table.is_old_version {
             vec![declared]
         } else if presented.is_some_and(|old| self.old_library.forward(db, old) == declared) {
             // Several old classes may have been merged into this one. The code has said which of them it means.
@@ -91,7 +91,7 @@ impl<'a> TableBuilder<'a> {
 
     /// A class of the old version needs only the first script, because none of its names is led to the new version.
     fn steps(&self, old_class: &NamePath) -> Vec<Step<'a>> {
-        let count = if self.table.is_exact { 1 } else { self.old_library.scripts.len() };
+        let count = if self.table.is_old_version { 1 } else { self.old_library.scripts.len() };
         let mut steps: Vec<Step<'a>> = Vec::new();
         for &script in self.old_library.scripts.iter().take(count) {
             let class = match steps.last() {
@@ -104,7 +104,7 @@ impl<'a> TableBuilder<'a> {
     }
 
     fn class_alias(&self, old_class: &NamePath, name: Symbol) -> Alias {
-        if self.table.is_exact {
+        if self.table.is_old_version {
             return Alias::Same;
         }
         let target = self.old_library.forward(self.db, &old_class.child(name));
@@ -113,7 +113,7 @@ impl<'a> TableBuilder<'a> {
     }
 
     fn element_alias(&self, steps: &[Step<'_>], name: Symbol) -> Alias {
-        if self.table.is_exact {
+        if self.table.is_old_version {
             return Alias::Same;
         }
         let mut path = NamePath::from(name);
@@ -136,7 +136,7 @@ impl<'a> TableBuilder<'a> {
                     add_alias(&mut self.table.elements, new.names.head(), Alias::Fallback);
                 }
                 // Most added modifiers are for elements that the class has always had. Only the old version can tell.
-                Action::Modifiers(modifiers) if self.table.is_exact => {
+                Action::Modifiers(modifiers) if self.table.is_old_version => {
                     for new in &modifiers.new {
                         add_alias(&mut self.table.elements, new.name.head(), Alias::Fallback);
                     }

@@ -34,7 +34,7 @@ fn top_level_aliases(db: &dyn Db, view: LibraryView) -> AliasTable {
 /// This runs again after any edit of a script. For most classes it gives the same table, so their lookups stay valid.
 #[salsa::tracked(returns(as_ref))]
 fn class_aliases<'db>(db: &'db dyn Db, view: LibraryView, class: Class<'db>) -> Option<AliasTable> {
-    let top_level_name = class.presented(db).as_ref().map_or(class.package(db).name(db), NamePath::head);
+    let top_level_name = class.alias_name(db).as_ref().map_or(class.package(db).name(db), NamePath::head);
     let old_library = library_for(view.old_libraries(db), top_level_name)?;
     Some(class_table(db, old_library, class))
 }

@@ -24,7 +24,7 @@ fn check(texts: FixtureTexts, old_names: &[&str]) -> String {
     for old_name in old_names {
         let class = NamePath::parse(old_name).map(|path| resolver.global(&path).class().found().expect("a class"));
         let table = db.alias_table(view, class).expect("a class of the library");
-        text += &format!("{:?}{}\n", table.names, if table.is_exact { ", exact" } else { "" });
+        text += &format!("{:?}{}\n", table.names, if table.is_old_version { ", exact" } else { "" });
         text += &describe_aliases("class", &table.classes);
         text += &describe_aliases("element", &table.elements);
     }

@@ -51,7 +51,7 @@ pub(crate) fn find_cause<'v, 'db>(
             return cause;
         }
     }
-    if missing.is_in_placeholder {
+    if missing.is_in_replaceable_partial {
         return None;
     }
     Some(Cause::Unknown { similar_name: similar_name(resolver, missing) })
@@ -68,7 +68,7 @@ fn moved_class<'v, 'db>(
         missing.owner.path(resolver.db).join(&missing.written[missing.position..])
     };
     let new = version.library.forward(resolver.db, &old);
-    if new == old || resolver.in_libraries(&new).end == Lookup::Absent {
+    if new == old || resolver.in_libraries(&new).result == Lookup::Absent {
         return None;
     }
     Some(Cause::MovedClass { old, new, version })

@@ -12,7 +12,7 @@ use crate::query::verify;
 use crate::wording;
 
 /// What the run knows about a class, beyond its code.
-pub trait Circumstances {
+pub trait RunFacts {
     /// Whether the conversion has already reported an error at this place.
     fn is_reported(&self, span: NodeSpan) -> bool;
 
@@ -35,11 +35,11 @@ pub struct ClassReport<'db> {
     pub unknown_names: Vec<Symbol>,
 }
 
-pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, circumstances: &dyn Circumstances) -> ClassReport<'db> {
+pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts) -> ClassReport<'db> {
     let verification = verify(db, class);
     let mut report = ClassReport { libraries: &verification.libraries, ..ClassReport::default() };
     for problem in &verification.problems {
-        if circumstances.is_reported(problem.span) {
+        if facts.is_reported(problem.span) {
             continue;
         }
         let ProblemKind::Missing(missing) = &problem.kind else {
@@ -54,7 +54,7 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, circumstances: &dyn 
             report.unknown_names.push(missing.name());
         }
         let diagnostic = wording::describe(db, class, problem);
-        if let Some(explained) = explain(Resolver::new(db, class.package(db)), diagnostic, missing, circumstances) {
+        if let Some(explained) = explain(Resolver::new(db, class.package(db)), diagnostic, missing, facts) {
             report.diagnostics.push(explained);
         }
     }
@@ -66,17 +66,17 @@ fn explain<'db>(
     resolver: Resolver<'db>,
     mut diagnostic: Diagnostic<Anchor>,
     missing: &MissingName<'db>,
-    circumstances: &dyn Circumstances,
+    facts: &dyn RunFacts,
 ) -> Option<Diagnostic<Anchor>> {
-    if diagnostic.code == Code::UnresolvedName && circumstances.was_broken_before(missing) {
+    if diagnostic.code == Code::UnresolvedName && facts.was_broken_before(missing) {
         diagnostic.code = Code::AlreadyBroken;
         diagnostic.severity = Code::AlreadyBroken.severity();
     }
     let may_be_old_name = missing.concerns_library || missing.is_lexical;
-    let versions = if may_be_old_name { circumstances.older_versions() } else { &[] };
+    let versions = if may_be_old_name { facts.older_versions() } else { &[] };
     let cause = find_cause(resolver, missing, versions)?;
     diagnostic = wording::explain(diagnostic, missing, cause, versions);
-    if missing.may_be_library() && diagnostic.help.is_empty() && !circumstances.has_libraries() {
+    if missing.may_be_library() && diagnostic.help.is_empty() && !facts.has_libraries() {
         diagnostic = wording::suggest_library_path(diagnostic, missing.name());
     }
     Some(diagnostic)

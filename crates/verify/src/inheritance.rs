@@ -1,7 +1,7 @@
 //! Checks that the base classes of a class can be listed, and that a redeclaration has something to replace.
 
 use moconv_parser::{Flags, ast};
-use moconv_resolve::{Class, Lookup, Resolver, base_classes};
+use moconv_resolve::{Class, Db, Lookup, Resolver, base_classes};
 use moconv_source::NodeSpan;
 
 use crate::problem::{MissingName, Problem, ProblemKind, Usage};
@@ -37,4 +37,17 @@ fn has_base_over_limit<'db>(resolver: Resolver<'db>, class: Class<'db>, syntax: 
         let base = resolver.resolve_base(class, &name.path(), name.is_global()).class().found();
         base.is_some_and(|base| base_classes(resolver.db, base).is_too_long)
     })
+}
+
+/// Whether a class is partial. A short class such as `package Medium = PartialMedium` is partial if its base is.
+pub(crate) fn is_partial<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {
+    for base in &base_classes(db, class).classes {
+        if base.outline.is(Flags::PARTIAL) {
+            return true;
+        }
+        if !base.outline.is(Flags::SHORT) {
+            break;
+        }
+    }
+    false
 }

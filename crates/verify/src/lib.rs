@@ -1,7 +1,8 @@
 //! Checks Modelica code: the names that do not resolve, and files that cannot be used as they are.
 //!
-//! This crate never changes anything, and never reports a name that lookup cannot see as missing. A check reports a
-//! [`Problem`], which is data. Only `wording` turns a problem into a diagnostic.
+//! This crate never changes anything, and never reports a name that lookup cannot see as missing. A check of a
+//! class reports a [`Problem`], which is data, and only `wording` turns it into a diagnostic. The checks of a whole file
+//! are in `file`.
 
 mod cause;
 mod check;
@@ -16,7 +17,7 @@ mod tests;
 mod wording;
 
 pub use crate::cause::OlderVersion;
-pub use crate::check::{Circumstances, ClassReport, check_class};
+pub use crate::check::{ClassReport, RunFacts, check_class};
 pub use crate::file::{merge_conflict, misplacement, read_errors};
 pub use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 pub use crate::query::verify;

@@ -2,11 +2,12 @@
 
 use moconv_parser::{Flags, Symbol};
 use moconv_resolve::{
-    Class, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Route, Site, Visitor, Written,
-    base_classes, walk_own,
+    Class, FoundVia, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Site, Visitor, Written,
+    walk_own,
 };
 use moconv_source::NodeSpan;
 
+use crate::inheritance::is_partial;
 use crate::obsolete::check_obsolete;
 use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 
@@ -26,7 +27,7 @@ struct NameChecker<'a, 'db> {
 impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
         self.note_library(reference);
-        let problem = match reference.resolved.end {
+        let problem = match reference.resolved.result {
             Lookup::Found(()) if matches!(reference.role, Role::Mention | Role::Import) => None,
             Lookup::Found(()) => check_obsolete(self.resolver, reference),
             Lookup::Absent => self.absent_reference(reference),
@@ -48,7 +49,7 @@ impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
             let modified = modification.parent_of(entry).and_then(|parent| parent.member.found());
             let missing = MissingName {
                 ident: Some(span),
-                is_in_placeholder: modified.is_some_and(|member| self.is_placeholder(member)),
+                is_in_replaceable_partial: modified.is_some_and(|member| self.is_replaceable_partial(member)),
                 ..MissingName::new(
                     self.resolver,
                     Usage::Modifier,
@@ -67,7 +68,7 @@ impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
 impl<'db> NameChecker<'_, 'db> {
     fn note_library(&mut self, reference: &Reference<'_, 'db>) {
         let head = reference.path.head();
-        let is_library = reference.resolved.route == Route::TopLevel
+        let is_library = reference.resolved.found_via == FoundVia::TopLevel
             && reference.role != Role::Mention
             && head != self.resolver.package().name(self.resolver.db);
         if is_library && !self.verification.libraries.contains(&head) {
@@ -97,15 +98,15 @@ impl<'db> NameChecker<'_, 'db> {
     }
 
     fn missing_name(&self, reference: &Reference<'_, 'db>) -> MissingName<'db> {
-        let position = reference.resolved.steps.len();
-        let last_found = reference.resolved.steps.last().copied();
+        let position = reference.resolved.members.len();
+        let last_found = reference.resolved.members.last().copied();
         let owner = last_found.and_then(|member| self.resolver.view_of(member).found());
         let owner = owner.map_or(self.class, |view| view.class);
 
         let mut missing = MissingName::new(self.resolver, Usage::Reference, reference.path.clone(), position, owner);
         missing.ident = Some(reference.written.span(position, position));
         match last_found {
-            Some(member) => missing.is_in_placeholder = self.is_placeholder(member),
+            Some(member) => missing.is_in_replaceable_partial = self.is_replaceable_partial(member),
             None => {
                 missing.is_lexical = true;
                 missing.concerns_library &= !reference.is_global;
@@ -115,28 +116,18 @@ impl<'db> NameChecker<'_, 'db> {
     }
 
     /// Whether a member is replaceable and partial, so that in every real use it is a class with more elements.
-    fn is_placeholder(&self, member: Member<'db>) -> bool {
+    fn is_replaceable_partial(&self, member: Member<'db>) -> bool {
         let db = self.resolver.db;
         if !member.flags(db).intersects(Flags::REPLACEABLE | Flags::REDECLARE) {
             return false;
         }
-        let Some(view) = self.resolver.view_of(member).found() else { return false };
-        // A short class such as `package Medium = PartialMedium` is partial if its base is.
-        for base in &base_classes(db, view.class).classes {
-            if base.outline.is(Flags::PARTIAL) {
-                return true;
-            }
-            if !base.outline.is(Flags::SHORT) {
-                break;
-            }
-        }
-        false
+        self.resolver.view_of(member).found().is_some_and(|view| is_partial(db, view.class))
     }
 
     /// Whether the imports of the class lead from a name back to that name, as `import A = B.C; import B = A.D;` do.
     fn is_in_import_cycle(&self, name: Symbol) -> bool {
-        let imported_from = |&name: &Symbol| match self.resolver.resolve(self.class.scope(), &[name], false).route {
-            Route::Import(class, number) => {
+        let imported_from = |&name: &Symbol| match self.resolver.resolve(self.class.scope(), &[name], false).found_via {
+            FoundVia::Import(class, number) => {
                 let path = self.resolver.imported(class, number);
                 (**path != [name]).then(|| path.head())
             }

@@ -56,7 +56,7 @@ pub struct MissingName<'db> {
     /// Whether a class of a library could have had it, so that an upgrade may be the cause.
     pub concerns_library: bool,
     /// Whether the owner is replaceable and partial, as `Medium` often is. The class that replaces it may have the name.
-    pub is_in_placeholder: bool,
+    pub is_in_replaceable_partial: bool,
 }
 
 impl<'db> MissingName<'db> {
@@ -77,7 +77,7 @@ impl<'db> MissingName<'db> {
             owner,
             is_lexical: false,
             concerns_library,
-            is_in_placeholder: false,
+            is_in_replaceable_partial: false,
         }
     }
 

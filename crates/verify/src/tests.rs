@@ -8,7 +8,7 @@ use moconv_rules::{Anchor, Script, Version};
 use moconv_shims::OldLibrary;
 use moconv_source::{Db, NodeSpan, Text, class_tree};
 
-use crate::{Circumstances, MissingName, OlderVersion, check_class, misplacement, read_errors};
+use crate::{MissingName, OlderVersion, RunFacts, check_class, misplacement, read_errors};
 
 const NEW_LIBRARY: &str = r#"package Lib
   model Pump parameter Real speed; end Pump;
@@ -23,7 +23,7 @@ const RULES: &str = r#"convertClass("Lib.OldPump", "Lib.Pump") convertElement("L
 /// A plain `check` run that knows version 1 of the library by its rules.
 struct PlainCheck(OlderVersion);
 
-impl Circumstances for PlainCheck {
+impl RunFacts for PlainCheck {
     fn is_reported(&self, _: NodeSpan) -> bool {
         false
     }
@@ -47,11 +47,11 @@ fn check(model: &str) -> String {
     let db = &fixture.db;
     let rules = Text::generated(db, db.files().id("/rules.mos".as_ref()), RULES.to_owned());
     let library = OldLibrary::new(db, Symbol::new(LIBRARY), vec![Script::new(db, rules, None)], None);
-    let circumstances = PlainCheck(OlderVersion { version: Some(Version::new("1")), library, is_converted: false });
+    let facts = PlainCheck(OlderVersion { version: Some(Version::new("1")), library, is_converted: false });
     let mut shown = String::new();
     for class in fixture.classes() {
         let tree = class_tree(db, class.own_syntax(db).unwrap().0).unwrap();
-        for diagnostic in check_class(db, class, &circumstances).diagnostics {
+        for diagnostic in check_class(db, class, &facts).diagnostics {
             shown += &show(diagnostic.map_locations(|anchor| match anchor {
                 Anchor::Code(span) => Some(model[span.range(tree)].to_owned()),
                 Anchor::Rule(_, rule) => Some(rule.to_string()),

@@ -43,7 +43,7 @@ impl<'db> Visitor<'db> for Collector<'db> {
             return;
         }
         // In `Lib.Constants.pi` the class is `Lib.Constants`.
-        let Some(class) = reference.resolved.steps.iter().map_while(|step| step.class()).last() else { return };
+        let Some(class) = reference.resolved.members.iter().map_while(|step| step.class()).last() else { return };
         if !class.is_from_source(self.db) {
             return;
         }

@@ -75,7 +75,7 @@ fn has_class_message(script: &RuleSet, class: &[Symbol]) -> bool {
 fn check_target(resolver: Resolver<'_>, manifest: &Manifest, class: &NamePath, target: &Target) -> Option<ProblemKind> {
     let path = target.class.join(target.element.as_deref().unwrap_or_default());
     let resolved = resolver.global(&path);
-    if resolved.steps.is_empty() {
+    if resolved.members.is_empty() {
         let library = path.head();
         let is_expected = library == class.head() || manifest.uses.iter().any(|used| used.library == library);
         return if is_expected { None } else { Some(ProblemKind::UnknownLibrary(library)) };
@@ -84,8 +84,8 @@ fn check_target(resolver: Resolver<'_>, manifest: &Manifest, class: &NamePath, t
     if is_protected && target.element.is_none() {
         return Some(ProblemKind::ProtectedTarget { class: class.clone(), target: path });
     }
-    if resolved.end == Lookup::Absent {
-        let up_to_missing_name = path.iter().copied().take(resolved.steps.len() + 1).collect();
+    if resolved.result == Lookup::Absent {
+        let up_to_missing_name = path.iter().copied().take(resolved.members.len() + 1).collect();
         return Some(ProblemKind::MissingTarget { class: class.clone(), target: up_to_missing_name });
     }
     None

@@ -2,7 +2,7 @@
 
 use moconv_driver::LoadedPackage;
 use moconv_parser::{Flags, NamePath, Symbol};
-use moconv_resolve::{Class, Member, Modification, Reference, Resolver, Route, Visitor, base_classes, walk};
+use moconv_resolve::{Class, FoundVia, Member, Modification, Reference, Resolver, Visitor, base_classes, walk};
 
 use super::change::NameChange;
 use super::family::{family_of, redeclared_class, search_classes};
@@ -87,7 +87,7 @@ struct BuiltinSearch {
 
 impl<'db> Visitor<'db> for BuiltinSearch {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
-        let is_builtin = reference.resolved.route == Route::Predefined;
+        let is_builtin = reference.resolved.found_via == FoundVia::Predefined;
         self.is_found |= is_builtin && reference.path.head() == self.name && !reference.is_global;
     }
 

@@ -13,7 +13,7 @@ use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT};
 use moconv_parser::{NamePath, TextSize, Tree, ast};
 use moconv_plan::{Operation, plan};
 use moconv_project::{Db, InputFile, Project, ViewedPackage, parallel_map, set_package_set};
-use moconv_resolve::{Class, PackageSet, Resolver, Route};
+use moconv_resolve::{Class, FoundVia, PackageSet, Resolver};
 use moconv_rewrite::{class_edits, script_edits};
 use moconv_rules::{Anchor, Script};
 use moconv_shims::{LibraryView, OldLibrary};
@@ -150,7 +150,7 @@ fn qualify_outside_names<'db>(db: &'db dyn Db, class: Class<'db>, tree: &Tree, c
             continue;
         }
         let finds_top_level =
-            |from: Class<'db>| resolver.resolve(from.scope(), &[target.head()], false).route == Route::TopLevel;
+            |from: Class<'db>| resolver.resolve(from.scope(), &[target.head()], false).found_via == FoundVia::TopLevel;
         let leading_dot = if finds_top_level(class) && finds_top_level(destination) { "" } else { "." };
         operations.push(Operation::Rename(span, format!("{leading_dot}{target}")));
     }

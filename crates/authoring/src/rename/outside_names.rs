@@ -1,7 +1,7 @@
 //! Finds the names in a class that would mean something else after the class has moved to another package.
 
 use moconv_parser::NamePath;
-use moconv_resolve::{Class, Db, Resolver, Route, WrittenIn, references};
+use moconv_resolve::{Class, Db, FoundVia, Resolver, WrittenIn, references};
 use moconv_source::NodeSpan;
 
 /// The first identifier of a name, which refers to something outside the moved class.
@@ -22,12 +22,12 @@ pub(super) fn names_broken_by_move<'db>(
     let resolver = Resolver::new(db, class.package(db));
     let mut broken = Vec::new();
     for name in references(db, class) {
-        if name.is_global || name.written_in != WrittenIn::Code || is_found_inside(db, name.route, moved) {
+        if name.is_global || name.written_in != WrittenIn::Code || is_found_inside(db, name.found_via, moved) {
             continue;
         }
         let first = name.path.head();
-        let Some(target) = resolver.full_name(name.route, first) else { continue };
-        let route_after_move = resolver.resolve(destination.scope(), &[first], false).route;
+        let Some(target) = resolver.full_name(name.found_via, first) else { continue };
+        let route_after_move = resolver.resolve(destination.scope(), &[first], false).found_via;
         if resolver.full_name(route_after_move, first).as_ref() != Some(&target) {
             broken.push(OutsideName { span: name.first_ident_span, target });
         }
@@ -36,11 +36,11 @@ pub(super) fn names_broken_by_move<'db>(
 }
 
 /// Whether lookup ends at an element or an import that moves along.
-fn is_found_inside<'db>(db: &'db dyn Db, route: Route<'db>, moved: &NamePath) -> bool {
+fn is_found_inside<'db>(db: &'db dyn Db, route: FoundVia<'db>, moved: &NamePath) -> bool {
     match route {
-        Route::Element(class) | Route::Import(class, _) | Route::Wildcard(class, _) => {
+        FoundVia::Element(class) | FoundVia::Import(class, _) | FoundVia::Wildcard(class, _) => {
             class.path(db).starts_with(moved)
         }
-        Route::LoopVariable | Route::TopLevel | Route::Predefined | Route::NotFound => false,
+        FoundVia::LoopVariable | FoundVia::TopLevel | FoundVia::Predefined | FoundVia::NotFound => false,
     }
 }

@@ -99,7 +99,7 @@ struct UnknownSubjectFinder<'a> {
 
 impl<'db> Visitor<'db> for UnknownSubjectFinder<'_> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
-        let mut unresolved = reference.resolved.steps.len()..reference.path.len();
+        let mut unresolved = reference.resolved.members.len()..reference.path.len();
         if let Some(position) = unresolved.find(|&position| self.subjects.contains(&reference.path[position])) {
             self.found.get_or_insert(reference.written.span(position, position));
         }

@@ -8,7 +8,7 @@ use moconv_parser::{Symbol, SyntaxError, TextRange, Tree};
 use moconv_project::{Db, InputFile, Library, ProjectId, ScriptStep};
 use moconv_shims::OldLibrary;
 use moconv_source::{NodeSpan, parse};
-use moconv_verify::{Circumstances, MissingName, OlderVersion, ProblemKind, Usage, check_class, verify};
+use moconv_verify::{MissingName, OlderVersion, ProblemKind, RunFacts, Usage, check_class, verify};
 
 use super::file_conversion::{FileConversion, PendingDiagnostic, PendingPlace, with_ranges};
 use crate::run::Run;
@@ -74,7 +74,7 @@ struct ClassFacts<'a> {
     tree: &'a Tree,
 }
 
-impl Circumstances for ClassFacts<'_> {
+impl RunFacts for ClassFacts<'_> {
     fn is_reported(&self, span: NodeSpan) -> bool {
         let range = span.range(self.tree);
         self.file.errors.iter().any(|error| error.start() < range.end() && range.start() < error.end())

@@ -13,7 +13,7 @@ pub(crate) fn enumeration_literal(context: &Context<'_>, value: ast::Expression<
     let name = value.as_name()?;
     let path = name.path();
     let [.., written_type, literal] = path[..] else { return None };
-    let steps = context.resolver.resolve(context.class.scope(), &path, name.is_global()).steps;
+    let steps = context.resolver.resolve(context.class.scope(), &path, name.is_global()).members;
     let literal_index = path.len() - 1;
 
     let is_component = |member: &Member<'_>| matches!(member.target, Target::Component(..));
@@ -27,6 +27,6 @@ pub(crate) fn enumeration_literal(context: &Context<'_>, value: ast::Expression<
         return None;
     }
     // An import can give the enumeration another name than the one that the rules use.
-    let library_name = steps.get(literal_index - 1).and_then(|member| member.class()?.presented(context.db).as_ref());
+    let library_name = steps.get(literal_index - 1).and_then(|member| member.class()?.alias_name(context.db).as_ref());
     Some(NamePath::from(library_name.map_or(written_type, NamePath::leaf)).child(literal))
 }

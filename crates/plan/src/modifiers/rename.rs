@@ -13,7 +13,7 @@ use super::level::Level;
 use super::progress::Progress;
 use super::refusal::Refusal;
 use crate::change::ChangeKind;
-use crate::context::is_original;
+use crate::context::is_library_declaration;
 use crate::element_rules::{ElementRename, new_member_name, rules_of_owner};
 use crate::operation::Operation;
 use crate::output::Output;
@@ -56,7 +56,8 @@ fn apply_rule<'a>(
 ) {
     let ElementRename { rule, old, new } = rename;
     // A declaration of the user's is neither removed nor given a dotted name, so its modifiers stay too.
-    let is_declared_by_user = old.names.len() == 1 && entry.member().is_some_and(|member| !is_original(member));
+    let is_declared_by_user =
+        old.names.len() == 1 && entry.member().is_some_and(|member| !is_library_declaration(member));
     if is_declared_by_user && new.names.len() != 1 {
         return;
     }

@@ -167,7 +167,7 @@ impl<'a, 'db> AliasSearch<'a, 'db> {
             Some(Target::Value) => Target::Value,
             None => present(Class::opaque(db, owner.package(db))),
         };
-        let is_in_exact_version = table.is_exact && found.is_some();
+        let is_in_exact_version = table.is_old_version && found.is_some();
         let is_fallback = *alias == Alias::Fallback && !is_in_exact_version;
         Member { target, owner: Some(owner), aliased_by: Some(owner), is_fallback }
     }

@@ -48,7 +48,7 @@ pub struct BaseClass<'db> {
 impl<'db> BaseClass<'db> {
     /// `class` as the first entry of its own list.
     pub(super) fn own(db: &'db dyn Db, class: Class<'db>) -> Self {
-        let top_level_name = match (class.presented(db), class.origin(db)) {
+        let top_level_name = match (class.alias_name(db), class.origin(db)) {
             (Some(presented), _) => presented.head(),
             (None, Origin::Predefined(_)) => Symbol::EMPTY,
             (None, _) => class.package(db).name(db),

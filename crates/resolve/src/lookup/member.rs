@@ -113,7 +113,7 @@ impl<'db> Resolver<'db> {
         Some(match base.outline.elements[element].kind {
             ElementKind::Component(_) => Target::Component(scope, element, name),
             ElementKind::Class => {
-                let definition = base.class.origin(db).host()?.nested(db, name);
+                let definition = base.class.origin(db).tree_holder()?.nested(db, name);
                 Target::Class(Class::inside(db, scope, Origin::Source(definition)))
             }
             ElementKind::Value => Target::Value,

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::inheritance::BaseClass;
 use super::resolver::{Purpose, Resolver};
 use super::scope::FirstIdent;
-use crate::answer::{Lookup, Member, Resolved, Route};
+use crate::answer::{FoundVia, Lookup, Member, Resolved};
 use crate::class::{Class, Scope};
 use crate::outline::ImportId;
 use crate::predefined;
@@ -58,31 +58,31 @@ impl<'db> Resolver<'db> {
 
     /// Looks up the other identifiers of `path`, given the answer for its first one.
     pub(crate) fn resolve_rest(self, first: FirstIdent<'db>, path: &[Symbol]) -> Resolved<'db> {
-        let mut steps = SmallVec::new();
+        let mut members = SmallVec::new();
         let mut current = first.member;
         let mut rest = path.iter().skip(1);
         while let Lookup::Found(member) = current {
-            steps.push(member);
+            members.push(member);
             let Some(&name) = rest.next() else { break };
             current = self.member_inside(member, name);
         }
-        let end = current.and_then(|_| Lookup::Found(()));
-        Resolved { steps, end, route: first.route, is_shadowed: first.is_shadowed }
+        let result = current.and_then(|_| Lookup::Found(()));
+        Resolved { members, result, found_via: first.found_via, is_shadowed: first.is_shadowed }
     }
 
-    /// The full name that is written in an import. Both arguments come from a [`Route`].
+    /// The full name that is written in an import. Both arguments come from a [`FoundVia`].
     pub fn imported(self, class: Class<'db>, import: ImportId) -> &'db NamePath {
         &class.outline(self.db).imports[import].path
     }
 
-    /// The full name of what the first identifier `name` reaches by `route`. A loop variable has no full name.
-    pub fn full_name(self, route: Route<'db>, name: Symbol) -> Option<NamePath> {
-        match route {
-            Route::Element(class) => Some(class.path(self.db).child(name)),
-            Route::Import(class, import) => Some(self.imported(class, import).clone()),
-            Route::Wildcard(class, import) => Some(self.imported(class, import).child(name)),
-            Route::TopLevel | Route::Predefined => Some(name.into()),
-            Route::LoopVariable | Route::NotFound => None,
+    /// The full name of what the first identifier `name` reaches by `found_via`. A loop variable has no full name.
+    pub fn full_name(self, found_via: FoundVia<'db>, name: Symbol) -> Option<NamePath> {
+        match found_via {
+            FoundVia::Element(class) => Some(class.path(self.db).child(name)),
+            FoundVia::Import(class, import) => Some(self.imported(class, import).clone()),
+            FoundVia::Wildcard(class, import) => Some(self.imported(class, import).child(name)),
+            FoundVia::TopLevel | FoundVia::Predefined => Some(name.into()),
+            FoundVia::LoopVariable | FoundVia::NotFound => None,
         }
     }
 }

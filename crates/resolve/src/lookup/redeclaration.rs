@@ -55,7 +55,7 @@ impl<'db> Resolver<'db> {
         }
         for (scope, redeclaration) in self.redeclarations_of(bases, this, name) {
             if let Some(Replacement::Class(id)) = redeclaration.replacement
-                && let Some(host) = scope.class.origin(self.db).host()
+                && let Some(host) = scope.class.origin(self.db).tree_holder()
             {
                 let class = Class::inside(self.db, scope, Origin::Inline(host, id));
                 return Member { target: Target::Class(class), ..member };

@@ -22,7 +22,7 @@
 use moconv_parser::{Flags, Symbol};
 
 use super::resolver::{Purpose, Resolver};
-use crate::answer::{Lookup, Member, Route};
+use crate::answer::{FoundVia, Lookup, Member};
 use crate::class::{Class, Scope};
 use crate::db::Db;
 use crate::outline::{Import, Outline};
@@ -32,20 +32,20 @@ use crate::predefined;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) struct FirstIdent<'db> {
     pub(super) member: Lookup<Member<'db>>,
-    pub(super) route: Route<'db>,
+    pub(super) found_via: FoundVia<'db>,
     pub(super) is_shadowed: bool,
 }
 
 impl<'db> FirstIdent<'db> {
-    pub(super) const ABSENT: Self = Self::new(Lookup::Absent, Route::NotFound);
+    pub(super) const ABSENT: Self = Self::new(Lookup::Absent, FoundVia::NotFound);
 
-    pub(crate) const fn new(member: Lookup<Member<'db>>, route: Route<'db>) -> Self {
-        Self { member, route, is_shadowed: false }
+    pub(crate) const fn new(member: Lookup<Member<'db>>, found_via: FoundVia<'db>) -> Self {
+        Self { member, found_via, is_shadowed: false }
     }
 
     /// An import by name is final even if its target is not found, because it still declares the name.
     fn is_final(self) -> bool {
-        self.member.found().is_some_and(|member| !member.is_fallback) || matches!(self.route, Route::Import(..))
+        self.member.found().is_some_and(|member| !member.is_fallback) || matches!(self.found_via, FoundVia::Import(..))
     }
 
     /// Combines this answer, which is not final, with the answer from a place that lookup tries later.
@@ -71,7 +71,7 @@ impl<'db> Resolver<'db> {
         if scope.class.outline(self.db).is(Flags::SHORT) {
             return self.first_ident_outside(scope.class, name);
         }
-        let member = FirstIdent::new(self.member_of_scope(scope, name), Route::Element(scope.class));
+        let member = FirstIdent::new(self.member_of_scope(scope, name), FoundVia::Element(scope.class));
         if member.is_final() {
             return member;
         }
@@ -93,12 +93,12 @@ impl<'db> Resolver<'db> {
 
     fn in_imports(self, class: Class<'db>, outline: &Outline, name: Symbol) -> FirstIdent<'db> {
         if let Some((id, import)) = outline.imports.iter().find(|(_, import)| import.name == Some(name)) {
-            return FirstIdent::new(self.import_target(class, import), Route::Import(class, id));
+            return FirstIdent::new(self.import_target(class, import), FoundVia::Import(class, id));
         }
         let mut best = FirstIdent::ABSENT;
         for (id, wildcard) in outline.imports.iter().filter(|(_, import)| import.name.is_none()) {
             let member = self.import_target(class, wildcard).and_then(|package| self.member_inside(package, name));
-            let candidate = FirstIdent::new(member, Route::Wildcard(class, id));
+            let candidate = FirstIdent::new(member, FoundVia::Wildcard(class, id));
             if !best.is_final() {
                 best = best.or(candidate);
             } else if !candidate.is_final() {

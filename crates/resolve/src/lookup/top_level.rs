@@ -5,7 +5,7 @@ use moconv_source::ClassDef;
 
 use super::resolver::{Purpose, Resolver};
 use super::scope::FirstIdent;
-use crate::answer::{Lookup, Member, Route, Target};
+use crate::answer::{FoundVia, Lookup, Member, Target};
 use crate::class::Class;
 use crate::db::Db;
 use crate::package_set::{PackageId, top_level_package};
@@ -58,10 +58,10 @@ impl<'db> Resolver<'db> {
         } else {
             return FirstIdent::ABSENT;
         };
-        FirstIdent::new(Lookup::Found(Member::without_owner(target)), Route::Predefined)
+        FirstIdent::new(Lookup::Found(Member::without_owner(target)), FoundVia::Predefined)
     }
 }
 
 fn found_at_top_level(class: Class<'_>) -> FirstIdent<'_> {
-    FirstIdent::new(Lookup::Found(Member::without_owner(Target::Class(class))), Route::TopLevel)
+    FirstIdent::new(Lookup::Found(Member::without_owner(Target::Class(class))), FoundVia::TopLevel)
 }

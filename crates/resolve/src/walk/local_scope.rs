@@ -3,7 +3,7 @@
 use moconv_parser::{NamePath, Symbol};
 use rustc_hash::FxHashMap;
 
-use crate::answer::{Lookup, Member, Resolved, Route, Target};
+use crate::answer::{FoundVia, Lookup, Member, Resolved, Target};
 use crate::class::Class;
 use crate::lookup::{FirstIdent, Resolver};
 
@@ -36,18 +36,18 @@ impl<'db> LocalScope<'db> {
     /// Resolves the name in an extends clause.
     pub(super) fn resolve_base(&self, path: &NamePath, is_global: bool) -> Resolved<'db> {
         let resolved = self.resolver.resolve_base(self.class, path, is_global);
-        if !resolved.steps.is_empty() {
+        if !resolved.members.is_empty() {
             return resolved;
         }
         // The language does not allow a class to extend a class that it inherits, but tools accept it.
         let inherited = self.resolver.resolve(self.class.scope(), path, is_global);
-        if inherited.steps.is_empty() { resolved } else { inherited }
+        if inherited.members.is_empty() { resolved } else { inherited }
     }
 
     fn first_ident(&mut self, name: Symbol) -> FirstIdent<'db> {
         if let Some(position) = self.loop_variables.iter().rposition(|&variable| variable == name) {
             let member = Member::without_owner(self.loop_targets[position]);
-            return FirstIdent::new(Lookup::Found(member), Route::LoopVariable);
+            return FirstIdent::new(Lookup::Found(member), FoundVia::LoopVariable);
         }
         *self.first_idents.entry(name).or_insert_with(|| self.resolver.first_ident(self.class.scope(), name))
     }

@@ -2,7 +2,7 @@
 
 use moconv_lexer::{compact, significant_tokens, unquote};
 use moconv_parser::{Flags, NodeId, Restriction, TextRange, TextSize, ast};
-use moconv_resolve::{Route, Target};
+use moconv_resolve::{FoundVia, Target};
 
 use super::builder::ClassBuilder;
 use super::comments::{add_class_annotation, add_comments};
@@ -78,11 +78,11 @@ fn resolve_end<'t>(builder: &mut ClassBuilder<'_>, name: ast::Name<'t>) -> Optio
     }
     let path = name.path();
     let resolved = builder.resolver.resolve(builder.class.scope(), &path, false);
-    if resolved.route != Route::Element(builder.class) {
+    if resolved.found_via != FoundVia::Element(builder.class) {
         return None;
     }
     let mut parts = Vec::new();
-    for (step, &component) in resolved.steps.iter().zip(path.iter()) {
+    for (step, &component) in resolved.members.iter().zip(path.iter()) {
         let Target::Component(scope, ..) = step.target else { break };
         let declaring_class = scope.class.path(builder.db);
         parts.push(StableId::of_component(&declaring_class, component));
