@@ -3,6 +3,7 @@
 //! A session that watches keeps the results in memory, and separate processes share them through a file. A result
 //! from the cache must always equal the one that a fresh run would give.
 
+mod context;
 mod file;
 mod interface;
 mod observed;

@@ -9,12 +9,12 @@ use rustc_hash::FxHashSet;
 
 /// Why a path is thought to have changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Evidence {
+pub enum ReloadReason {
     /// The file system or an editor has reported a change there. The path may be a folder that has moved.
     Event,
     /// Nothing was reported, but an event may have been missed. Only a file that the session has read, and the folder
     /// that holds it, are compared.
-    Suspicion,
+    PossiblyMissed,
 }
 
 /// Reads `path` again, and adds what has changed to `changed`. Returns whether the result of a run may differ now.
@@ -22,7 +22,7 @@ pub(crate) fn reload(
     db: &mut dyn Db,
     inputs: &Inputs,
     path: &Path,
-    evidence: Evidence,
+    reason: ReloadReason,
     changed: &mut FxHashSet<PathBuf>,
 ) -> bool {
     let files = db.files().clone();
@@ -31,15 +31,19 @@ pub(crate) fn reload(
     let mut matters = false;
 
     // The database does not keep the text of most simulation scripts, so it cannot compare them.
-    if evidence == Evidence::Event && FileKind::of(path) == Some(FileKind::Script) && inputs.covers(path) {
+    if reason == ReloadReason::Event && FileKind::of(path) == Some(FileKind::Script) && inputs.covers(path) {
         changed.insert(path.to_owned());
         matters = true;
     }
 
     let mut same_or_inside: Vec<Arc<Path>> = Vec::new();
-    if evidence == Evidence::Event && !is_file {
+    if reason == ReloadReason::Event && !is_file {
         same_or_inside = [files.read_files(), files.listed_folders()].concat();
         same_or_inside.retain(|known| known.starts_with(path));
+        for script in inputs.files.iter().filter(|file| file.kind == FileKind::Script && file.path.starts_with(path)) {
+            changed.insert(script.path.to_path_buf());
+            matters = true;
+        }
     }
     same_or_inside.push(path.into());
     for known in same_or_inside {
@@ -51,7 +55,7 @@ pub(crate) fn reload(
 
     // A new or removed resource changes the listing of its folder, but no result.
     let is_resource = is_file && !was_read && FileKind::of(path).is_none();
-    let levels = if evidence == Evidence::Event { usize::MAX } else { 1 };
+    let levels = if reason == ReloadReason::Event { usize::MAX } else { 1 };
     for folder in path.ancestors().skip(1).take(levels) {
         if files.reload(db, folder) {
             changed.insert(folder.to_owned());

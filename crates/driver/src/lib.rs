@@ -20,7 +20,7 @@ mod watch;
 mod write;
 
 pub use crate::cache::cache_folder;
-pub use crate::changed_paths::Evidence;
+pub use crate::changed_paths::ReloadReason;
 pub use crate::database::{Database, ResolvedClasses};
 pub use crate::loaded_package::LoadedPackage;
 pub use crate::outcome::{

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use moconv_diagnostics::{Diagnostic, Location};
-use moconv_journal::{Application, LibraryVersions};
+use moconv_journal::{AppliedScript, LibraryVersions};
 use moconv_plan::ChangeKind;
 use moconv_source::{Edit, InvalidEdit, TextVersion, apply_edits};
 use serde::{Deserialize, Serialize};
@@ -59,7 +59,7 @@ pub struct FileResult {
     pub changes: Vec<ChangeRecord>,
     pub diagnostics: Vec<Diagnostic>,
     /// The entries for the history, if the run keeps one.
-    pub(crate) applied: Vec<Application>,
+    pub(crate) applied: Vec<AppliedScript>,
     /// Whether the file is left as it is, because it or a file that it needs cannot be read or parsed.
     pub(crate) is_skipped: bool,
     /// Whether a script was not applied, because the history says that it has been applied before.

@@ -38,12 +38,20 @@ pub(crate) struct Finished {
     pub(crate) file_results: Vec<Arc<FileResult>>,
 }
 
+/// Why a run has no outcome.
+pub(crate) enum Stopped {
+    /// Files cannot be read or parsed. This is known before any lookup.
+    BeforeConverting(Failure),
+    /// The converted files must not be written.
+    AfterConverting(Failure),
+}
+
 /// `reused` has one entry for each input file: its result from an earlier run, if that is still right.
 pub(crate) fn execute(
     db: &mut dyn Db,
     run: Run<'_>,
     reused: Vec<Option<Arc<FileResult>>>,
-) -> Result<Finished, Failure> {
+) -> Result<Finished, Stopped> {
     let mut pipeline = Pipeline::new(run, reused);
     let mut is_preflight_done = false;
     if run.options.keep_going && !run.options.force && !run.schedule.steps.is_empty() {
@@ -64,25 +72,25 @@ pub(crate) fn execute(
             }
         });
         if number == 0 {
-            unusable_files::stop_at_unusable_files(run, &pipeline.results())?;
+            unusable_files::stop_at_unusable_files(run, &pipeline.results()).map_err(Stopped::BeforeConverting)?;
         }
         if let Some(step) = step {
             pipeline.make_next_version(db, step.version);
         }
     }
-    pipeline.finish(db)
+    pipeline.finish(db).map_err(Stopped::AfterConverting)
 }
 
 enum FileState<'a> {
     Reused(Arc<FileResult>),
-    Open(Box<FileConversion<'a>>),
+    InProgress(Box<FileConversion<'a>>),
 }
 
 impl FileState<'_> {
     fn result(&self) -> &FileResult {
         match self {
             Self::Reused(result) => result,
-            Self::Open(conversion) => &conversion.result,
+            Self::InProgress(conversion) => &conversion.result,
         }
     }
 }
@@ -99,7 +107,7 @@ impl<'a> Pipeline<'a> {
     fn new(run: Run<'a>, reused: Vec<Option<Arc<FileResult>>>) -> Self {
         let state = |(file, reused): (&'a InputFile, Option<Arc<FileResult>>)| match reused {
             Some(result) => FileState::Reused(result),
-            None => FileState::Open(Box::new(FileConversion::new(file, FileResult::default()))),
+            None => FileState::InProgress(Box::new(FileConversion::new(file, FileResult::default()))),
         };
         Self { run, files: run.inputs.files.iter().zip(reused).map(state).collect(), progress: AtomicUsize::new(0) }
     }
@@ -110,9 +118,9 @@ impl<'a> Pipeline<'a> {
 
     /// Runs `work` on all files that are not reused, and reports the progress.
     fn round(&mut self, db: &dyn Db, work: impl Fn(&dyn Db, &mut FileConversion<'a>) + Send + Sync) {
-        let open_files = self.files.iter().filter(|state| matches!(state, FileState::Open(_))).count();
-        let total = open_files * (self.run.schedule.steps.len() + 1);
-        for_each_open_file(db, &mut self.files, |db, conversion| {
+        let in_progress = self.files.iter().filter(|state| matches!(state, FileState::InProgress(_))).count();
+        let total = in_progress * (self.run.schedule.steps.len() + 1);
+        for_each_in_progress(db, &mut self.files, |db, conversion| {
             work(db, conversion);
             if let Some(report) = &self.run.options.progress {
                 report(self.progress.fetch_add(1, Ordering::Relaxed) + 1, total);
@@ -123,12 +131,12 @@ impl<'a> Pipeline<'a> {
     /// With `--keep-going`, all unusable files must be known before any file is converted.
     fn skip_unusable_and_blocked_files(&mut self, db: &dyn Db) {
         let run = self.run;
-        for_each_open_file(db, &mut self.files, |db, conversion| {
+        for_each_in_progress(db, &mut self.files, |db, conversion| {
             conversion.record_preflight(preflight(db, run.inputs, conversion.file));
         });
         let blocked = blocked_files::find_blocked_files(db, run, &self.results());
         for (state, blocked_at) in self.files.iter_mut().zip(blocked) {
-            if let (FileState::Open(conversion), Some(range)) = (state, blocked_at) {
+            if let (FileState::InProgress(conversion), Some(range)) = (state, blocked_at) {
                 blocked_files::skip_blocked_file(conversion, range);
             }
         }
@@ -147,12 +155,12 @@ impl<'a> Pipeline<'a> {
         let notes = missing_versions::check_versions(db, run, &projects)?;
         let mut file_results = Vec::new();
         let mut final_results = Vec::new();
-        let computed_files = self.files.iter().filter(|state| matches!(state, FileState::Open(_))).count();
+        let computed_files = self.files.iter().filter(|state| matches!(state, FileState::InProgress(_))).count();
         for (file, state) in run.inputs.files.iter().zip(self.files) {
             let with_uses = with_updated_uses(db, run, &projects, file, &state);
             let result = match state {
                 FileState::Reused(result) => result,
-                FileState::Open(conversion) => Arc::new(conversion.finish(db, &run.options.mode)),
+                FileState::InProgress(conversion) => Arc::new(conversion.finish(db, &run.options.mode)),
             };
             final_results.push(with_uses.map_or_else(|| result.clone(), Arc::new));
             file_results.push(result);
@@ -162,14 +170,14 @@ impl<'a> Pipeline<'a> {
     }
 }
 
-fn for_each_open_file<'a>(
+fn for_each_in_progress<'a>(
     db: &dyn Db,
     files: &mut [FileState<'a>],
     work: impl Fn(&dyn Db, &mut FileConversion<'a>) + Send + Sync,
 ) {
     let mut open: Vec<&mut FileConversion<'a>> = Vec::new();
     for state in files {
-        if let FileState::Open(conversion) = state {
+        if let FileState::InProgress(conversion) = state {
             open.push(conversion);
         }
     }
@@ -190,7 +198,7 @@ fn with_updated_uses(
     }
     let mut conversion = match state {
         FileState::Reused(result) => FileConversion::new(file, FileResult::clone(result)),
-        FileState::Open(conversion) => FileConversion::clone(conversion),
+        FileState::InProgress(conversion) => FileConversion::clone(conversion),
     };
     uses::update_uses(db, run, project, &projects[project], &mut conversion);
     Some(conversion.finish(db, &run.options.mode))

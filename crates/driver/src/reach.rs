@@ -1,7 +1,8 @@
-//! Finds the files whose meaning can depend on some other files, from spelling alone and without lookup.
+//! Finds the input files whose meaning can depend on some *origins*, which are files that have changed or are broken.
+//! It uses spelling alone, and no lookup.
 //!
 //! A file reaches another one only by naming it, by lying in its package, or through a third file that it reaches in
-//! one of these ways. The answer may include too many files, but never too few.
+//! one of these ways. The answer may include too many files. It follows no way through a file that is no input.
 //!
 //! The names of a file are of two kinds. In this model, `Pump` is *exposed*: a file that uses `Rig` reaches `Pump`
 //! through it. `Tools` is *private*: it matters to `Rig` alone.
@@ -61,6 +62,10 @@ pub(crate) struct FileNames {
 }
 
 impl FileNames {
+    pub(crate) fn has_any_of(&self, names: &FxHashSet<NameHash>) -> bool {
+        self.exposed.has_any_of(names) || self.private.has_any_of(names)
+    }
+
     /// The names in a text, and those that `edits` write into it.
     pub(crate) fn of(db: &dyn Db, text: Text, edits: &[StepEdits]) -> Self {
         let mut names = NameCollector::default();
@@ -160,7 +165,7 @@ pub(crate) fn dependence(
     result
 }
 
-/// The ways that lead to the files found so far.
+/// The names and the packages of the files that have been found so far.
 struct Reached<'a> {
     inputs: &'a Inputs,
     names: FxHashSet<NameHash>,
@@ -184,7 +189,7 @@ impl Reached<'_> {
     fn exposes(&self, file: &InputFile, candidate: &Candidate<'_>) -> bool {
         let names_one = |names: &FileNames| match candidate.private_names {
             Visibility::Private => names.exposed.has_any_of(&self.names),
-            Visibility::Exposed => names.exposed.has_any_of(&self.names) || names.private.has_any_of(&self.names),
+            Visibility::Exposed => names.has_any_of(&self.names),
         };
         candidate.is_origin || candidate.names.is_some_and(names_one) || self.encloses(file)
     }

@@ -12,12 +12,13 @@ use moconv_source::{Db, Mutability};
 use rustc_hash::FxHashSet;
 
 use crate::cache::{CacheFile, CachedResults, ChangeDetection};
-use crate::changed_paths::{self, Evidence};
+use crate::changed_paths::{self, ReloadReason};
 use crate::database::Database;
 use crate::outcome::Outcome;
+use crate::pipeline::{self, Stopped};
 use crate::run::Run;
 use crate::state_dirs::{EarlierReads, Locks, folders_with_state};
-use crate::{pipeline, write};
+use crate::write;
 
 pub struct Session {
     db: Database,
@@ -73,9 +74,9 @@ impl Session {
     }
 
     /// Reads these files or folders again. Returns those whose change can affect the result.
-    pub fn reload(&mut self, paths: &[PathBuf], evidence: Evidence) -> Vec<PathBuf> {
+    pub fn reload(&mut self, paths: &[PathBuf], reason: ReloadReason) -> Vec<PathBuf> {
         let mut relevant = paths.to_vec();
-        relevant.retain(|path| changed_paths::reload(&mut self.db, &self.inputs, path, evidence, &mut self.changed));
+        relevant.retain(|path| changed_paths::reload(&mut self.db, &self.inputs, path, reason, &mut self.changed));
         relevant
     }
 
@@ -139,7 +140,11 @@ impl Session {
 
         // After a failure, the cached results and the changed paths stay as they are, and serve the next run.
         let reuse = cached.get_or_insert_default().reuse(db, run, detection);
-        let finished = pipeline::execute(db, run, reuse.results())?;
+        let finished = match pipeline::execute(db, run, reuse.results()) {
+            Ok(finished) => finished,
+            Err(Stopped::AfterConverting(_)) if reuse.is_unconfirmed() => return Ok(Attempt::CacheOutdated),
+            Err(Stopped::BeforeConverting(failure) | Stopped::AfterConverting(failure)) => return Err(failure),
+        };
         if self.mutability == Mutability::Changing || cache_file.is_some() {
             let Some(results) = CachedResults::after_run(db, run, detection, reuse, &finished.file_results) else {
                 return Ok(Attempt::CacheOutdated);

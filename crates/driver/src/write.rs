@@ -75,5 +75,7 @@ pub(crate) fn write_copy(
         is_given && storage.exists(&package_file(folder))
     };
     let copy = ConvertedCopy { inputs: &inputs.paths, layout, out, is_library: &is_library, changed };
-    copy.write(histories, &run_changes(db, outcome)?, |due| replacements(db, outcome, |path| due.contains(path)))
+    copy.write(histories, &run_changes(db, outcome)?, |outdated| {
+        replacements(db, outcome, |path| outdated.contains(path))
+    })
 }

@@ -45,13 +45,13 @@ pub struct ConvertedCopy<'a> {
 }
 
 /// A file of the copy that may be out of date.
-struct DueFile<'a> {
+struct OutdatedFile<'a> {
     source: &'a Path,
     target: &'a Path,
 }
 
 impl ConvertedCopy<'_> {
-    /// Brings the copy up to date. `convert` gets the source files that are due, and returns the new content of those
+    /// Brings the copy up to date. `convert` gets the source files whose copies are outdated, and returns the new content of those
     /// that the conversion changes.
     pub fn write(
         &self,
@@ -65,14 +65,14 @@ impl ConvertedCopy<'_> {
         }
         let out = self.checked_folder()?;
         let tree = self.list_inputs(&out)?;
-        let due = self.due_files(&tree);
+        let outdated = self.outdated_files(&tree);
         // Every failure that the inputs can cause comes before the first write.
-        due.par_iter().try_for_each(|file| check_readable(file.source))?;
-        let converted = convert(&due.iter().map(|file| file.source).collect())?;
+        outdated.par_iter().try_for_each(|file| check_readable(file.source))?;
+        let converted = convert(&outdated.iter().map(|file| file.source).collect())?;
 
         let names: BTreeSet<String> = tree.source_by_target.keys().filter_map(|path| stored_path(&out, path)).collect();
         let removed = remove_stale_files(&out, &earlier_list.unwrap_or_default(), &names);
-        // The list is written first, so that a run that is cut off leaves a folder that the next run accepts.
+        // The list is written first, so that a run that is interrupted leaves a folder that the next run accepts.
         fs::create_dir_all(state_folder(&out)).map_err(|error| Diagnostic::unwritable(self.out, error))?;
         let list: String = names.iter().map(|name| format!("{name}\n")).collect();
         write_if_different(&state_file(&out, COPY_LIST), list.as_bytes())?;
@@ -82,7 +82,7 @@ impl ConvertedCopy<'_> {
         for folder in &tree.target_folders {
             fs::create_dir_all(folder).map_err(|error| Diagnostic::unwritable(folder, error))?;
         }
-        Ok(Copied { written: update_files(&due, &converted)?, removed })
+        Ok(Copied { written: update_files(&outdated, &converted)?, removed })
     }
 
     /// The folder whose content corresponds to the content of the copy.
@@ -125,15 +125,15 @@ impl ConvertedCopy<'_> {
         Ok(tree)
     }
 
-    fn due_files<'t>(&self, tree: &'t CopyTree<'_>) -> Vec<DueFile<'t>> {
-        let mut due = Vec::new();
+    fn outdated_files<'t>(&self, tree: &'t CopyTree<'_>) -> Vec<OutdatedFile<'t>> {
+        let mut outdated = Vec::new();
         for (target, source) in &tree.source_by_target {
             let may_have_changed = self.changed.is_none_or(|paths| paths.iter().any(|path| source.starts_with(path)));
             if may_have_changed || !target.exists() {
-                due.push(DueFile { source, target });
+                outdated.push(OutdatedFile { source, target });
             }
         }
-        due
+        outdated
     }
 
     fn refusal(&self, reason: &str) -> Failure {
@@ -188,10 +188,10 @@ fn write_if_different(path: &Path, content: &[u8]) -> Result<(), Failure> {
 }
 
 /// Returns the number of files that had to be written.
-fn update_files(due: &[DueFile<'_>], converted: &[Replacement]) -> Result<usize, Failure> {
+fn update_files(outdated: &[OutdatedFile<'_>], converted: &[Replacement]) -> Result<usize, Failure> {
     let new_content: BTreeMap<&Path, &[u8]> =
         converted.iter().filter_map(|file| Some((file.path.as_path(), file.after.as_deref()?))).collect();
-    let counts = due.par_iter().map(|file| match update_file(file, new_content.get(file.source).copied()) {
+    let counts = outdated.par_iter().map(|file| match update_file(file, new_content.get(file.source).copied()) {
         Ok(was_written) => Ok(usize::from(was_written)),
         Err(error) => Err(Diagnostic::unwritable(file.target, error).into()),
     });
@@ -199,7 +199,7 @@ fn update_files(due: &[DueFile<'_>], converted: &[Replacement]) -> Result<usize,
 }
 
 /// Returns whether the file had to be written.
-fn update_file(file: &DueFile<'_>, converted: Option<&[u8]>) -> io::Result<bool> {
+fn update_file(file: &OutdatedFile<'_>, converted: Option<&[u8]>) -> io::Result<bool> {
     let content = match converted {
         Some(content) => content,
         None => &fs::read(file.source)?,

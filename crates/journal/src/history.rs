@@ -1,4 +1,4 @@
-//! Remembers which scripts each file has been through, so that no script is applied twice, and which files were
+//! Remembers which scripts were applied to each file, so that no script is applied twice, and which files were
 //! skipped.
 //!
 //! Texts, scripts and rules are known only by fingerprints, which the caller computes. This module writes nothing: a
@@ -12,12 +12,12 @@ use moconv_diagnostics::{Code, Diagnostic, Failure, Severity, message};
 use moconv_files::Storage;
 use rustc_hash::FxHashMap;
 
-use crate::history_file::{Application, ConversionHistory, FileHistory, LibraryVersions};
+use crate::history_file::{AppliedScript, ConversionHistory, FileHistory, LibraryVersions};
 use crate::record::{parse_versioned, resolve_stored_path, stored_path};
 use crate::state_folder::{HISTORY, state_file};
 use crate::transaction::Replacement;
 
-/// Whether a file has been through a script.
+/// Whether a file has had a script applied to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HistoryStatus {
     Unconverted,
@@ -30,12 +30,12 @@ pub enum HistoryStatus {
 
 /// A script that a run is about to apply.
 #[derive(Clone, Copy)]
-pub struct DueScript<'a> {
+pub struct ScriptToApply<'a> {
     pub fingerprint: &'a str,
     pub guard: UsesGuard<'a>,
 }
 
-/// Whether the version in a `uses` annotation says that a script is due.
+/// Whether the version in a `uses` annotation says that a script must be applied.
 #[derive(Clone, Copy)]
 pub enum UsesGuard<'a> {
     /// No version says so. The user has asked for the script.
@@ -46,15 +46,15 @@ pub enum UsesGuard<'a> {
 
 impl UsesGuard<'_> {
     /// Whether an application belongs to an earlier step of the upgrade, which may have the same rules as a later one.
-    fn is_past(self, application: &Application) -> bool {
+    fn is_past(self, application: &AppliedScript) -> bool {
         match (self, &application.raised) {
             (Self::Present { has_reached }, Some(raised)) => has_reached(raised),
             _ => false,
         }
     }
 
-    /// If a run raised `uses` and it is low again, the user has gone back to the old version.
-    fn shows_reverted(self, application: &Application) -> bool {
+    /// If a run raised `uses` and `uses` names the old version again, the user has gone back to the old version.
+    fn shows_reverted(self, application: &AppliedScript) -> bool {
         matches!(self, Self::Present { .. }) && application.guarded
     }
 }
@@ -74,7 +74,7 @@ pub struct ConvertedFile {
     /// The fingerprint of the text after the run.
     pub after: String,
     /// A file without applications is not recorded.
-    pub applied: Vec<Application>,
+    pub applied: Vec<AppliedScript>,
 }
 
 /// A file that a run has left unconverted.
@@ -93,7 +93,7 @@ pub struct Histories {
     path_by_text: FxHashMap<String, PathBuf>,
     skipped: BTreeMap<PathBuf, LibraryVersions>,
     /// The applications of the recorded files that no longer exist.
-    of_missing_files: OnceLock<Vec<Application>>,
+    of_missing_files: OnceLock<Vec<AppliedScript>>,
 }
 
 struct StoredHistory {
@@ -148,12 +148,13 @@ impl Histories {
         storage: &dyn Storage,
         path: &Path,
         text: &str,
-        script: DueScript<'_>,
+        script: ScriptToApply<'_>,
         rule_marks: &[String],
     ) -> HistoryStatus {
         let guard = script.guard;
-        let is_same_script = |application: &Application| application.script == script.fingerprint;
-        let shares_a_rule = |application: &Application| application.rules.iter().any(|mark| rule_marks.contains(mark));
+        let is_same_script = |application: &AppliedScript| application.script == script.fingerprint;
+        let shares_a_rule =
+            |application: &AppliedScript| application.rules.iter().any(|mark| rule_marks.contains(mark));
 
         let histories = self.of_file(path, text);
         if histories.is_empty() {
@@ -164,7 +165,7 @@ impl Histories {
             return HistoryStatus::Unconverted;
         }
 
-        let mut applied: Vec<&Application> = histories.iter().flat_map(|history| history.applied_to(text)).collect();
+        let mut applied: Vec<&AppliedScript> = histories.iter().flat_map(|history| history.applied_to(text)).collect();
         applied.retain(|application| !guard.is_past(application));
         let is_unedited = histories.iter().any(|history| history.text == text);
         if is_unedited && applied.iter().any(|application| is_same_script(application)) {
@@ -183,23 +184,26 @@ impl Histories {
         histories.map_or(&[], Vec::as_slice)
     }
 
-    fn of_missing_files(&self, storage: &dyn Storage) -> &[Application] {
+    fn of_missing_files(&self, storage: &dyn Storage) -> &[AppliedScript] {
         self.of_missing_files.get_or_init(|| {
-            let mut applications = Vec::new();
-            for (path, histories) in &self.by_path {
-                if !storage.exists(path) {
-                    applications.extend(histories.iter().flat_map(|history| &history.applied).cloned());
-                }
-            }
-            applications
+            let histories = self.missing_files(storage).into_iter().flat_map(|path| &self.by_path[path]);
+            histories.flat_map(|history| &history.applied).cloned().collect()
         })
+    }
+
+    /// The recorded files that no longer exist, sorted by path.
+    pub fn missing_files(&self, storage: &dyn Storage) -> Vec<&Path> {
+        let mut missing: Vec<&Path> =
+            self.by_path.keys().map(PathBuf::as_path).filter(|it| !storage.exists(it)).collect();
+        missing.sort_unstable();
+        missing
     }
 
     /// The recorded files to which `script` must not be applied again. `text_of` gives the fingerprint of a file.
     pub fn converted_by(
         &self,
         storage: &dyn Storage,
-        script: DueScript<'_>,
+        script: ScriptToApply<'_>,
         text_of: impl Fn(&Path) -> String,
     ) -> Vec<&Path> {
         let mut converted = Vec::new();

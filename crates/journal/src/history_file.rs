@@ -33,13 +33,13 @@ pub(crate) struct FileHistory {
     /// The fingerprint of the text after the last script.
     pub(crate) text: String,
     /// The oldest comes first.
-    pub(crate) applied: Vec<Application>,
+    pub(crate) applied: Vec<AppliedScript>,
 }
 
 impl FileHistory {
-    /// The scripts that the text with this fingerprint has been through. They are fewer than the recorded ones if the
+    /// The scripts that were applied to the text with this fingerprint. They are fewer than the recorded ones if the
     /// user has put the file back to an earlier state.
-    pub(crate) fn applied_to(&self, text: &str) -> &[Application] {
+    pub(crate) fn applied_to(&self, text: &str) -> &[AppliedScript] {
         match self.applied.iter().position(|application| application.before == text) {
             Some(first_reverted) => &self.applied[..first_reverted],
             None => &self.applied,
@@ -49,7 +49,7 @@ impl FileHistory {
 
 /// One script was applied to one file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Application {
+pub struct AppliedScript {
     /// The fingerprint of the script.
     pub(crate) script: String,
     /// The fingerprint of the text before the run.
@@ -63,7 +63,7 @@ pub struct Application {
     pub(crate) rules: Vec<String>,
 }
 
-impl Application {
+impl AppliedScript {
     /// `script` and `text_before` are fingerprints. `raised` is the version that the run wrote into `uses`, if any.
     pub fn new(script: String, text_before: String, raised: Option<String>, rule_marks: Vec<String>) -> Self {
         Self { script, before: text_before, guarded: raised.is_some(), raised, rules: rule_marks }

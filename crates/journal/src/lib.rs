@@ -21,8 +21,8 @@ mod undo;
 mod write_error;
 
 pub use crate::copy::{ConvertedCopy, Copied, CopyLayout};
-pub use crate::history::{ConvertedFile, DueScript, Histories, HistoryStatus, RunChanges, SkippedFile, UsesGuard};
-pub use crate::history_file::{Application, LibraryVersions};
+pub use crate::history::{ConvertedFile, Histories, HistoryStatus, RunChanges, ScriptToApply, SkippedFile, UsesGuard};
+pub use crate::history_file::{AppliedScript, LibraryVersions};
 pub use crate::output::{SavedContent, replace_whole, write_in_place, write_new_tree};
 pub use crate::record::fingerprint;
 pub use crate::state_dir::StateDir;

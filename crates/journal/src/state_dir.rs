@@ -68,7 +68,8 @@ impl StateDir {
         if !self.has_rolled_back {
             return None;
         }
-        let message = message!["an earlier run in `", &self.folder, "` was cut off; its changes have been rolled back"];
+        let message =
+            message!["an earlier run in `", &self.folder, "` was interrupted; its changes have been rolled back"];
         Some(Diagnostic::new(Code::Recovered, message))
     }
 

@@ -35,7 +35,7 @@ pub fn undo(path: &Path, edited: EditedFiles, hook: Option<&BeforeFileOperation>
     let path = Disk.canonical(path).map_err(|error| Diagnostic::unreadable(path, error))?;
     let folder = folder_of_last_conversion(&path).ok_or_else(|| nothing_to_undo(&path))?;
     let state = StateDir::open(&folder)?;
-    // Rolling back a run that was cut off is the undo that the user asks for.
+    // Rolling back a run that was interrupted is the undo that the user asks for.
     if let Some(note) = state.recovery_note() {
         return Ok(Undone { restored: Vec::new(), notes: vec![note] });
     }

@@ -61,6 +61,7 @@ impl<'db> ScriptPlanner<'db> {
             return renames;
         }
         let Some(model) = self.resolver.global(model).class().found() else { return renames };
+        // Only the rules are taken from the context. The syntax of the model is not read, and so is not recorded.
         let Some(context) = Context::new(self.resolver, model) else { return renames };
         let mut lookup = self.resolver.member(model.view(), path.head());
         for index in 0..path.len() {

@@ -69,6 +69,13 @@ pub struct Registry {
     views: Mutex<FxHashMap<(TextVersion, usize), LibraryView>>,
 }
 
+impl Registry {
+    /// The files from which rules have been loaded, in no particular order.
+    pub fn script_files(&self) -> Vec<FileId> {
+        self.scripts.lock().keys().map(|key| key.file).collect()
+    }
+}
+
 #[derive(PartialEq, Eq, Hash)]
 struct ScriptKey {
     file: FileId,

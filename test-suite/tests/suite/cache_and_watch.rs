@@ -45,6 +45,37 @@ fn the_cache_follows_edits_of_models_and_scripts() {
     compare_with_fresh_run();
 }
 
+/// Runs `command`, calls `change`, and requires the next run to give a new result that equals a fresh one.
+#[track_caller]
+fn assert_cache_notices(sandbox: &Sandbox, command: &str, change: impl FnOnce()) {
+    let before = sandbox.run(command).text();
+    change();
+    let after = sandbox.run(command).text();
+    assert_ne!(after, before);
+    assert_eq!(after, sandbox.run(&format!("{command} --no-cache")).text());
+}
+
+#[test]
+#[cfg(unix)]
+fn the_cache_notices_a_new_link_into_a_library() {
+    let sandbox = package();
+    sandbox.write("P/User.mo", "within P; model User Shared s; end User;");
+    sandbox.write("../new/more/Shared.mo", "within P; model Shared end Shared;");
+    assert_cache_notices(&sandbox, "convert P -L ../new --check --format json", || {
+        std::os::unix::fs::symlink("../../new/more/Shared.mo", sandbox.work.join("P/Shared.mo")).unwrap();
+    });
+}
+
+#[test]
+fn the_cache_notices_that_a_converted_file_is_gone() {
+    let sandbox = package();
+    sandbox.run("convert P -L ../new --from Modelica=3.2.3").exits(0);
+    sandbox.write("P/New.mo", "within P; model New Modelica.Blocks.Sine s(freqHz=1); end New;");
+    assert_cache_notices(&sandbox, "convert P -L ../new --from Modelica=3.2.3 --check --format json", || {
+        fs::remove_file(sandbox.work.join("P/Many.mo")).unwrap();
+    });
+}
+
 /// A running `moconv convert --watch`, which writes into `../copy`.
 struct Watch<'a> {
     sandbox: &'a Sandbox,

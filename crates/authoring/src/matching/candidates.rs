@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use moconv_parser::{NamePath, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::evidence::Evidence;
+use super::evidence::ReloadReason;
 use super::similarity::can_replace;
 use crate::inventory::{ClassEntry, ClassId, Feature, Inventory};
 
@@ -53,7 +53,7 @@ impl<'a> CandidateIndex<'a> {
         &self,
         class: &ClassEntry,
         expected: &NamePath,
-        evidence: &Evidence<'_>,
+        evidence: &ReloadReason<'_>,
     ) -> impl Iterator<Item = &'a ClassEntry> {
         let mut ids = self.sharing_most_features(class);
         ids.extend(self.with_name_of(class));

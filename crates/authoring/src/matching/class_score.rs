@@ -2,7 +2,7 @@
 
 use moconv_parser::NamePath;
 
-use super::evidence::Evidence;
+use super::evidence::ReloadReason;
 use super::similarity::class_similarity;
 use crate::inventory::{ClassEntry, Inventory};
 
@@ -17,7 +17,7 @@ const COMPANION_PENALTY: f64 = 0.05;
 
 pub(super) struct ClassScorer<'a> {
     pub(super) new: &'a Inventory,
-    pub(super) evidence: &'a Evidence<'a>,
+    pub(super) evidence: &'a ReloadReason<'a>,
     pub(super) class: &'a ClassEntry,
     /// The name that the class would have if it had followed its parent.
     pub(super) expected: &'a NamePath,

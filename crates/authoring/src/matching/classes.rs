@@ -11,7 +11,7 @@ use super::candidates::CandidateIndex;
 use super::class_match::{ClassMatch, Matching};
 use super::class_score::ClassScorer;
 use super::doubt::Doubt;
-use super::evidence::Evidence;
+use super::evidence::ReloadReason;
 use super::revision::revise;
 use super::similarity::class_similarity;
 use crate::inventory::{ClassEntry, Inventory};
@@ -30,8 +30,8 @@ const FEW_MEMBERS: usize = 4;
 
 pub(crate) fn match_classes<'a>(old: &'a Inventory, new: &'a Inventory) -> Matching<'a> {
     let index = CandidateIndex::new(old, new);
-    let first_round = match_all(old, new, &index, &Evidence::gather(Matching::empty(old, new)));
-    let evidence = Evidence::gather(first_round);
+    let first_round = match_all(old, new, &index, &ReloadReason::gather(Matching::empty(old, new)));
+    let evidence = ReloadReason::gather(first_round);
     let mut matching = match_all(old, new, &index, &evidence);
     revise(&mut matching, &evidence);
     matching
@@ -41,7 +41,7 @@ fn match_all<'a>(
     old: &'a Inventory,
     new: &'a Inventory,
     index: &CandidateIndex<'a>,
-    evidence: &Evidence<'a>,
+    evidence: &ReloadReason<'a>,
 ) -> Matching<'a> {
     let mut matching = Matching::empty(old, new);
     let deepest = old.own_classes().map(|class| class.path().len()).max().unwrap_or(0);
@@ -60,7 +60,7 @@ struct Matcher<'m> {
     /// The matches of all classes that are less deeply nested than those in work.
     matching: &'m Matching<'m>,
     index: &'m CandidateIndex<'m>,
-    evidence: &'m Evidence<'m>,
+    evidence: &'m ReloadReason<'m>,
 }
 
 #[derive(Clone, Copy)]

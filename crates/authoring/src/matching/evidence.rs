@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::class_match::{ClassMatch, Matching};
 use crate::inventory::{ClassEntry, Inventory};
 
-pub(super) struct Evidence<'a> {
+pub(super) struct ReloadReason<'a> {
     old: &'a Inventory,
     /// For each old class, how often each new class has taken its place in the library's own code.
     replacements: FxHashMap<&'a NamePath, FxHashMap<&'a NamePath, usize>>,
@@ -16,7 +16,7 @@ pub(super) struct Evidence<'a> {
     moves: FxHashMap<(NamePath, NamePath), Vec<Symbol>>,
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> ReloadReason<'a> {
     pub(super) fn gather(round: Matching<'a>) -> Self {
         let mut evidence = Self {
             old: round.old,

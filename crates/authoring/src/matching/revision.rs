@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::class_match::{ClassMatch, Matching};
 use super::doubt::Doubt;
-use super::evidence::Evidence;
+use super::evidence::ReloadReason;
 use super::similarity::can_replace;
 use crate::inventory::ClassEntry;
 
@@ -14,7 +14,7 @@ const CLEARLY_LESS_OVERLAP: f64 = 0.25;
 /// A class whose code has fewer features than this adds next to nothing to its base class.
 const TRIVIAL_CODE: usize = 12;
 
-pub(super) fn revise(matching: &mut Matching<'_>, evidence: &Evidence<'_>) {
+pub(super) fn revise(matching: &mut Matching<'_>, evidence: &ReloadReason<'_>) {
     let old = matching.old;
     doubt_weaker_claims(matching);
     for class in old.own_classes() {
@@ -107,7 +107,7 @@ struct Move<'a> {
 
 /// A package without a certain match goes where most of its classes have gone, if that package is new. One rule for
 /// the package then replaces the rules for those classes.
-fn move_package_after_its_classes(matching: &mut Matching<'_>, evidence: &Evidence<'_>, package: &ClassEntry) {
+fn move_package_after_its_classes(matching: &mut Matching<'_>, evidence: &ReloadReason<'_>, package: &ClassEntry) {
     if !matches!(matching.of(package.path()), Some(ClassMatch::Removed | ClassMatch::Uncertain(..))) {
         return;
     }

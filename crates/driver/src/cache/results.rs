@@ -5,18 +5,15 @@
 //! - Otherwise every file that can reach it is computed again too.
 
 use std::ffi::OsStr;
-use std::hash::{Hash, Hasher};
-use std::path::Path;
 use std::sync::Arc;
 
 use moconv_files::{EntryKind, FileKind};
-use moconv_project::{Db, InputFile, is_package, parallel_map};
-use moconv_rules::Version;
+use moconv_project::{Db, InputFile, parallel_map};
 use moconv_source::TextVersion;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
 
+use super::context::{may_use_inputs, new_context_paths, setup_hash};
 use super::interface::{FileInterface, outlines_hash};
 use super::observed::{ChangeDetection, Observed};
 use crate::outcome::FileResult;
@@ -29,6 +26,8 @@ pub(crate) struct CachedResults {
     setup: u64,
     /// What the run has read besides its inputs: libraries, scripts, and the rest of a package.
     context: Vec<Observed>,
+    /// Whether a model in the context may use an input. One input can then reach another through that model.
+    context_uses_inputs: bool,
     files: Vec<Arc<CachedFile>>,
 }
 
@@ -48,6 +47,7 @@ pub(crate) struct Reuse {
     /// One entry for each input file.
     files: Vec<FileReuse>,
     context: Vec<Observed>,
+    context_uses_inputs: bool,
 }
 
 #[derive(Clone)]
@@ -61,7 +61,16 @@ enum FileReuse {
 
 impl Reuse {
     fn nothing(run: Run<'_>) -> Self {
-        Self { files: vec![FileReuse::Computed; run.inputs.files.len()], context: Vec::new() }
+        Self {
+            files: vec![FileReuse::Computed; run.inputs.files.len()],
+            context: Vec::new(),
+            context_uses_inputs: false,
+        }
+    }
+
+    /// Whether the reuse rests on an assumption that only [`CachedResults::after_run`] can confirm.
+    pub(crate) fn is_unconfirmed(&self) -> bool {
+        self.files.iter().any(|file| matches!(file, FileReuse::ComputedAlone(_)))
     }
 
     /// For each input file, its result if that is still right.
@@ -100,20 +109,20 @@ impl CachedResults {
             });
         }
         if removed.is_empty() && !candidates.iter().any(|candidate| candidate.is_origin) {
-            return Reuse { files, context };
+            return Reuse { files, context, context_uses_inputs: self.context_uses_inputs };
         }
-        if has_rules_for_inputs(run) {
+        if has_rules_for_inputs(run) || self.context_uses_inputs {
             return Reuse::nothing(run);
         }
         let dependences = dependence(run.inputs, &candidates, removed);
         for ((file, reuse), dependence) in run.inputs.files.iter().zip(&mut files).zip(dependences) {
             *reuse = after_change_elsewhere(file, reuse, dependence);
         }
-        Reuse { files, context }
+        Reuse { files, context, context_uses_inputs: self.context_uses_inputs }
     }
 
     fn unchanged_context(&self, db: &dyn Db, run: Run<'_>, detection: ChangeDetection<'_>) -> Option<Vec<Observed>> {
-        if self.setup != setup_hash(run) {
+        if self.setup != setup_hash(db, run) {
             return None;
         }
         let context = parallel_map(db, &self.context, |db, observed| {
@@ -155,7 +164,8 @@ impl CachedResults {
         let mut context = reuse.context;
         let new_paths = new_context_paths(db, run, &context);
         context.extend(parallel_map(db, &new_paths, |db, (path, kind)| Observed::new(db, detection, path, *kind)));
-        Some(Self { setup: setup_hash(run), context, files })
+        let context_uses_inputs = reuse.context_uses_inputs || may_use_inputs(db, run, &new_paths);
+        Some(Self { setup: setup_hash(db, run), context, context_uses_inputs, files })
     }
 }
 
@@ -173,7 +183,7 @@ fn new_entry(db: &dyn Db, detection: ChangeDetection<'_>, file: &InputFile, resu
     }
 }
 
-/// What follows from the file's own content.
+/// Decides the reuse of a file from its own content.
 fn compare_file(
     db: &dyn Db,
     run: Run<'_>,
@@ -187,17 +197,20 @@ fn compare_file(
     if let Some(observed) = cached.observed.reread(db, detection) {
         return FileReuse::Reused(Arc::new(CachedFile { observed, ..CachedFile::clone(cached) }));
     }
+    // Which files `--keep-going` leaves out depends on all names in the declarations, also on those in values.
+    let may_block_others = run.options.keep_going;
     // A history knows a file by its exact text, and tells lookup which library version the file is written for.
     let has_history = run.histories.contents().next().is_some();
     let affects_others = file.kind != FileKind::Model
         || cached.is_read_by_others
+        || may_block_others
         || has_history
         || has_rules_for_inputs(run)
         || outlines_hash(db, db.files().text(db, file.file, TextVersion::STORED)) != cached.interface.stored_outlines;
     if affects_others { FileReuse::Computed } else { FileReuse::ComputedAlone(cached.clone()) }
 }
 
-/// What follows for a file when the interface of some file has changed.
+/// Corrects the reuse of a file after the interface of some file has changed.
 fn after_change_elsewhere(file: &InputFile, reuse: &FileReuse, dependence: Dependence) -> FileReuse {
     if dependence == Dependence::Exposed || file.kind == FileKind::Script {
         return FileReuse::Computed;
@@ -219,55 +232,4 @@ fn is_given_script(run: Run<'_>, file: &InputFile) -> bool {
 fn has_rules_for_inputs(run: Run<'_>) -> bool {
     !run.options.scripts.is_empty()
         || run.selection.libraries.values().any(|library| run.inputs.is_project_file(library.chosen.file))
-}
-
-/// A hash of what concerns every file: the projects with their annotations, the installed libraries and the histories.
-fn setup_hash(run: Run<'_>) -> u64 {
-    let mut hasher = Xxh3::new();
-    for project in run.inputs.projects.values() {
-        (&project.path, project.within.to_string(), project.host, project.is_partial).hash(&mut hasher);
-        for class in &project.classes {
-            let manifest = &class.manifest;
-            (class.name.as_str(), manifest.version.as_ref().map(Version::as_str), manifest.uses.len())
-                .hash(&mut hasher);
-            for used in &manifest.uses {
-                (used.library.as_str(), used.version.as_ref().map(Version::as_str)).hash(&mut hasher);
-            }
-        }
-    }
-    for (name, path) in run.selection.catalog.candidates() {
-        (name.as_str(), path).hash(&mut hasher);
-    }
-    for history in run.histories.contents() {
-        history.hash(&mut hasher);
-    }
-    hasher.finish()
-}
-
-/// The files and folders that the database has read, and that are neither inputs nor in `context` yet.
-fn new_context_paths(db: &dyn Db, run: Run<'_>, context: &[Observed]) -> Vec<(Arc<Path>, EntryKind)> {
-    // A file that states rules or steps concerns every file, even if it is an input itself.
-    let rule_files = rule_files(db, run);
-    let inputs = run.inputs.files.iter().filter(|file| !rule_files.contains(&file.file)).map(|file| &file.path);
-    let known = inputs.chain(&run.inputs.folders).chain(context.iter().map(|observed| &observed.path));
-    let known: FxHashSet<&OsStr> = known.map(|path| path.as_os_str()).collect();
-
-    // A folder above the inputs is listed only to see whether it is a package. What else it holds does not matter.
-    let is_plain_folder_above =
-        |folder: &Path| run.inputs.paths.iter().any(|input| input.starts_with(folder)) && !is_package(db, folder);
-    let files = db.files().read_files().into_iter().filter(|path| !known.contains(path.as_os_str()));
-    let mut folders = db.files().listed_folders();
-    folders.retain(|path| !known.contains(path.as_os_str()) && !is_plain_folder_above(path));
-    let folders = folders.into_iter().map(|path| (path, EntryKind::Folder));
-    files.map(|path| (path, EntryKind::File)).chain(folders).collect()
-}
-
-/// The scripts of the run, and the top files of its libraries.
-fn rule_files(db: &dyn Db, run: Run<'_>) -> Vec<moconv_source::FileId> {
-    let mut files: Vec<_> = run.schedule.steps.iter().map(|step| step.script.text(db).file(db)).collect();
-    for library in run.selection.libraries.values() {
-        files.push(library.chosen.file);
-        files.extend(library.steps_after_target.iter().map(|step| step.script.text(db).file(db)));
-    }
-    files
 }

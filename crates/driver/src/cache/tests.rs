@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use insta::assert_snapshot;
 use moconv_files::{Disk, Memory, Storage};
-use moconv_project::Options;
+use moconv_project::{Mode, Options};
 use moconv_source::Mutability;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -13,20 +13,25 @@ use proptest::test_runner::RngSeed;
 use super::file::{CacheFile, MAX_FILES};
 use super::results::CachedResults;
 use crate::test_files::{files_with, options, path};
-use crate::{Evidence, Outcome, Session};
+use crate::{Outcome, ReloadReason, Session};
 
 /// Two sessions on the same files: one that watches them, and one process after another that share a cache file.
 struct Scenario {
     memory: Arc<Memory>,
+    options: Options,
     watching: Session,
     cache: tempfile::TempDir,
 }
 
 impl Scenario {
     fn new(files: &[(&str, &str)]) -> Self {
+        Self::with_options(files, options())
+    }
+
+    fn with_options(files: &[(&str, &str)], options: Options) -> Self {
         let memory = files_with(files);
-        let watching = Session::new(memory.clone(), options(), Mutability::Changing);
-        let mut scenario = Self { memory, watching, cache: tempfile::tempdir().unwrap() };
+        let watching = Session::new(memory.clone(), options.clone(), Mutability::Changing);
+        let mut scenario = Self { memory, options, watching, cache: tempfile::tempdir().unwrap() };
         scenario.run();
         scenario
     }
@@ -37,7 +42,7 @@ impl Scenario {
             Some(text) => self.memory.insert(path(name), text),
             None => self.memory.remove(&path(name)),
         }
-        self.watching.reload(&[path(name)], Evidence::Event);
+        self.watching.reload(&[path(name)], ReloadReason::Event);
         self
     }
 
@@ -50,7 +55,7 @@ impl Scenario {
     /// Requires both to give the result of a fresh run, and says how much work the watching session has done.
     fn run(&mut self) -> String {
         let run_once = |cache: Option<&Path>| {
-            let options = Options { cache: cache.map(Path::to_owned), ..options() };
+            let options = Options { cache: cache.map(Path::to_owned), ..self.options.clone() };
             Session::new(self.memory.clone(), options, Mutability::Fixed).run().map(without_work)
         };
         let fresh = run_once(None);
@@ -140,6 +145,85 @@ fn a_value_that_decides_the_new_class_concerns_the_files_that_use_it() {
         ("P/User.mo", "within P; model User Base b; Real x = b.j.angle; end User;"),
     ]);
     assert_snapshot!(scenario.edit("P/Base.mo", "false", "true").run(), @"files: 3, planned: [P.Base], verified: [P.Base P.User]");
+}
+
+#[test]
+fn a_value_can_make_keep_going_leave_out_another_file() {
+    let files = [
+        ("P/package.mo", r#"package P annotation(uses(Lib(version="2"), Gone(version="1"))); end P;"#),
+        ("P/Broken.mo", "within P; model Broken ( end Broken;"),
+        ("P/M.mo", "within P; model M Real r = 1; end M;"),
+        ("P/User.mo", "within P; model User M m; Gone.T t(freqHz=1); Lib.Sine s(freqHz=2); end User;"),
+    ];
+    let mut scenario = Scenario::with_options(&files, Options { keep_going: true, ..options() });
+    assert_snapshot!(scenario.edit("P/M.mo", "= 1", "= Broken.c").run(), @"files: 3, planned: [P.M], verified: [P.M]");
+}
+
+#[test]
+fn a_run_that_fails_reports_what_a_fresh_one_reports() {
+    let mut scenario = Scenario::new(&[
+        ("P/package.mo", r#"package P annotation(uses(Lib(version="1"))); end P;"#),
+        ("lib/first.mos", r#"convertClassIf("Lib.Joint", "planar", "true", "Lib.PlanarJoint");"#),
+        (
+            "lib/second.mos",
+            r#"convertElement("Lib.PlanarJoint", "a", "n"); convertElement("Lib.PlanarJoint", "a", "angle");"#,
+        ),
+        ("P/A.mo", "within P; model A Base b; Real x = b.j.a; end A;"),
+        ("P/Base.mo", "within P; model Base Lib.Joint j(planar=false, a=1); end Base;"),
+    ]);
+    scenario.edit("P/Base.mo", "false", "true").run();
+    let failure = scenario.watching.run().unwrap_err();
+    assert_eq!(*failure[0].location.as_ref().unwrap().path, *path("P/A.mo"));
+}
+
+const THROUGH_A_THIRD_FILE: &[(&str, &str)] = &[
+    ("P/A.mo", "within P; model A X x(freqHz=1); end A;"),
+    ("P/X.mo", "within P; model X extends B; end X;"),
+    ("P/B.mo", "within P; model B extends Lib.Sine; end B;"),
+    ("P/C.mo", "within P; model C Vendor v(freqHz=1); end C;"),
+    ("lib/Vendor.mo", "model Vendor extends P.B; end Vendor;"),
+];
+
+#[test]
+fn a_change_passes_through_the_rest_of_a_package() {
+    let paths = vec![path("P/A.mo"), path("P/B.mo")];
+    let mut scenario = Scenario::with_options(THROUGH_A_THIRD_FILE, Options { paths, ..options() });
+    assert_snapshot!(scenario.edit("P/B.mo", "extends Lib.Sine", "Real freqHz").run(), @"files: 2, planned: [P.A P.B], verified: [P.A P.B]");
+}
+
+#[test]
+fn a_change_passes_through_a_library_that_uses_an_input() {
+    let mut scenario = Scenario::with_options(THROUGH_A_THIRD_FILE, Options { mode: Mode::Check, ..options() });
+    scenario.edit("P/B.mo", "extends Lib.Sine", "Real freqHz").run();
+    assert_snapshot!(scenario.edit("P/B.mo", "freqHz", "other").run(), @"files: 5, planned: [], verified: [P.A P.B P.C P.X]");
+}
+
+#[test]
+fn an_encrypted_package_may_disappear() {
+    let files = [("P/Secret/package.moe", ""), ("P/User.mo", "within P; model User Secret.M m; end User;")];
+    let mut scenario = Scenario::with_options(&files, Options { mode: Mode::Check, ..options() });
+    assert_snapshot!(scenario.set("P/Secret/package.moe", None).run(), @"files: 2, planned: [], verified: [P.User]");
+}
+
+#[test]
+fn a_script_among_the_inputs_concerns_the_advice_that_it_gave() {
+    let options =
+        Options { mode: Mode::Check, paths: vec![path("P"), path("lib")], library_paths: Vec::new(), ..options() };
+    let files = [
+        ("P/M.mo", "within P; model M Old.Sine s; end M;"),
+        ("lib/second.mos", r#"convertClass("Old.Sine", "Lib.Sine");"#),
+    ];
+    let mut scenario = Scenario::with_options(&files, options);
+    assert_snapshot!(scenario.edit("lib/second.mos", "Lib.Sine", "Lib.Box").run(), @"files: 5, planned: [], verified: []");
+}
+
+#[test]
+fn a_simulation_script_may_change_together_with_its_folder() {
+    let mut scenario =
+        Scenario::new(&[("P/M.mo", "within P; model M Lib.Sine s; end M;"), ("P/Resources/run.mos", "")]);
+    scenario.memory.insert(path("P/Resources/run.mos"), r#"simulateModel("P.M"); plot({"s.freqHz"});"#);
+    scenario.watching.reload(&[path("P/Resources")], ReloadReason::Event);
+    assert_snapshot!(scenario.run(), @"files: 1, planned: [], verified: []");
 }
 
 /// Each file may have any of its texts, or be missing.

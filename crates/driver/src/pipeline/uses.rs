@@ -79,7 +79,7 @@ fn wanted_update(db: &dyn Db, run: Run<'_>, id: ProjectId, result: &ProjectResul
     UsesUpdate { set, remove }
 }
 
-/// A library that rules move classes into is mostly published with the converted library, under the same version.
+/// A library that rules move classes into is usually published with the converted library, under the same version.
 fn version_of_gained_library(db: &dyn Db, run: Run<'_>, name: Symbol, target: Option<&Version>) -> Option<String> {
     let installs = run.selection.catalog.installs(db, name);
     let install = installs.iter().find(|install| install.version() == target).or(installs.first());

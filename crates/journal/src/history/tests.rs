@@ -3,8 +3,8 @@ use moconv_files::Memory;
 
 use super::*;
 
-const SCRIPT: DueScript<'static> = DueScript { fingerprint: "script", guard: UsesGuard::Absent };
-const OTHER_SCRIPT: DueScript<'static> = DueScript { fingerprint: "other script", guard: UsesGuard::Absent };
+const SCRIPT: ScriptToApply<'static> = ScriptToApply { fingerprint: "script", guard: UsesGuard::Absent };
+const OTHER_SCRIPT: ScriptToApply<'static> = ScriptToApply { fingerprint: "other script", guard: UsesGuard::Absent };
 
 /// The folder `/top` in memory, with a file `a`. Plain words stand for the fingerprints.
 struct Folder(Memory);
@@ -37,13 +37,13 @@ impl Folder {
         String::from_utf8(self.0.read(Path::new("/top/.moconv/ledger.json")).unwrap()).unwrap()
     }
 
-    fn status(&self, name: &str, text: &str, script: DueScript<'_>, rule: &str) -> HistoryStatus {
+    fn status(&self, name: &str, text: &str, script: ScriptToApply<'_>, rule: &str) -> HistoryStatus {
         self.histories().status(&self.0, &Path::new("/top").join(name), text, script, &[rule.to_owned()])
     }
 }
 
 fn conversion(script: &str, before: &str, after: &str, raised: Option<&str>) -> RunChanges {
-    let applied = vec![Application::new(script.into(), before.into(), raised.map(Into::into), vec!["rule".into()])];
+    let applied = vec![AppliedScript::new(script.into(), before.into(), raised.map(Into::into), vec!["rule".into()])];
     let file = ConvertedFile { path: "/top/a".into(), before: before.into(), after: after.into(), applied };
     RunChanges { converted: vec![file], skipped: Vec::new() }
 }
@@ -96,14 +96,14 @@ fn an_unknown_file_may_be_a_recorded_one_that_is_gone() {
 
 #[test]
 fn an_edited_file_is_converted_again_if_uses_is_back_at_the_old_version() {
-    let script = DueScript { guard: UsesGuard::Present { has_reached: &|_| false }, ..SCRIPT };
+    let script = ScriptToApply { guard: UsesGuard::Present { has_reached: &|_| false }, ..SCRIPT };
     assert_eq!(Folder::converted(Some("2")).status("a", "edited", script, "rule"), HistoryStatus::Unconverted);
     assert_eq!(Folder::converted(None).status("a", "edited", script, "rule"), HistoryStatus::EditedSince);
 }
 
 #[test]
 fn a_later_step_may_have_the_same_rules_as_an_earlier_one() {
-    let script = DueScript { guard: UsesGuard::Present { has_reached: &|version| version == "2" }, ..SCRIPT };
+    let script = ScriptToApply { guard: UsesGuard::Present { has_reached: &|version| version == "2" }, ..SCRIPT };
     assert_eq!(Folder::converted(Some("2")).status("a", "new", script, "rule"), HistoryStatus::Unconverted);
     assert_eq!(Folder::converted(Some("3")).status("a", "new", script, "rule"), HistoryStatus::Converted);
 }

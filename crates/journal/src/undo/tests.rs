@@ -70,7 +70,7 @@ fn undo_after_an_interrupted_run_only_rolls_that_run_back() {
     let folder = converted_folder();
     fs::rename(folder.path("P/.moconv/undo"), folder.path("P/.moconv/pending")).unwrap();
     let undone = undo(&folder.path("P"), EditedFiles::Refuse, None).unwrap();
-    assert_snapshot!(folder.describe(&undone.notes), @"recovered: an earlier run in `P` was cut off; its changes have been rolled back");
+    assert_snapshot!(folder.describe(&undone.notes), @"recovered: an earlier run in `P` was interrupted; its changes have been rolled back");
     assert_eq!(folder.listing(), OLD);
 }
 

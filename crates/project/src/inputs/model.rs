@@ -139,6 +139,8 @@ pub struct Inputs {
     pub folders: Vec<Arc<Path>>,
     /// Those of them that have a state folder.
     pub folders_with_state: Vec<PathBuf>,
+    /// The symbolic links that the search has not followed. Lookup still does.
+    pub unfollowed_links: Vec<PathBuf>,
     /// An error for each folder that could not be listed.
     pub listing_errors: Vec<Diagnostic>,
 }

@@ -94,7 +94,7 @@ fn no_models(paths: &[PathBuf]) -> Diagnostic {
 
 /// What the files of one folder belong to.
 #[derive(Clone, Default)]
-struct Surroundings {
+struct FolderContext {
     project: Option<ProjectId>,
     /// Empty outside a package, and in a folder of a package that is no package itself.
     enclosing: Arc<[EnclosingPackage]>,
@@ -102,8 +102,8 @@ struct Surroundings {
 
 struct PendingFolder {
     path: Arc<Path>,
-    /// Those of the folder above it.
-    surroundings: Surroundings,
+    /// The context of its parent folder.
+    context: FolderContext,
 }
 
 struct Search<'a> {
@@ -120,16 +120,16 @@ impl Search<'_> {
         let enclosing: Arc<[EnclosingPackage]> =
             enclosing_packages(self.db, path).iter().map(|folder| self.package_in(folder)).collect();
         let project = enclosing.first().map(|&top| self.partial_project(top));
-        let surroundings = Surroundings { project, enclosing };
+        let context = FolderContext { project, enclosing };
         if self.db.files().storage().is_folder(path) {
-            self.pending.push(PendingFolder { path: path.into(), surroundings });
+            self.pending.push(PendingFolder { path: path.into(), context });
             return Ok(());
         }
         let Some(kind @ (FileKind::Model | FileKind::Encrypted)) = FileKind::of(path) else {
             let error = Diagnostic::new(Code::Usage, message!["`", path, "` is not a Modelica file"]);
             return Err(error.help(WHAT_TO_GIVE).into());
         };
-        self.add_file(path, kind, &surroundings);
+        self.add_file(path, kind, &context);
         Ok(())
     }
 
@@ -153,15 +153,15 @@ impl Search<'_> {
     }
 
     /// Returns the project of the file. A model that no package encloses starts a new project.
-    fn add_file(&mut self, path: &Path, kind: FileKind, surroundings: &Surroundings) -> Option<ProjectId> {
+    fn add_file(&mut self, path: &Path, kind: FileKind, context: &FolderContext) -> Option<ProjectId> {
         let file = self.db.files().id(path);
         let path = self.db.files().path(file).clone();
-        let mut project = surroundings.project;
-        if surroundings.enclosing.is_empty() && kind == FileKind::Model {
-            let own_project = self.new_project(&path, surroundings.project);
+        let mut project = context.project;
+        if context.enclosing.is_empty() && kind == FileKind::Model {
+            let own_project = self.new_project(&path, context.project);
             project = Some(self.inputs.projects.alloc(own_project));
         }
-        self.inputs.files.push(InputFile { file, path, kind, project, enclosing: surroundings.enclosing.clone() });
+        self.inputs.files.push(InputFile { file, path, kind, project, enclosing: context.enclosing.clone() });
         project
     }
 
@@ -191,15 +191,15 @@ impl Search<'_> {
         }
         self.inputs.folders.push(folder.path.clone());
 
-        let mut surroundings = Surroundings { project: folder.surroundings.project, enclosing: Arc::default() };
+        let mut context = FolderContext { project: folder.context.project, enclosing: Arc::default() };
         if holds_package(listed) {
-            surroundings.project = self.add_file(&package_file(&folder.path), FileKind::Model, &folder.surroundings);
-            let outer = folder.surroundings.enclosing.iter().copied();
-            surroundings.enclosing = outer.chain([self.package_in(&folder.path)]).collect();
+            context.project = self.add_file(&package_file(&folder.path), FileKind::Model, &folder.context);
+            let outer = folder.context.enclosing.iter().copied();
+            context.enclosing = outer.chain([self.package_in(&folder.path)]).collect();
         }
         for entry in listed {
             if !is_hidden(&entry.name) && !is_package_file(entry.name.as_ref()) {
-                self.visit_entry(&folder.path, entry, &surroundings);
+                self.visit_entry(&folder.path, entry, &context);
             }
         }
     }
@@ -210,7 +210,7 @@ impl Search<'_> {
             && !self.inputs.paths.iter().any(|given| given == folder)
     }
 
-    fn visit_entry(&mut self, folder: &Path, entry: &Entry, surroundings: &Surroundings) {
+    fn visit_entry(&mut self, folder: &Path, entry: &Entry, context: &FolderContext) {
         let kind = match (entry.kind, FileKind::of(entry.name.as_ref())) {
             (EntryKind::File, None) => return,
             (EntryKind::File, kind) => kind,
@@ -221,11 +221,12 @@ impl Search<'_> {
             return;
         }
         if entry.is_link && !self.follow_link(&path) {
+            self.inputs.unfollowed_links.push(path);
             return;
         }
         match kind {
-            Some(kind) => _ = self.add_file(&path, kind, surroundings),
-            None => self.pending.push(PendingFolder { path: path.into(), surroundings: surroundings.clone() }),
+            Some(kind) => _ = self.add_file(&path, kind, context),
+            None => self.pending.push(PendingFolder { path: path.into(), context: context.clone() }),
         }
     }
 

@@ -22,7 +22,7 @@ pub struct Library {
     pub name: Symbol,
     /// The newest comes first. The list is never empty.
     pub installs: Vec<Install>,
-    /// All steps that the installed versions state.
+    /// All steps that the installed versions declare.
     pub steps: Vec<Step>,
     /// The version to convert to.
     pub target: Option<Version>,
@@ -106,7 +106,7 @@ impl Library {
     }
 
     fn load_script_of(&self, db: &dyn Db, step: &Step, source: &Source) -> Result<Script, Failure> {
-        let install = self.install_that_states(step);
+        let install = self.install_that_declares(step);
         let script = match source {
             Source::Change(position) => load_script(db, &install.path, Some((self.name, *position))),
             Source::Script(name) => load_script(db, &script_path(db, install, name), None),
@@ -128,12 +128,12 @@ impl Library {
         exact.or_else(|| self.installs.iter().find(|install| install.version().is_some_and(is_in_same_entry)))
     }
 
-    fn install_that_states(&self, step: &Step) -> &Install {
+    fn install_that_declares(&self, step: &Step) -> &Install {
         &self.installs[step.manifest.0]
     }
 
     fn step_location(&self, db: &dyn Db, step: &Step) -> Location {
-        stored_text(db, &self.install_that_states(step).path).location(db, step.range)
+        stored_text(db, &self.install_that_declares(step).path).location(db, step.range)
     }
 
     /// Fails if an annotation gives two different conversions for a version on the route.
@@ -183,7 +183,7 @@ impl Library {
             self.installs.iter().map(|it| it.version().map_or("without a version", Version::as_str)).collect();
         let diagnostic = diagnostic.help(format!("installed: {} {}", self.name, versions.join(", ")));
         if self.steps.is_empty() {
-            return diagnostic.help("the library states no conversion");
+            return diagnostic.help("the library declares no conversion");
         }
         let mut list = "these steps exist:".to_owned();
         let entries = self.steps.chunk_by(|a, b| a.manifest == b.manifest && a.to == b.to && a.source == b.source);

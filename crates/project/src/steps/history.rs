@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use moconv_journal::{Application, DueScript, Histories, HistoryStatus, UsesGuard, fingerprint};
+use moconv_journal::{AppliedScript, Histories, HistoryStatus, ScriptToApply, UsesGuard, fingerprint};
 use moconv_parser::Symbol;
 use moconv_rules::{Action, Rule, Script, Version, rule_set};
 use moconv_source::{FileId, stored_text};
@@ -52,10 +52,10 @@ pub fn application(
     library: Option<&Library>,
     script: Script,
     rules: &[Arc<Rule>],
-) -> Application {
+) -> AppliedScript {
     let raises_uses = upgrade.start.as_ref().is_some_and(|start| start.is_guarded_by_uses);
     let raised_to = if raises_uses { library.and_then(|library| library.target.as_ref()) } else { None };
-    Application::new(
+    AppliedScript::new(
         script_fingerprint(db, script).to_owned(),
         text_fingerprint(db, path),
         raised_to.map(ToString::to_string),
@@ -63,7 +63,7 @@ pub fn application(
     )
 }
 
-/// Whether the file at `path` has been through `script` before. `rules` are those that are about to change it.
+/// Whether the file at `path` has had `script` applied to it before. `rules` are those that are about to change it.
 pub fn history_status(
     db: &dyn Db,
     histories: &Histories,
@@ -77,7 +77,9 @@ pub fn history_status(
     }
     let text = text_fingerprint(db, path);
     let marks = rule_marks(db, script, rules);
-    with_due_script(db, upgrade, script, |due| histories.status(&**db.files().storage(), path, &text, due, &marks))
+    with_script_to_apply(db, upgrade, script, |to_apply| {
+        histories.status(&**db.files().storage(), path, &text, to_apply, &marks)
+    })
 }
 
 /// The recorded files to which `script` must not be applied again.
@@ -85,20 +87,25 @@ pub(super) fn converted_files(db: &dyn Db, histories: &Histories, upgrade: &Upgr
     if !histories.has_converted_files() {
         return Vec::new();
     }
-    let paths = with_due_script(db, upgrade, script, |due| {
-        histories.converted_by(&**db.files().storage(), due, |path| text_fingerprint(db, path))
+    let paths = with_script_to_apply(db, upgrade, script, |to_apply| {
+        histories.converted_by(&**db.files().storage(), to_apply, |path| text_fingerprint(db, path))
     });
     paths.into_iter().map(|path| db.files().id(path)).collect()
 }
 
-fn with_due_script<T>(db: &dyn Db, upgrade: &Upgrade, script: Script, ask: impl FnOnce(DueScript<'_>) -> T) -> T {
+fn with_script_to_apply<T>(
+    db: &dyn Db,
+    upgrade: &Upgrade,
+    script: Script,
+    ask: impl FnOnce(ScriptToApply<'_>) -> T,
+) -> T {
     let fingerprint = script_fingerprint(db, script);
     match &upgrade.start {
         Some(start) if start.is_guarded_by_uses && !upgrade.for_skipped_only.contains(&script) => {
             let has_reached = |version: &str| Version::new(version) <= start.version;
-            ask(DueScript { fingerprint, guard: UsesGuard::Present { has_reached: &has_reached } })
+            ask(ScriptToApply { fingerprint, guard: UsesGuard::Present { has_reached: &has_reached } })
         }
-        _ => ask(DueScript { fingerprint, guard: UsesGuard::Absent }),
+        _ => ask(ScriptToApply { fingerprint, guard: UsesGuard::Absent }),
     }
 }
 

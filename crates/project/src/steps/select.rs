@@ -60,7 +60,7 @@ pub fn select_libraries(
         let consequence = if scripts.is_empty() { "neither converted nor checked" } else { "not checked" };
         let message = format!("the library {name} was not found, so names in it are {consequence}");
         let mut note = Diagnostic::new(Code::LibraryNotFound, message).about(name).help("give its folder with -L");
-        // A check that passes without any library says little, so the user gets all the help that there is.
+        // Without any library, a check proves little, so the note gets the full help.
         if scripts.is_empty() && !has_a_library {
             note.help = library_not_found(db, options, inputs, &selection.catalog, &[name]).help;
         }
@@ -104,7 +104,7 @@ fn is_used(inputs: &Inputs, library: Symbol) -> bool {
     unhosted.flat_map(|project| &project.classes).any(|user| user.manifest.used(library).is_some())
 }
 
-/// Whether a project states conversions, and another project uses an older version of it.
+/// Whether a project declares conversions, and another project uses an older version of it.
 fn can_upgrade_another_input(inputs: &Inputs, project: ProjectId, class: &TopLevelClass) -> bool {
     let Some(version) = &class.manifest.version else { return false };
     if class.manifest.conversions.is_empty() && class.manifest.unchanged_from.is_empty() {

@@ -31,7 +31,7 @@ pub struct Upgrade {
     pub start: Option<StartVersion>,
     /// The list is empty if only the version in `uses` changes.
     pub steps: Vec<ScriptStep>,
-    /// The scripts among the steps that only the files need which an earlier run has skipped.
+    /// The scripts that are needed only by the files that an earlier run has skipped.
     pub for_skipped_only: Vec<Script>,
 }
 
@@ -65,7 +65,7 @@ impl LibrarySelection {
         self.upgrades.values().filter(move |upgrade| upgrade.project == project)
     }
 
-    /// The other top-level classes that a library's scripts have rules for. The new version has taken them in, so they
+    /// The other top-level classes that a library's scripts have rules for. The new version contains them, so they
     /// are no longer libraries of their own.
     pub fn absorbed_libraries(&self, db: &dyn Db) -> Vec<Symbol> {
         let mut absorbed = Vec::new();

@@ -98,7 +98,7 @@ impl UpgradePlanner<'_> {
         for_skipped_only.retain(|&script| own_steps.iter().all(|own| own.script != script));
 
         self.has_found_a_route = true;
-        self.note_doubts(library, route);
+        self.warn_about_uncertain_route(library, route);
         let is_uses_current = self.inputs.used_version(project, library.name) == library.target.as_ref();
         if route.is_empty() && steps.is_empty() && is_uses_current {
             return Ok(());
@@ -118,7 +118,7 @@ impl UpgradePlanner<'_> {
     }
 
     /// Tells the user once about each reason why a route may not be the one that the library's author meant.
-    fn note_doubts(&mut self, library: &Library, route: &[&Step]) {
+    fn warn_about_uncertain_route(&mut self, library: &Library, route: &[&Step]) {
         if route.is_empty() {
             return;
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use moconv_diagnostics::Failure;
-use moconv_driver::{Evidence, Outcome, Session, Watcher};
+use moconv_driver::{Outcome, ReloadReason, Session, Watcher};
 use moconv_files::{Disk, Storage};
 
 use super::job::Job;
@@ -35,10 +35,10 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
 
         // The files that the round has written must not start another round.
         let outputs = output_paths(job);
-        session.reload(&outputs, Evidence::Suspicion);
+        session.reload(&outputs, ReloadReason::PossiblyMissed);
         // A file may have changed after the round read it, and before the watcher knew of it.
         let newly_watched = watcher.follow(session)?;
-        changed = session.reload(&newly_watched, Evidence::Suspicion);
+        changed = session.reload(&newly_watched, ReloadReason::PossiblyMissed);
 
         job.console.say(&format!("{statistics} Watching for changes. Press Ctrl-C to stop."));
         while changed.is_empty() {
@@ -93,7 +93,7 @@ fn output_paths(job: &Job<'_>) -> Vec<PathBuf> {
 
 /// Reads the paths again, and returns those whose change needs a new round.
 fn reload(job: &Job<'_>, session: &mut Session, paths: Vec<PathBuf>) -> Vec<PathBuf> {
-    let mut changed = session.reload(&paths, Evidence::Event);
+    let mut changed = session.reload(&paths, ReloadReason::Event);
     if job.arguments.out.is_some() {
         // A copy also contains the resources, which the session never reads.
         for path in paths {
