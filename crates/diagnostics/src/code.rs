@@ -189,8 +189,8 @@ codes! {
         cure: "Convert the place by hand.",
     }
     Deferred("deferred", Error, Converting) {
-        cause: "With `--keep-going`, a file depends on one that cannot be read. It is a warning when a file that was \
-            left out no longer exists.",
+        cause: "With `--keep-going`, a file depends on one that cannot be read. A warning with this code says \
+            that a file which an earlier run skipped is gone.",
         cure: "Fix the other file, and convert again.",
     }
     NameCollision("name-collision", Error, Converting) {
@@ -202,8 +202,8 @@ codes! {
         cure: "Check which value is meant.",
     }
     ChangedMeaning("changed-meaning", Warning, Converting) {
-        cause: "A rule recomputes a parameter that the model reads, or it does so in a model whose `uses` already \
-            names the new version.",
+        cause: "A rule recomputes a parameter, and either the model reads that parameter or `uses` already names the \
+            new version.",
         cure: "Check the value against the rule.",
     }
 

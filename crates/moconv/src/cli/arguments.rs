@@ -22,6 +22,7 @@ Examples:
 Exit codes:
   0  Success, or there was nothing to do. There may be warnings.
   1  Something needs manual review, or `convert --check` found files to convert.
+     For `script lint` and `script verify`, a warning also gives 1.
   2  The command failed, and nothing was written.";
 
 const CONVERT_EXAMPLES: &str = "\

@@ -60,7 +60,7 @@ pub(crate) fn page(
     let mut modifier_changes = Vec::new();
     let mut renames = Vec::new();
     for change in results.changes() {
-        match modifier_action(change.kind) {
+        match review_action(change.kind) {
             Some(action) => modifier_changes.push(ModifierChange::new(action, change, paths)),
             None => renames.push(change),
         }
@@ -154,8 +154,8 @@ impl<'a> ModifierChange<'a> {
     }
 }
 
-/// What a change does to a modifier. It is `None` for a change that only renames.
-fn modifier_action(kind: ChangeKind) -> Option<&'static str> {
+/// The word with which the page lists a change that can alter behaviour. It is `None` for a change that only renames.
+fn review_action(kind: ChangeKind) -> Option<&'static str> {
     match kind {
         ChangeKind::ModifierRemoved => Some("removed"),
         ChangeKind::ModifierAdded => Some("added"),
