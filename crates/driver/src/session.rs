@@ -187,7 +187,8 @@ impl Session {
         write::write_copy(&self.db, &self.inputs, &self.histories, outcome, out, changed)
     }
 
-    /// Releases the locks, but does not free the memory. That takes long, and is of no use just before the process ends.
+    /// Releases the locks, but does not free the memory. That takes long, and is of no use just before the process
+    /// ends.
     pub fn abandon(mut self) {
         self.locks = None;
         std::mem::forget(self);

@@ -35,7 +35,8 @@ fn common_ancestor(a: &Path, b: &Path) -> PathBuf {
 /// The locks that a session holds.
 #[derive(Default)]
 pub(crate) struct Locks {
-    /// In the order of [`folders_with_state`]. A folder that cannot be locked is an error only if the run must write it.
+    /// In the order of [`folders_with_state`]. A folder that cannot be locked is an error only if the run must write
+    /// it.
     state_dirs: Vec<Result<StateDir, Failure>>,
 }
 

@@ -51,8 +51,8 @@ struct OutdatedFile<'a> {
 }
 
 impl ConvertedCopy<'_> {
-    /// Brings the copy up to date. `convert` gets the source files whose copies are outdated, and returns the new content of those
-    /// that the conversion changes.
+    /// Brings the copy up to date. `convert` gets the source files whose copies are outdated, and returns the new
+    /// content of those that the conversion changes.
     pub fn write(
         &self,
         histories: &Histories,

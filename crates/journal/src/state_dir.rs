@@ -73,7 +73,7 @@ impl StateDir {
         Some(Diagnostic::new(Code::Recovered, message))
     }
 
-    /// Makes all replacements or none, and keeps the original contents for [`crate::undo`].
+    /// Makes all replacements or none, and keeps the original contents for [`crate::undo()`].
     pub fn commit(&self, files: &[Replacement], hook: Option<&BeforeFileOperation>) -> Result<(), Failure> {
         self.transact(Action::Convert, &with_modes_of_moved_files(files), hook)
     }

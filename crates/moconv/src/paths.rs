@@ -43,24 +43,24 @@ mod tests {
     use super::*;
 
     fn show(path: &str) -> String {
-        Paths::below("/work".into()).show(Path::new(path))
+        Paths::below("/here".into()).show(Path::new(path))
     }
 
     #[test]
     fn a_path_below_the_base_is_relative() {
-        assert_eq!(show("/work/P/M.mo"), "P/M.mo");
+        assert_eq!(show("/here/P/M.mo"), "P/M.mo");
     }
 
     #[test]
     fn other_paths_are_shown_in_full() {
-        for path in ["/libraries/Lib.mo", "/workshop/M.mo", "../M.mo", "/work"] {
+        for path in ["/libraries/Lib.mo", "/workshop/M.mo", "../M.mo", "/here"] {
             assert_eq!(show(path), path);
         }
     }
 
     #[test]
     fn text_that_only_looks_like_a_path_is_kept() {
-        let message = message!["`", Path::new("/work/M.mo"), "` loads `/work/table.txt`"];
-        assert_eq!(Paths::below("/work".into()).render(&message), "`M.mo` loads `/work/table.txt`");
+        let message = message!["`", Path::new("/here/M.mo"), "` loads `/work/table.txt`"];
+        assert_eq!(Paths::below("/here".into()).render(&message), "`M.mo` loads `/work/table.txt`");
     }
 }

@@ -14,7 +14,7 @@ const MODEL: &str = "model M\n  Lib.Pump pump(n=3, sped=2);\nend M;\n";
 const RULE: &str = r#"convertElement("Lib.Pump", "n", "speed")"#;
 
 pub(crate) fn paths() -> Paths {
-    Paths::below("/work".into())
+    Paths::below("/here".into())
 }
 
 /// The first `word` of the sample model, if that model is stored at `path`.
@@ -23,7 +23,7 @@ pub(crate) fn in_model(path: &str, word: &str) -> Location {
 }
 
 pub(crate) fn in_script() -> Location {
-    locate("/work/up.mos", RULE, RULE)
+    locate("/here/up.mos", RULE, RULE)
 }
 
 fn locate(path: &str, text: &str, word: &str) -> Location {
@@ -33,7 +33,7 @@ fn locate(path: &str, text: &str, word: &str) -> Location {
 
 /// An error with a place, a rule, a help and a fix.
 pub(crate) fn misspelled_name() -> Diagnostic {
-    let location = in_model("/work/M.mo", "sped");
+    let location = in_model("/here/M.mo", "sped");
     Diagnostic::new(Code::UnresolvedName, "`Lib.Pump` has no `sped`")
         .at(location.clone())
         .with_related(Relation::Rule, in_script())

@@ -50,7 +50,8 @@ pub(crate) enum Kind {
     Description,
     /// `Arguments`
     Annotation,
-    /// The language, the result and the arguments of an external call: `String? Name? Arguments? Description? Annotation?`
+    /// The language, the result and the arguments of an external call:
+    /// `String? Name? Arguments? Description? Annotation?`
     External,
     /// `(equation | Annotation)*`
     EquationSection,

@@ -30,7 +30,8 @@ pub(crate) fn report_rule(output: &mut Output, rule: &Arc<Rule>, span: NodeSpan)
     true
 }
 
-/// Reports the rules for the innermost class of a name that has any. The first `converted_count` identifiers are skipped.
+/// Reports the rules for the innermost class of a name that has any. The first `converted_count` identifiers are
+/// skipped.
 pub(crate) fn report_class<'db>(
     context: &Context<'db>,
     output: &mut Output,

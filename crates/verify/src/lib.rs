@@ -1,8 +1,8 @@
 //! Checks Modelica code: the names that do not resolve, and files that cannot be used as they are.
 //!
 //! This crate never changes anything, and never reports a name that lookup cannot see as missing. A check of a
-//! class reports a [`Problem`], which is data, and only `wording` turns it into a diagnostic. The checks of a whole file
-//! are in `file`.
+//! class reports a [`Problem`], which is data, and only `wording` turns it into a diagnostic. The checks of a whole
+//! file are in `file`.
 
 mod cause;
 mod check;

@@ -55,7 +55,8 @@ pub struct MissingName<'db> {
     pub is_lexical: bool,
     /// Whether a class of a library could have had it, so that an upgrade may be the cause.
     pub concerns_library: bool,
-    /// Whether the owner is replaceable and partial, as `Medium` often is. The class that replaces it may have the name.
+    /// Whether the owner is replaceable and partial, as `Medium` often is. The class that replaces it may have the
+    /// name.
     pub is_in_replaceable_partial: bool,
 }
 

@@ -168,7 +168,7 @@ mod tests {
 
     #[test]
     fn a_related_place_has_the_label_of_its_relation() {
-        let repeated = Diagnostic::new(Code::DuplicateRule, "repeated").at(in_model("/work/M.mo", "n=3"));
+        let repeated = Diagnostic::new(Code::DuplicateRule, "repeated").at(in_model("/here/M.mo", "n=3"));
         let text = check(&[repeated.with_related(Relation::Other, in_script())], Selection::All);
         assert!(text.contains("--- the other one"), "{text}");
     }

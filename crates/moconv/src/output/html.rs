@@ -309,23 +309,23 @@ mod tests {
 
     #[test]
     fn the_chart_starts_below_the_shared_folders() {
-        let files = ["/work/P/package.mo", "/work/P/M.mo", "/work/P/Sub/A.mo", "/work/P/Sub/package.mo"];
+        let files = ["/here/P/package.mo", "/here/P/M.mo", "/here/P/Sub/A.mo", "/here/P/Sub/package.mo"];
         assert_snapshot!(chart(&files), @"Sub: 2, M: 1, P: 1");
     }
 
     #[test]
     fn the_smallest_packages_share_the_last_bar() {
-        let files: Vec<String> = ('A'..='N').map(|name| format!("/work/{name}.mo")).collect();
+        let files: Vec<String> = ('A'..='N').map(|name| format!("/here/{name}.mo")).collect();
         let files: Vec<&str> = files.iter().map(String::as_str).collect();
         assert!(chart(&files).ends_with("K: 1, 3 others: 3"));
     }
 
     #[test]
     fn the_page_shows_diagnostics_and_changes_as_escaped_text() {
-        let file = changed_file("/work/M.mo", ChangeKind::ModifierRecomputed, "n=<b>", 1);
+        let file = changed_file("/here/M.mo", ChangeKind::ModifierRecomputed, "n=<b>", 1);
         let outcome = outcome(vec![file], vec![misspelled_name()]);
         let replacement =
-            Replacement { path: "/work/M.mo".into(), before: Some("n=3\r\n".into()), after: Some("n=<b>\r\n".into()) };
+            Replacement { path: "/here/M.mo".into(), before: Some("n=3\r\n".into()), after: Some("n=<b>\r\n".into()) };
         let html = page(&Results::of_run(&outcome), &[replacement], &Mode::Preview, &paths()).unwrap();
         for part in [
             "<pre>Lib.Pump pump(n=3, <mark>sped</mark>=2);</pre>",

@@ -216,7 +216,7 @@ mod tests {
 
     #[test]
     fn a_change_is_a_note_that_points_to_its_rule() {
-        let outcome = outcome(vec![changed_file("/work/M.mo", ChangeKind::ElementName, "speed=3", 1)], Vec::new());
+        let outcome = outcome(vec![changed_file("/here/M.mo", ChangeKind::ElementName, "speed=3", 1)], Vec::new());
         let run = check(&Results::of_run(&outcome));
         assert_eq!(run["tool"]["driver"]["rules"], json!([{ "id": "element-name" }]));
         let result = &run["results"][0];
@@ -227,7 +227,7 @@ mod tests {
 
     #[test]
     fn a_relative_path_is_percent_encoded() {
-        assert_eq!(uri(Path::new("/work/a:b/Größe #1.mo"), &paths()), "a%3Ab/Gr%C3%B6%C3%9Fe%20%231.mo");
+        assert_eq!(uri(Path::new("/here/a:b/Größe #1.mo"), &paths()), "a%3Ab/Gr%C3%B6%C3%9Fe%20%231.mo");
     }
 
     #[test]

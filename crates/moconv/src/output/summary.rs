@@ -143,8 +143,8 @@ mod tests {
     }
 
     fn model_and_script() -> Outcome {
-        let model = changed_file("/work/M.mo", ChangeKind::ElementName, "speed =\n    3", 2);
-        let script = changed_file("/work/run.mos", ChangeKind::ResultName, "speed=3", 1);
+        let model = changed_file("/here/M.mo", ChangeKind::ElementName, "speed =\n    3", 2);
+        let script = changed_file("/here/run.mos", ChangeKind::ResultName, "speed=3", 1);
         outcome(vec![model, script], Vec::new())
     }
 
@@ -172,7 +172,7 @@ mod tests {
 
     #[test]
     fn the_first_ten_removed_modifiers_are_listed() {
-        let outcome = outcome(vec![changed_file("/work/M.mo", ChangeKind::ModifierRemoved, "", 11)], Vec::new());
+        let outcome = outcome(vec![changed_file("/here/M.mo", ChangeKind::ModifierRemoved, "", 11)], Vec::new());
         let summary = check(&outcome, &Mode::Preview, Listing::FirstRemovals);
         let listed = "M.mo, line 2: removed n=3\n".repeat(10) + "Use -v to see 1 more removed modifier.\n";
         assert!(summary.starts_with(&listed), "{summary}");

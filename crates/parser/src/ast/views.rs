@@ -47,7 +47,7 @@ view! {
 parts!(NestedClass: constraint, description, annotation);
 
 view! {
-    /// An import clause. See [`ImportForm`].
+    /// An import clause. See [`super::ImportForm`].
     Import, Kind::Import
 }
 parts!(Import: description, annotation);

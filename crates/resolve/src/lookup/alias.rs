@@ -77,7 +77,7 @@ pub(super) struct AliasSearch<'a, 'db> {
 
 struct Fallback<'db> {
     member: Member<'db>,
-    /// The [`BaseClass::top`] of the class that has the alias.
+    /// The [`BaseClass::top_level_name`] of the class that has the alias.
     library: Symbol,
 }
 
