@@ -60,7 +60,7 @@ mod tests {
 
     #[test]
     fn text_that_only_looks_like_a_path_is_kept() {
-        let message = message!["`", Path::new("/here/M.mo"), "` loads `/work/table.txt`"];
-        assert_eq!(Paths::below("/here".into()).render(&message), "`M.mo` loads `/work/table.txt`");
+        let message = message!["`", Path::new("/here/M.mo"), "` loads `/here/table.txt`"];
+        assert_eq!(Paths::below("/here".into()).render(&message), "`M.mo` loads `/here/table.txt`");
     }
 }

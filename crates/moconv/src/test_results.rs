@@ -1,4 +1,4 @@
-//! Small results for the tests of the outputs. The current folder of these tests is `/work`.
+//! Small results for the tests of the outputs. The current folder of these tests is `/here`.
 
 use std::path::Path;
 use std::sync::Arc;

@@ -152,8 +152,7 @@ impl CachedResults {
                 }
                 FileReuse::ComputedAlone(before) => {
                     let mut cached = new_entry(db, detection, file, result);
-                    // The files that have read it may be among the reused ones, which have recorded nothing in this
-                    // run.
+                    // The files that have read it may be reused, and then they have recorded nothing in this run.
                     cached.is_read_by_others |= before.is_read_by_others;
                     let is_as_assumed = cached.interface.converted_outlines == before.interface.converted_outlines;
                     is_as_assumed.then(|| Arc::new(cached))
