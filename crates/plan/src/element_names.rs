@@ -106,11 +106,11 @@ fn convert_hidden<'db>(
     rename: ElementRename<'db>,
 ) -> usize {
     let ElementRename { rule, old, new } = rename;
-    let route = reference.resolved.found_via;
-    let is_element_of_class = route == FoundVia::Element(context.class);
+    let found_via = reference.resolved.found_via;
+    let is_element_of_class = found_via == FoundVia::Element(context.class);
     // What is found outside the class is a constant of a package. It has a full name, which nothing can hide.
     if !is_element_of_class && old.names.len() == 1 && new.names.len() == 1 && !new.has_subscripts() {
-        let spelling = qualified(context, route, new.names.head());
+        let spelling = qualified(context, found_via, new.names.head());
         NewPrefix { last: 0, spelling, rule: Some(rule) }.write(output, reference, ChangeKind::ElementName);
         return 1;
     }

@@ -97,13 +97,13 @@ pub(crate) fn converted_prefix<'db>(context: &Context<'db>, reference: &Referenc
     respell(context, reference, moved.index, moved.class.owner, moved.target).join(unchanged)
 }
 
-/// The new full name of what the first identifier `name` reaches by `route`.
-pub(crate) fn qualified<'db>(context: &Context<'db>, route: FoundVia<'db>, name: Symbol) -> Spelling {
+/// The new full name of what the first identifier `name` reaches by `found_via`.
+pub(crate) fn qualified<'db>(context: &Context<'db>, found_via: FoundVia<'db>, name: Symbol) -> Spelling {
     let resolver = context.resolver;
-    let path = match route {
+    let path = match found_via {
         FoundVia::Import(class, import) => context.new_name(resolver.imported(class, import)).clone(),
         FoundVia::Wildcard(class, import) => context.new_name(resolver.imported(class, import)).child(name),
-        _ => resolver.full_name(route, name).unwrap_or_else(|| name.into()),
+        _ => resolver.full_name(found_via, name).unwrap_or_else(|| name.into()),
     };
     Spelling { gains_dot: path.len() == 1 || !reaches_top_level(context, path.head()), path }
 }
@@ -114,8 +114,8 @@ pub(crate) fn can_replace_first_ident<'db>(
     reference: &Reference<'_, 'db>,
     new: Symbol,
 ) -> bool {
-    let route = reference.resolved.found_via;
-    if !matches!(route, FoundVia::Element(_) | FoundVia::Wildcard(..)) || reference.loop_variables.contains(&new) {
+    let found_via = reference.resolved.found_via;
+    if !matches!(found_via, FoundVia::Element(_) | FoundVia::Wildcard(..)) || reference.loop_variables.contains(&new) {
         return false;
     }
     // The rival is what `new` means here today.
@@ -124,7 +124,7 @@ pub(crate) fn can_replace_first_ident<'db>(
     if member.is_fallback {
         return true;
     }
-    match (rival.found_via, route) {
+    match (rival.found_via, found_via) {
         // Lookup tries these last, so they hide nothing.
         (FoundVia::TopLevel | FoundVia::Predefined, _) => true,
         // A name that two wildcard imports of one class provide is ambiguous.
@@ -132,7 +132,7 @@ pub(crate) fn can_replace_first_ident<'db>(
             rival_import == import
         }
         // In the same scope, only a declaration in the user's package is in the way.
-        _ if rival.found_via == route => {
+        _ if rival.found_via == found_via => {
             is_library_declaration(member)
                 || member.owner.is_none_or(|owner| owner.package(context.db) != context.resolver.package())
         }

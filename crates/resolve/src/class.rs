@@ -168,7 +168,7 @@ impl<'db> Class<'db> {
         Self::new(db, package, Origin::Opaque, None, None, 0)
     }
 
-    pub(crate) fn presented_as(self, db: &'db dyn Db, full_name: NamePath) -> Self {
+    pub(crate) fn with_alias_name(self, db: &'db dyn Db, full_name: NamePath) -> Self {
         Self::new(db, self.package(db), self.origin(db), self.parent(db), Some(full_name), self.depth(db))
     }
 }

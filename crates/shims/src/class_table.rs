@@ -55,21 +55,21 @@ impl<'a> TableBuilder<'a> {
     /// The names of `class` in the old version. The name by which lookup has reached it comes first.
     fn old_names(&self, class: Class<'a>) -> Vec<NamePath> {
         let db = self.db;
-        let presented = class.alias_name(db).as_ref();
-        let mut names: Vec<NamePath> = presented.into_iter().cloned().collect();
+        let alias_name = class.alias_name(db).as_ref();
+        let mut names: Vec<NamePath> = alias_name.into_iter().cloned().collect();
         if class.is_opaque(db) {
             return names;
         }
         let declared = class.path(db);
         let by_declaration = if self.table.is_old_version {
             vec![declared]
-        } else if presented.is_some_and(|old| self.old_library.forward(db, old) == declared) {
+        } else if alias_name.is_some_and(|old| self.old_library.forward(db, old) == declared) {
             // Several old classes may have been merged into this one. The code has said which of them it means.
             return names;
         } else {
             self.old_library.backward(db, declared)
         };
-        names.extend(by_declaration.into_iter().filter(|old| Some(old) != presented));
+        names.extend(by_declaration.into_iter().filter(|old| Some(old) != alias_name));
         names
     }
 

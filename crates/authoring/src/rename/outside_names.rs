@@ -27,8 +27,8 @@ pub(super) fn names_broken_by_move<'db>(
         }
         let first = name.path.head();
         let Some(target) = resolver.full_name(name.found_via, first) else { continue };
-        let route_after_move = resolver.resolve(destination.scope(), &[first], false).found_via;
-        if resolver.full_name(route_after_move, first).as_ref() != Some(&target) {
+        let found_after_move = resolver.resolve(destination.scope(), &[first], false).found_via;
+        if resolver.full_name(found_after_move, first).as_ref() != Some(&target) {
             broken.push(OutsideName { span: name.first_ident_span, target });
         }
     }
@@ -36,8 +36,8 @@ pub(super) fn names_broken_by_move<'db>(
 }
 
 /// Whether lookup ends at an element or an import that moves along.
-fn is_found_inside<'db>(db: &'db dyn Db, route: FoundVia<'db>, moved: &NamePath) -> bool {
-    match route {
+fn is_found_inside<'db>(db: &'db dyn Db, found_via: FoundVia<'db>, moved: &NamePath) -> bool {
+    match found_via {
         FoundVia::Element(class) | FoundVia::Import(class, _) | FoundVia::Wildcard(class, _) => {
             class.path(db).starts_with(moved)
         }

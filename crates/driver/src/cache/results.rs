@@ -1,7 +1,8 @@
 //! The result of each file in the last run, and the decision which of them are still right.
 //!
 //! - If anything but an input file has changed, such as a library or a script, no result is reused.
-//! - If an edit leaves the [`FileInterface`] of a file as it is, only that file is computed again.
+//! - If an edit leaves the [`FileInterface`] of a file as it is, and no pass has read more of the file than that, only
+//!   that file is computed again.
 //! - Otherwise every file that can reach it is computed again too.
 
 use std::ffi::OsStr;
@@ -96,9 +97,9 @@ impl CachedResults {
             Some(cached) => compare_file(db, run, detection, file, cached),
             None => FileReuse::Computed,
         });
-        let is_origin = |file: &InputFile, reuse: &FileReuse| {
-            matches!(reuse, FileReuse::Computed) && (file.kind != FileKind::Script || is_given_script(run, file))
-        };
+        // No model depends on a simulation script. A conversion script is a part of the context.
+        let is_origin =
+            |file: &InputFile, reuse: &FileReuse| matches!(reuse, FileReuse::Computed) && file.kind != FileKind::Script;
         let mut candidates = Vec::new();
         for (&(file, cached), reuse) in pairs.iter().zip(&files) {
             let is_read_by_others = cached.is_some_and(|cached| cached.is_read_by_others);
@@ -222,10 +223,6 @@ fn after_change_elsewhere(file: &InputFile, reuse: &FileReuse, dependence: Depen
         }
         _ => reuse.clone(),
     }
-}
-
-fn is_given_script(run: Run<'_>, file: &InputFile) -> bool {
-    run.options.scripts.iter().any(|script| script.file_name() == file.path.file_name())
 }
 
 /// Whether rules can lead to classes of the inputs. A file can then reach another one without naming it.

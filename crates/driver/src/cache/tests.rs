@@ -218,6 +218,17 @@ fn a_script_among_the_inputs_concerns_the_advice_that_it_gave() {
 }
 
 #[test]
+fn a_given_script_among_the_inputs_concerns_every_file() {
+    let files = [
+        ("P/M.mo", "within P; model M Lib.Sine s(a=1); end M;"),
+        ("P/Resources/rules.mos", r#"convertElement("Lib.Sine", "a", "f");"#),
+    ];
+    let mut scenario =
+        Scenario::with_options(&files, Options { scripts: vec![path("P/Resources/rules.mos")], ..options() });
+    assert_snapshot!(scenario.edit("P/Resources/rules.mos", r#""f""#, r#""y""#).run(), @"files: 3, planned: [P.M], verified: [P.M]");
+}
+
+#[test]
 fn a_simulation_script_may_change_together_with_its_folder() {
     let mut scenario =
         Scenario::new(&[("P/M.mo", "within P; model M Lib.Sine s; end M;"), ("P/Resources/run.mos", "")]);

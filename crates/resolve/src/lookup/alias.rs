@@ -58,7 +58,7 @@ impl<'db> Resolver<'db> {
             Alias::Same | Alias::Inside(_) | Alias::Fallback => None,
         };
         let class = target.or_else(|| self.in_libraries(&[name]).class().found()).unwrap_or_else(|| package_in(None));
-        Some(class.presented_as(db, name.into()))
+        Some(class.with_alias_name(db, name.into()))
     }
 }
 
@@ -132,7 +132,8 @@ impl<'a, 'db> AliasSearch<'a, 'db> {
             return member;
         };
         if let (Target::Class(class), Some(boundary_table)) = (target, self.boundary_table) {
-            member.target = Target::Class(class.presented_as(self.resolver.db, boundary_table.full_name_of(self.name)));
+            member.target =
+                Target::Class(class.with_alias_name(self.resolver.db, boundary_table.full_name_of(self.name)));
         }
         if let Some((lister, other_table)) = self.lister_among_replaced(base)
             && other_table.library != table.library
@@ -160,12 +161,12 @@ impl<'a, 'db> AliasSearch<'a, 'db> {
             Alias::Same | Alias::Stored(_) | Alias::Fallback => None,
         };
         let found = aliased.or_else(|| self.stored_member_with_same_name(owner));
-        let present = |class: Class<'db>| Target::Class(class.presented_as(db, table.full_name_of(self.name)));
+        let with_alias = |class: Class<'db>| Target::Class(class.with_alias_name(db, table.full_name_of(self.name)));
         let target = match found.map(|member| member.target) {
-            Some(Target::Class(class)) => present(class),
+            Some(Target::Class(class)) => with_alias(class),
             Some(Target::Component(scope, element, _)) => Target::Component(scope, element, self.name),
             Some(Target::Value) => Target::Value,
-            None => present(Class::opaque(db, owner.package(db))),
+            None => with_alias(Class::opaque(db, owner.package(db))),
         };
         let is_in_exact_version = table.is_old_version && found.is_some();
         let is_fallback = *alias == Alias::Fallback && !is_in_exact_version;

@@ -49,7 +49,7 @@ impl<'db> BaseClass<'db> {
     /// `class` as the first entry of its own list.
     pub(super) fn own(db: &'db dyn Db, class: Class<'db>) -> Self {
         let top_level_name = match (class.alias_name(db), class.origin(db)) {
-            (Some(presented), _) => presented.head(),
+            (Some(alias_name), _) => alias_name.head(),
             (None, Origin::Predefined(_)) => Symbol::EMPTY,
             (None, _) => class.package(db).name(db),
         };

@@ -22,7 +22,7 @@ impl<'db> Class<'db> {
         // `base_classes` can lead here, so this lookup must be safe in a cycle.
         let parent = match Resolver::with_purpose(db, id, Purpose::BaseClass).global(&package.within).class() {
             Lookup::Found(parent) => parent,
-            Lookup::Absent | Lookup::Unknown => Self::opaque(db, id).presented_as(db, package.within.clone()),
+            Lookup::Absent | Lookup::Unknown => Self::opaque(db, id).with_alias_name(db, package.within.clone()),
         };
         Self::outermost(db, id, definition, Some(parent.scope()))
     }
