@@ -43,5 +43,7 @@ bitflags::bitflags! {
         const UNSPECIFIED = 1 << 28;
         /// A call that is a partial application, as in `function f(k=1)`.
         const FUNCTION = 1 << 29;
+        /// An `optimization` class of Optimica.
+        const OPTIMIZATION = 1 << 30;
     }
 }

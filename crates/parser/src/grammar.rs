@@ -11,6 +11,7 @@ mod annotation;
 mod array;
 mod call;
 mod class;
+mod dialect;
 mod element;
 mod equation;
 mod expression;
@@ -83,10 +84,12 @@ fn within_clause(parser: &mut Parser<'_>) -> Parsed {
     parser.expect(TokenKind::Semicolon, "`;`")
 }
 
-/// `[ "final" ] class_definition ";"`
+/// `( [ "final" ] class_definition | "import" string ) ";"`
 fn top_level_class(parser: &mut Parser<'_>) -> Parsed {
-    let prefixes = parser.eat_flag(TokenKind::Final, Flags::FINAL);
-    class::class_definition(parser, prefixes)?;
+    if !dialect::eat_file_import(parser) {
+        let prefixes = parser.eat_flag(TokenKind::Final, Flags::FINAL);
+        class::class_definition(parser, prefixes)?;
+    }
     parser.expect(TokenKind::Semicolon, "`;`")
 }
 

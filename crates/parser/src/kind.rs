@@ -81,6 +81,8 @@ pub(crate) enum Kind {
     Operation(Precedence),
     Operator(TokenKind),
     /// Expressions in parentheses, and what follows the parentheses: `expression* (Subscripts | Ident)?`
+    ///
+    /// In `{1, 2}[i]` and `f(x)[i]`, the parentheses themselves are left out.
     Parentheses,
     /// `{…}`: `(expression | ForIndex)*`
     Array,

@@ -22,7 +22,7 @@ impl NamePath {
             if !identifier.kind.is_name() {
                 return None;
             }
-            path.push(Symbol::new(&text[identifier.range]));
+            path.push(Symbol::of_identifier(&text[identifier.range]));
             let Some(separator) = tokens.next() else { return Some(path) };
             if separator.kind != TokenKind::Dot {
                 return None;

@@ -43,7 +43,7 @@ pub(crate) struct Parser<'t> {
     pub(crate) file: FileTree,
     /// The class that is being read, as an index into [`FileTree::classes`].
     pub(crate) current_class: Option<ClassIndex>,
-    /// The flags that the text of that class has caused so far: [`Flags::MAY_HOLD_NAME`] and [`Flags::HAS_ERROR`].
+    /// The flags that the text of that class has caused so far, such as [`Flags::HAS_ERROR`].
     pub(crate) class_flags: Flags,
     /// Counts the names and strings that a conversion might have to change. Graphics that add none get no nodes.
     pub(crate) reference_count: u32,
@@ -108,6 +108,12 @@ impl<'t> Parser<'t> {
     #[inline]
     pub(crate) fn at(&self, kind: TokenKind) -> bool {
         self.current() == kind
+    }
+
+    /// Whether the current token is the identifier `word`.
+    #[inline]
+    pub(crate) fn at_word(&self, word: &str) -> bool {
+        self.at(TokenKind::Ident) && self.current_text() == word
     }
 
     /// Consumes the current token.
@@ -220,6 +226,12 @@ impl Parser<'_> {
     #[inline]
     pub(crate) fn data(&self, node: Mark) -> NodeData {
         self.buffers.nodes[node.0]
+    }
+
+    /// The name of the node that was added last.
+    #[inline]
+    pub(crate) fn last_name(&self) -> Symbol {
+        self.buffers.nodes.last().map_or(Symbol::EMPTY, |node| node.name)
     }
 
     #[inline]

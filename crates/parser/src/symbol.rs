@@ -28,14 +28,19 @@ macro_rules! predefined_symbols {
 }
 
 predefined_symbols! {
-    // `Symbol::is_graphical` is true for the names from `Line` to `BorderPattern`, so keep these two lines together.
+    // The methods `Symbol::is_graphical_…` each test one of these three groups by its first and its last name.
     Line Polygon Rectangle Ellipse Text Bitmap DynamicSelect
+
     Arrow Smooth LinePattern FillPattern TextStyle TextAlignment EllipseClosure BorderPattern
+
+    Open Filled Half Bezier None Solid Dash Dot DashDot DashDotDot Horizontal Vertical Cross Forward Backward CrossDiag
+    HorizontalCylinder VerticalCylinder Sphere Bold Italic UnderLine Left Center Right Chord Radial Automatic
+    Raised Sunken Engraved
 
     Placement Icon Diagram Documentation Figure Plot Curve Axis
     Real Integer Boolean String Clock StateSelect AssertionLevel ExternalObject
     cardinality change choice choices constructor conversion enumeration figures fill from inverse
-    noneFromVersion obsolete script string textString to uses version
+    item noneFromVersion obsolete script string textString to uses version
 }
 
 static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
@@ -55,15 +60,48 @@ impl Symbol {
         Self(INTERNER.intern(text))
     }
 
+    /// The symbol of an identifier as it is written in code. All spellings of one quoted identifier give the same.
+    #[inline]
+    pub fn of_identifier(text: &str) -> Self {
+        if text.starts_with('\'') { Self::new(&without_redundant_escapes(text)) } else { Self::new(text) }
+    }
+
     pub fn as_str(self) -> &'static str {
         INTERNER.text(self.0)
     }
 
-    /// Whether it names one of the records, enumerations and functions that graphical annotations are made of.
+    /// Whether it names one of the records and functions that graphical annotations call, such as `Line`.
     #[inline]
-    pub fn is_graphical(self) -> bool {
-        (sym::Line.0..=sym::BorderPattern.0).contains(&self.0)
+    pub fn is_graphical_function(self) -> bool {
+        (sym::Line.0..=sym::DynamicSelect.0).contains(&self.0)
     }
+
+    /// Whether it names one of the enumerations of graphical annotations, such as `FillPattern`.
+    #[inline]
+    pub fn is_graphical_enumeration(self) -> bool {
+        (sym::Arrow.0..=sym::BorderPattern.0).contains(&self.0)
+    }
+
+    /// Whether it names a literal of one of those enumerations, such as `Solid`.
+    #[inline]
+    pub fn is_graphical_literal(self) -> bool {
+        (sym::Open.0..=sym::Engraved.0).contains(&self.0)
+    }
+}
+
+/// `\?` and `\"` in a quoted identifier are the same as `?` and `"` (specification, "Identifiers").
+#[cold]
+fn without_redundant_escapes(quoted: &str) -> String {
+    let mut text = String::new();
+    let mut characters = quoted.chars();
+    while let Some(character) = characters.next() {
+        let escaped = if character == '\\' { characters.next() } else { None };
+        if !matches!(escaped, Some('?' | '"')) {
+            text.push(character);
+        }
+        text.extend(escaped);
+    }
+    text
 }
 
 impl fmt::Display for Symbol {

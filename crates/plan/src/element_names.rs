@@ -128,6 +128,9 @@ fn operations(reference: &Reference<'_, '_>, first: usize, rename: ElementRename
     let ElementRename { old, new, .. } = rename;
     let written = reference.written;
     let last = first + old.names.len() - 1;
+    if written.is_interrupted(first, last) {
+        return rename_each_ident(reference, first, rename);
+    }
     if let Written::Text(mention) = written {
         // Without braces, the macro `%a.b` would end at the dot.
         let needs_braces = mention.kind == MentionKind::Macro && mention.path.len() == 1 && new.names.len() > 1;

@@ -11,6 +11,7 @@
 mod change;
 mod operation;
 mod problem;
+mod wildcards;
 mod wording;
 
 // What all kinds of rule use.

@@ -9,6 +9,7 @@ use crate::class_if::{self, ConditionalTypes};
 use crate::context::Context;
 use crate::imports::Imports;
 use crate::output::Output;
+use crate::wildcards::Wildcards;
 use crate::{class_names, collisions, declarations, element_names, messages, modifiers};
 
 /// What the next conversion script does to `class`. Nested classes have plans of their own.
@@ -26,8 +27,10 @@ pub fn plan<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Box<Plan>> {
         output: &mut output,
         imports: Imports::default(),
         conditional_types: ConditionalTypes::default(),
+        wildcards: Wildcards::new(&context),
     };
     walk_own(context.resolver, class, &mut dispatcher);
+    dispatcher.wildcards.finish(&mut output);
     if output.is_empty() { None } else { Some(Box::new(output.into_plan(context.script))) }
 }
 
@@ -36,6 +39,7 @@ struct Dispatcher<'a, 'db> {
     output: &'a mut Output,
     imports: Imports<'db>,
     conditional_types: ConditionalTypes,
+    wildcards: Wildcards<'db>,
 }
 
 impl<'db> Visitor<'db> for Dispatcher<'_, 'db> {
@@ -46,7 +50,7 @@ impl<'db> Visitor<'db> for Dispatcher<'_, 'db> {
             return;
         }
         if !may_be_affected(context, reference) {
-            return;
+            return self.wildcards.reference(context, reference);
         }
         // This type depends on the modifiers of each declaration, so it is converted together with them.
         if reference.role == Role::Type && class_if::has_conditions(context, reference) {
@@ -59,6 +63,7 @@ impl<'db> Visitor<'db> for Dispatcher<'_, 'db> {
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         let Self { context, output, .. } = self;
+        self.wildcards.modification(context, modification);
         declarations::convert_component(context, output, modification);
         declarations::check_replacement(context, output, modification);
         let removed_modifier = self.conditional_types.convert(context, output, modification);

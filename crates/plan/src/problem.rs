@@ -57,6 +57,8 @@ pub(crate) enum Problem {
 pub(crate) enum Obstacle {
     /// The rule is for `x[1]`, and the modifier sets all of `x`.
     OldNameHasSubscripts,
+    /// The modifier sets only a part of an array, as in `x[1]=0`.
+    ModifierHasSubscripts,
     /// The rule renames the element to `x[1]`.
     NewNameHasSubscripts,
     /// The rule renames the element to `a.b`, and the place is a redeclaration or an argument of a call.

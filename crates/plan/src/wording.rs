@@ -98,6 +98,7 @@ pub(crate) fn diagnostic(problem: &Problem) -> Diagnostic<Anchor> {
 fn reason(obstacle: &Obstacle) -> String {
     match obstacle {
         Obstacle::OldNameHasSubscripts => "the rule is only for a part of this array".to_owned(),
+        Obstacle::ModifierHasSubscripts => "it has subscripts, and the rule is for the whole array".to_owned(),
         Obstacle::NewNameHasSubscripts => "the new name has subscripts, which a modifier cannot have".to_owned(),
         Obstacle::NewNameIsDotted => "the new name has a dot, which is not allowed here".to_owned(),
         Obstacle::FinalInnerModifier { new } => {

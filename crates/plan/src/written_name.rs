@@ -55,7 +55,8 @@ impl NewPrefix<'_> {
         let kept_at_end = count_equal(old.iter().rev(), new.iter().rev()).min(most_kept - kept_at_start);
         let last_replaced = self.last - kept_at_end;
 
-        if (kept_at_start..last_replaced).any(|index| subscripts_at(reference, index).is_some()) {
+        let has_subscripts = (kept_at_start..last_replaced).any(|index| subscripts_at(reference, index).is_some());
+        if has_subscripts || reference.written.is_interrupted(kept_at_start, last_replaced) {
             let problem =
                 Problem::SubscriptsWouldBeLost { old: reference.path.to_string(), new: self.spelling.to_string() };
             output.report(problem, reference.written.span(0, self.last), self.rule.as_slice());

@@ -31,8 +31,9 @@
 //! Only `base_classes` can be part of a cycle of queries. While it runs, lookup must not call the other two, and
 //! [`resolver::Purpose`] sees to that.
 //!
-//! Lookup is more tolerant than the specification. It finds protected elements, and the variables of enclosing classes,
-//! because its job is to tell what a name means, and not whether a model is legal.
+//! Lookup is more tolerant than the specification. It finds protected elements unless a wildcard imports them, and it
+//! finds the variables of enclosing classes, because its job is to tell what a name means, and not whether a model is
+//! legal.
 
 mod alias;
 mod inheritance;

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! This has three mentions: a link ("External Resources"), the text of the link, and the macro `%freqHz` ("Text" and
-//! "Variable Replacements"). Macros count only inside `Text` and `Figure`. Description strings have no mentions.
+//! "Variable Replacements"). Macros count only inside `Text` and `Figure`. Links count in every string.
 
 use moconv_parser::{Flags, NamePath, Node, NodeId, Symbol, TextRange, ast, byte_range, sym};
 use moconv_source::{ClassDef, Db, class_tree};
@@ -20,7 +20,7 @@ pub enum MentionKind {
     LinkText,
     /// `%name`
     Macro,
-    /// `%{name}`
+    /// `%{name}`, or the link `%(variable:name)` in a caption. The name may have subscripts, and stand in `der(…)`.
     BracedMacro,
 }
 
@@ -33,6 +33,8 @@ pub struct Mention {
     pub path: NamePath,
     /// Where each identifier is, counted from the opening quote.
     pub ranges: Vec<TextRange>,
+    /// The positions in `path` of the identifiers that have subscripts.
+    pub subscripted: Vec<usize>,
 }
 
 /// The mentions in a class, without those in its nested classes.
@@ -44,21 +46,18 @@ pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
     let Some(tree) = class_tree(db, class) else { return Vec::new() };
     let text = class.text(db).source(db);
     let mut found = Vec::new();
-    // The last node of each of these kinds that the loop has entered.
-    let mut description = None;
+    // The last `Text` or `Figure` that the loop has entered.
     let mut macro_holder = None;
     for node in tree.root().subtree() {
         let is_inside = |outer: Option<Node<'_>>| outer.is_some_and(|outer| outer.contains(node.id()));
         if let Some(string) = node.cast::<ast::StringLiteral<'_>>() {
-            if string.is(Flags::MAY_HOLD_NAME) && !is_inside(description) {
+            if string.is(Flags::MAY_HOLD_NAME) {
                 let literal = Literal { id: string.id(), text: &text[tree.range(string.id())] };
                 literal.add_links(&mut found);
                 if is_inside(macro_holder) {
                     literal.add_macros(&mut found);
                 }
             }
-        } else if node.cast::<ast::Description<'_>>().is_some() {
-            description = Some(node);
         } else if let Some(call) = node.cast::<ast::Call<'_>>() {
             if matches!(call.head(), sym::Text | sym::Figure) && !is_inside(macro_holder) {
                 macro_holder = Some(node);
@@ -126,10 +125,9 @@ impl Literal<'_> {
             match self.byte_at(offset) {
                 // `%%` is a percent sign.
                 Some(b'%') => offset += 1,
-                Some(b'{') => {
-                    if let Some((mention, _)) = self.name_at(offset + 1, MentionKind::BracedMacro) {
-                        found.push(mention);
-                    }
+                Some(b'{') => found.extend(self.result_reference_at(offset + 1)),
+                Some(b'(' | b'[') => {
+                    found.extend(self.variable_link_target(offset).and_then(|start| self.result_reference_at(start)));
                 }
                 _ => {
                     // `%name` and `%class` are built in.
@@ -143,25 +141,80 @@ impl Literal<'_> {
         }
     }
 
+    /// Where the name starts in `(variable:name)` or `[text](variable:name)`, if one of these starts at `start`.
+    fn variable_link_target(&self, start: usize) -> Option<usize> {
+        let mut rest = &self.text[start..];
+        if rest.starts_with('[') {
+            // `%]` is a bracket in the text of the link.
+            let (end, _) = rest.match_indices(']').find(|&(end, _)| !rest[..end].ends_with('%'))?;
+            rest = &rest[end + 1..];
+        }
+        Some(self.text.len() - rest.strip_prefix("(variable:")?.len())
+    }
+
+    /// The name in a result reference such as `der(a[1].b)` (specification, "Variable Replacements").
+    fn result_reference_at(&self, start: usize) -> Option<Mention> {
+        let mut rest = self.text[start..].trim_start();
+        while let Some(argument) = rest.strip_prefix("der").and_then(|it| it.trim_start().strip_prefix('(')) {
+            rest = argument.trim_start();
+        }
+        let mut mention = self.empty_mention(MentionKind::BracedMacro);
+        while let Some(length) = identifier_length(rest.as_bytes()) {
+            let start = self.text.len() - rest.len();
+            mention.path.push(Symbol::of_identifier(&rest[..length]));
+            mention.ranges.push(byte_range(start..start + length));
+            rest = rest[length..].trim_start();
+            if let Some(after) = after_subscripts(rest) {
+                mention.subscripted.push(mention.path.len() - 1);
+                rest = after.trim_start();
+            }
+            let Some(next) = rest.strip_prefix('.') else { break };
+            rest = next.trim_start();
+        }
+        if mention.path.is_empty() { None } else { Some(mention) }
+    }
+
     /// The dotted name that starts at `start`, and the offset at which it ends.
     fn name_at(&self, mut start: usize, kind: MentionKind) -> Option<(Mention, usize)> {
-        let mut mention = Mention { string: self.id, kind, path: NamePath::default(), ranges: Vec::new() };
+        let mut mention = self.empty_mention(kind);
         let mut end = start;
         while let Some(length) = identifier_length(&self.text.as_bytes()[start..]) {
             end = start + length;
-            mention.path.push(Symbol::new(&self.text[start..end]));
+            mention.path.push(Symbol::of_identifier(&self.text[start..end]));
             mention.ranges.push(byte_range(start..end));
-            if self.byte_at(end) != Some(b'.') {
-                break;
+            // A link is a URI, in which any character may be written as an escape.
+            let is_escaped_dot = self.text.get(end..end + 3).is_some_and(|it| it.eq_ignore_ascii_case("%2E"));
+            match self.byte_at(end) {
+                Some(b'.') => start = end + 1,
+                _ if is_escaped_dot && kind == MentionKind::Link => start = end + 3,
+                _ => break,
             }
-            start = end + 1;
         }
         if mention.path.is_empty() { None } else { Some((mention, end)) }
+    }
+
+    fn empty_mention(&self, kind: MentionKind) -> Mention {
+        Mention { string: self.id, kind, path: NamePath::default(), ranges: Vec::new(), subscripted: Vec::new() }
     }
 
     fn byte_at(&self, offset: usize) -> Option<u8> {
         self.text.as_bytes().get(offset).copied()
     }
+}
+
+/// The text after the subscripts that `text` starts with, if it starts with any.
+fn after_subscripts(text: &str) -> Option<&str> {
+    let mut depth = 0;
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b'[' => depth += 1,
+            b']' if depth == 1 => return Some(&text[offset + 1..]),
+            _ if depth == 0 || byte == b'}' => return None,
+            b']' => depth -= 1,
+            _ => {}
+        }
+    }
+    None
 }
 
 /// The length of the identifier that `bytes` starts with. It may be a quoted one, such as `'a b'`.

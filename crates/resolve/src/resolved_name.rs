@@ -65,8 +65,8 @@ impl<'db> Visitor<'db> for Collector<'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
         let written = reference.written;
         let written_in = match written {
-            Written::Code(_) => WrittenIn::Code,
-            Written::Listed(..) => WrittenIn::ImportList,
+            Written::Listed(..) if reference.role == Role::Import => WrittenIn::ImportList,
+            Written::Code(_) | Written::Listed(..) => WrittenIn::Code,
             Written::Text(_) => WrittenIn::String,
         };
         self.names.push(ResolvedName {

@@ -3,6 +3,7 @@
 //! Two neighbouring removals can both claim the white space or the comma between them, and are joined. Any other
 //! partial overlap is a fault in the operations. It always reaches the caller, even if a larger edit covers it later.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use moconv_parser::{Node, NodeId, TextRange, TextSize, Tree};
@@ -101,10 +102,14 @@ impl<'t> EditBuffer<'t> {
     pub(crate) fn render(&self, pieces: &[Piece]) -> String {
         let mut rendered = String::new();
         for piece in pieces {
-            match piece {
-                Piece::Text(text) => rendered += text,
-                Piece::Source(span) => rendered += &self.edited_text(span.range(self.tree)),
+            let text = match piece {
+                Piece::Text(text) => Cow::Borrowed(text.as_str()),
+                Piece::Source(span) => Cow::Owned(self.edited_text(span.range(self.tree))),
+            };
+            if would_merge(&rendered, &text) {
+                rendered.push(' ');
             }
+            rendered += &text;
         }
         rendered
     }
@@ -174,6 +179,16 @@ fn covers(outer: TextRange, inner: TextRange) -> bool {
 
 fn is_separator(text: &str) -> bool {
     text.chars().all(|character| character.is_whitespace() || character == ',')
+}
+
+/// Whether two texts would be read as other tokens without a space between them. `2` and `./x` would give `2.` and `/`.
+fn would_merge(left: &str, right: &str) -> bool {
+    let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    if right.starts_with('.') {
+        let last_word = left.rsplit(|character| !is_word(character) && character != '.').next().unwrap_or_default();
+        return !last_word.is_empty() && last_word.bytes().all(|byte| byte.is_ascii_digit());
+    }
+    left.ends_with(is_word) && right.starts_with(is_word)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 //! be reported and not skipped, so the code of this crate looks at every entry through these functions.
 
 use moconv_parser::Symbol;
-use moconv_parser::ast::{Argument, ArgumentHolder, Array, Expression, Modifier};
+use moconv_parser::ast::{Argument, ArgumentHolder, Array, Expression};
 
 /// The name that an entry goes by: `from` in `from(…)`, and `version` in `version="1.0"`. It is empty if there is none.
 pub(crate) fn entry_name(entry: Argument<'_>) -> Symbol {
@@ -21,11 +21,6 @@ pub(crate) fn entry_name(entry: Argument<'_>) -> Symbol {
 /// The entries in the parentheses of an entry.
 pub(crate) fn inner_entries(entry: Argument<'_>) -> impl Iterator<Item = Argument<'_>> {
     entry.node().cast::<ArgumentHolder<'_>>().into_iter().flat_map(ArgumentHolder::arguments)
-}
-
-/// The modifier called `name` in the parentheses of an entry.
-pub(crate) fn inner_modifier(entry: Argument<'_>, name: Symbol) -> Option<Modifier<'_>> {
-    entry.node().cast::<ArgumentHolder<'_>>()?.modifier(name)
 }
 
 /// Everything between the braces of an array, which includes the `i in 1:n` of `{x for i in 1:n}`.

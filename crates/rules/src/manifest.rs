@@ -10,7 +10,8 @@
 use moconv_parser::ast::{Argument, Expression, Modifier};
 use moconv_parser::{Symbol, SyntaxError, TextRange, Tree, ast, sym};
 
-use crate::entry::{array_entries, entry_name, inner_entries, inner_modifier};
+use crate::conversion_entries::{ConversionEntries, ConversionEntry, IrregularForm};
+use crate::entry::{array_entries, entry_name, inner_entries};
 use crate::value::ParsedText;
 use crate::version::Version;
 
@@ -23,6 +24,17 @@ pub struct Manifest {
     pub conversions: Vec<Conversion>,
     /// The malformed entries of the `conversion` annotation.
     pub errors: Vec<SyntaxError>,
+    /// Those of them that seem to stand for rules.
+    pub lost_steps: Vec<LostStep>,
+    pub irregular: Vec<(IrregularForm, TextRange)>,
+}
+
+/// A malformed entry that would be a conversion step. No route may pass it by.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LostStep {
+    /// The versions that it starts from. The list is empty if they cannot be read.
+    pub from: Vec<Version>,
+    pub range: TextRange,
 }
 
 /// An entry of the `uses` annotation, such as `Base(version="4.0")`.
@@ -61,82 +73,121 @@ impl Manifest {
         if let Some(Argument::Modifier(version)) = annotations_named(class, sym::version).next() {
             manifest.version = read_version(parsed, version);
         }
-        for entry in entries_of(class, sym::uses).filter_map(Argument::as_modifier) {
-            let version = entry.modifier(sym::version).and_then(|version| read_version(parsed, version));
-            manifest.uses.push(Use { library: entry.head(), version, range: parsed.range(entry.id()) });
-        }
-        for (position, entry) in (0..).zip(entries_of(class, sym::conversion)) {
-            if let Err(message) = manifest.read_conversion_entry(parsed, entry, position) {
-                manifest.errors.push(parsed.error(entry.id(), message));
+        manifest.uses = read_uses(tree, text);
+        let ConversionEntries { entries, irregular } = ConversionEntries::of(class);
+        manifest.irregular = irregular.into_iter().map(|(form, node)| (form, parsed.range(node))).collect();
+        for (position, entry) in (0..).zip(&entries) {
+            let range = range_of(parsed, entry);
+            if let Err(message) = manifest.read_conversion_entry(parsed, entry, position, range) {
+                manifest.errors.push(SyntaxError { range, message });
+                if entry.name() == sym::from || has_rules(entry) {
+                    let from = entry.modifier(sym::version).and_then(|version| read_versions(parsed, version));
+                    manifest.lost_steps.push(LostStep { from: from.unwrap_or_default(), range });
+                }
             }
         }
         manifest
     }
 
-    /// The version of `library` that the `uses` annotation names.
+    /// The version of `library` that the `uses` annotation names. If it names several, this is the first.
     pub fn used(&self, library: Symbol) -> Option<&Version> {
-        self.uses.iter().find(|entry| entry.library == library)?.version.as_ref()
+        self.uses.iter().filter(|entry| entry.library == library).find_map(|entry| entry.version.as_ref())
     }
 
+    /// The error is the message for a malformed entry.
     fn read_conversion_entry(
         &mut self,
         parsed: ParsedText<'_>,
-        entry: Argument<'_>,
+        entry: &ConversionEntry<'_>,
         position: u32,
-    ) -> Result<(), &'static str> {
-        match entry_name(entry) {
-            sym::from => self.conversions.push(read_from_entry(parsed, entry, position)?),
+        range: TextRange,
+    ) -> Result<(), String> {
+        match entry.name() {
+            sym::from => self.conversions.push(read_from_entry(parsed, entry, position, range)?),
             sym::noneFromVersion => {
-                let versions = entry.as_modifier().and_then(|modifier| read_versions(parsed, modifier));
+                let versions = entry.written.as_modifier().and_then(|modifier| read_versions(parsed, modifier));
                 for version in versions.ok_or("`noneFromVersion` needs a string")? {
-                    self.unchanged_from.push((version, parsed.range(entry.id())));
+                    self.unchanged_from.push((version, range));
                 }
             }
             // Tools add entries of their own.
-            name if name.as_str().starts_with("__") || name.as_str() == "noneToVersion" => {}
-            _ => return Err("expected `from(…)` or `noneFromVersion`"),
+            name if (is_vendor_name(name) || name.as_str() == "noneToVersion") && !has_rules(entry) => {}
+            _ => return Err("expected `from(…)` or `noneFromVersion`".to_owned()),
         }
         Ok(())
     }
 }
 
-/// Reads `from(version=…, to=…, script=…)`. The error is the message for a malformed entry.
-fn read_from_entry(parsed: ParsedText<'_>, entry: Argument<'_>, position: u32) -> Result<Conversion, &'static str> {
-    let from = inner_modifier(entry, sym::version)
+/// The entries of all `uses` annotations of the class with this tree. `text` is the text of its file.
+pub fn read_uses(tree: &Tree, text: &str) -> Vec<Use> {
+    let parsed = ParsedText { tree, text };
+    let entries =
+        tree.class().into_iter().flat_map(|class| annotations_named(class, sym::uses)).flat_map(inner_entries);
+    let mut uses = Vec::new();
+    for entry in entries.filter_map(Argument::as_modifier).filter(|entry| entry.head() != sym::conversion) {
+        let version = entry.modifier(sym::version).and_then(|version| read_version(parsed, version));
+        uses.push(Use { library: entry.head(), version, range: parsed.range(entry.id()) });
+    }
+    uses
+}
+
+fn is_vendor_name(name: Symbol) -> bool {
+    name.as_str().starts_with("__")
+}
+
+fn has_rules(entry: &ConversionEntry<'_>) -> bool {
+    entry.modifier(sym::script).or(entry.modifier(sym::change)).is_some()
+}
+
+fn range_of(parsed: ParsedText<'_>, entry: &ConversionEntry<'_>) -> TextRange {
+    match (entry.arguments.first(), entry.arguments.last()) {
+        (Some(first), Some(last)) if entry.is_one_of_several => parsed.range(first.id()).cover(parsed.range(last.id())),
+        _ => parsed.range(entry.written.id()),
+    }
+}
+
+/// Reads `from(version=…, to=…, script=…)`.
+fn read_from_entry(
+    parsed: ParsedText<'_>,
+    entry: &ConversionEntry<'_>,
+    position: u32,
+    range: TextRange,
+) -> Result<Conversion, String> {
+    let from = entry
+        .modifier(sym::version)
         .and_then(|version| read_versions(parsed, version))
         .ok_or("`from` needs a `version`: a string, or an array of strings")?;
-    let to = match inner_modifier(entry, sym::to) {
+    let to = match entry.modifier(sym::to) {
         Some(to) => Some(read_version(parsed, to).ok_or("`to` needs a string")?),
         None => None,
     };
-    let source = match inner_modifier(entry, sym::script).and_then(|script| read_string(parsed, script)) {
+    let source = match entry.modifier(sym::script).and_then(|script| read_string(parsed, script)) {
         Some(script) => Source::Script(script),
-        None if inner_modifier(entry, sym::change).is_some() => Source::Change(position),
-        None => return Err("`from` needs a `script` or a `change`"),
+        None if entry.modifier(sym::change).is_some() => Source::Change(position),
+        None => return Err("`from` needs a `script` or a `change`".to_owned()),
     };
-    Ok(Conversion { from, to, source, range: parsed.range(entry.id()) })
+    if let Some(&unknown) = entry.arguments.iter().find(|&&argument| !belongs_in_from(argument)) {
+        return Err(format!("`from` has no `{}`", entry_name(unknown)));
+    }
+    Ok(Conversion { from, to, source, range })
 }
 
-/// The calls that [`Source::Change`] refers to. They are written as `change={…}`, as `change=…` or as `change(…)`.
+/// Old libraries also list the libraries that the script takes in, as in `from(version="1", Other(version="2"), …)`.
+fn belongs_in_from(argument: Argument<'_>) -> bool {
+    let name = entry_name(argument);
+    matches!(name, sym::version | sym::to | sym::script | sym::change)
+        || is_vendor_name(name)
+        || argument.as_modifier().is_some_and(|library| library.modifier(sym::version).is_some())
+}
+
+/// The calls that [`Source::Change`] refers to.
 pub(crate) fn change_calls(tree: &Tree, position: u32) -> Vec<Argument<'_>> {
-    let from_entry = tree.class().and_then(|class| entries_of(class, sym::conversion).nth(position as usize));
-    let Some(change) = from_entry.and_then(|entry| inner_modifier(entry, sym::change)) else { return Vec::new() };
-    let mut calls = match change.value() {
-        Some(Expression::Array(array)) => array_entries(array).collect(),
-        Some(call) => vec![Argument::Positional(call)],
-        None => Vec::new(),
-    };
-    calls.extend(change.arguments());
-    calls
+    let entries = tree.class().map(ConversionEntries::of).unwrap_or_default().entries;
+    entries.get(position as usize).map(ConversionEntry::change_calls).unwrap_or_default()
 }
 
 fn annotations_named(class: ast::Class<'_>, name: Symbol) -> impl Iterator<Item = Argument<'_>> {
     class.annotation_entries().filter(move |&annotation| entry_name(annotation) == name)
-}
-
-/// The entries in the parentheses of all annotations with this name: `A` and `B` in `uses(A), uses(B)`.
-fn entries_of(class: ast::Class<'_>, name: Symbol) -> impl Iterator<Item = Argument<'_>> {
-    annotations_named(class, name).flat_map(inner_entries)
 }
 
 fn read_string(parsed: ParsedText<'_>, modifier: Modifier<'_>) -> Option<String> {

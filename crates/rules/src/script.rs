@@ -45,10 +45,10 @@ pub(crate) fn read_calls<'t>(parsed: ParsedText<'t>, calls: impl IntoIterator<It
 /// One rule for each row of the call.
 fn read_call(parsed: ParsedText<'_>, call: Argument<'_>, budget: &mut Budget) -> Result<Vec<Rule>, SyntaxError> {
     let name = entry_name(call).as_str();
-    if IGNORED_COMMANDS.contains(&name) {
+    if IGNORED_COMMANDS.iter().any(|command| command.eq_ignore_ascii_case(name)) {
         return Ok(Vec::new());
     }
-    let Some(function) = FUNCTIONS.iter().find(|function| function.signature.name == name) else {
+    let Some(function) = FUNCTIONS.iter().find(|function| function.signature.name.eq_ignore_ascii_case(name)) else {
         return Err(parsed.error(call.id(), format!("`{name}` is not a conversion function")));
     };
     let arguments = Arguments::read(parsed, call, &function.signature)?;

@@ -50,6 +50,11 @@ impl Version {
         !self.pre_release.is_empty()
     }
 
+    /// Whether it starts with numbers. Versions such as `default` and `Draft` do not, and have no place in an order.
+    pub fn has_numbers(&self) -> bool {
+        self.numbers.is_some()
+    }
+
     /// What follows the `+`, as a version of its own, so that `build.10` comes after `build.9`.
     pub fn build(&self) -> Option<Self> {
         self.text.split_once('+').map(|(_, build)| Self::new(build))

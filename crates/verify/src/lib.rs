@@ -15,6 +15,7 @@ mod query;
 mod similar_names;
 #[cfg(test)]
 mod tests;
+mod tool_names;
 mod unusable_classes;
 mod wording;
 

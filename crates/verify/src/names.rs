@@ -3,17 +3,18 @@
 use moconv_parser::{Flags, Symbol};
 use moconv_resolve::{
     Class, FoundVia, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Site, Visitor, Written,
-    walk_own,
+    base_classes, walk_own,
 };
 use moconv_source::NodeSpan;
 
 use crate::inheritance::is_partial;
 use crate::obsolete::check_obsolete;
 use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
+use crate::tool_names::{is_attribute_of_a_tool, is_built_into_a_tool};
 use crate::unusable_classes::{check_unknown_name, check_use};
 
-/// How many imports are followed in the search for a cycle.
-const MAX_IMPORT_CHAIN: usize = 100;
+/// How many imports or types are followed in the search for a cycle.
+const MAX_CYCLE: usize = 100;
 
 pub(crate) fn check_names<'db>(resolver: Resolver<'db>, class: Class<'db>, verification: &mut Verification<'db>) {
     walk_own(resolver, class, &mut NameChecker { resolver, class, verification });
@@ -33,6 +34,14 @@ impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
             Lookup::Found(()) => check_obsolete(self.resolver, reference),
             Lookup::Absent => self.absent_reference(reference),
             Lookup::Unknown if reference.role == Role::Mention => None,
+            Lookup::Unknown
+                if matches!(reference.role, Role::Type | Role::Import) && self.is_in_type_cycle(reference) =>
+            {
+                Some(Problem {
+                    span: reference.written.span(0, reference.path.len() - 1),
+                    kind: ProblemKind::TypeCycle,
+                })
+            }
             Lookup::Unknown => check_unknown_name(self.resolver, reference),
         };
         if let Some(problem) = problem {
@@ -48,6 +57,9 @@ impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
         self.verification.problems.extend(check_use(self.resolver.db, modification));
         for entry in modification.entries.iter().filter(|entry| entry.member == Lookup::Absent) {
             let Some(owner) = entry.owner else { continue };
+            if is_attribute_of_a_tool(entry.ident.name()) && self.is_predefined_type(owner.class) {
+                continue;
+            }
             let span = NodeSpan::Node(entry.ident.id());
             let modified = modification.parent_of(entry).and_then(|parent| parent.member.found());
             let missing = MissingName {
@@ -90,6 +102,7 @@ impl<'db> NameChecker<'_, 'db> {
             }
             // A link may lead to a library that the code does not use, and a `%` may be a percent sign.
             Written::Text(_) => return None,
+            _ if is_first && is_built_into_a_tool(self.resolver.db, self.class, reference) => return None,
             _ if reference.role == Role::Import && is_first && self.is_in_import_cycle(reference.path.head()) => {
                 ProblemKind::ImportCycle
             }
@@ -127,6 +140,18 @@ impl<'db> NameChecker<'_, 'db> {
         self.resolver.view_of(member).found().is_some_and(|view| is_partial(db, view.class))
     }
 
+    fn is_predefined_type(&self, class: Class<'db>) -> bool {
+        let db = self.resolver.db;
+        base_classes(db, class).classes.iter().any(|base| base.class.predefined_name(db).is_some())
+    }
+
+    /// Whether a name stops at a component whose type can be found only through that same component.
+    fn is_in_type_cycle(&self, reference: &Reference<'_, 'db>) -> bool {
+        let Some(&component) = reference.resolved.members.last() else { return false };
+        let next = |&member: &Member<'db>| self.resolver.component_that_hides_type(member);
+        std::iter::successors(next(&component), next).take(MAX_CYCLE).any(|it| it.target == component.target)
+    }
+
     /// Whether the imports of the class lead from a name back to that name, as `import A = B.C; import B = A.D;` do.
     fn is_in_import_cycle(&self, name: Symbol) -> bool {
         let imported_from = |&name: &Symbol| match self.resolver.resolve(self.class.scope(), &[name], false).found_via {
@@ -136,6 +161,6 @@ impl<'db> NameChecker<'_, 'db> {
             }
             _ => None,
         };
-        std::iter::successors(imported_from(&name), imported_from).take(MAX_IMPORT_CHAIN).any(|other| other == name)
+        std::iter::successors(imported_from(&name), imported_from).take(MAX_CYCLE).any(|other| other == name)
     }
 }

@@ -33,6 +33,8 @@ pub enum ProblemKind<'db> {
     },
     InheritanceCycle,
     ImportCycle,
+    /// The type of a component is named through that component, as in `a.T b; b.T a;`.
+    TypeCycle,
     TooManyBases,
 }
 

@@ -36,6 +36,10 @@ pub(crate) fn describe<'db>(db: &'db dyn Db, class: Class<'db>, problem: &Proble
             Diagnostic::new(Code::Cycle, "this import needs the name that it defines, which is a cycle")
                 .help("an import is looked up from the top level, so write the full name")
         }
+        ProblemKind::TypeCycle => {
+            Diagnostic::new(Code::Cycle, "this name leads through a component whose type needs it, which is a cycle")
+                .help("name the class through its packages, and not through a component")
+        }
         ProblemKind::TooManyBases => {
             let message = format!("`{}` has more base classes than the limit of {MAX_BASES}", class.path(db));
             Diagnostic::new(Code::Limit, message).help(INHERITED_NOT_CHECKED)

@@ -1,13 +1,16 @@
 //! Checks the `conversion` annotation of a library: its versions, and whether its steps lead to the current one.
 
-use moconv_rules::{Manifest, Source, Step, Version, known_steps, route};
+use moconv_rules::{Manifest, Source, Step, StepEnd, Version, known_steps, route};
 
-use super::problem::{Problem, ProblemKind};
+use super::problem::{NonstandardForm, Problem, ProblemKind};
 
 pub(super) fn check_annotation(manifest: &Manifest) -> Vec<Problem> {
     let mut problems = Vec::new();
     for error in &manifest.errors {
         problems.push(Problem::new(ProblemKind::InvalidEntry(error.message.clone()), error.range));
+    }
+    for &(form, range) in &manifest.irregular {
+        problems.push(Problem::new(ProblemKind::Nonstandard(NonstandardForm::Annotation(form)), range));
     }
     if let Some(current) = &manifest.version {
         check_steps(manifest, current, &mut problems);
@@ -20,11 +23,13 @@ pub(super) fn check_annotation(manifest: &Manifest) -> Vec<Problem> {
 }
 
 fn check_steps(manifest: &Manifest, current: &Version, problems: &mut Vec<Problem>) {
-    let steps = known_steps(&[manifest]);
+    // Other tools do not go on where a chain has a gap.
+    let mut steps = known_steps(&[manifest]);
+    steps.retain(|step| step.end != StepEnd::Gap);
     for (position, step) in steps.iter().enumerate() {
         let problem = |kind| Problem::new(kind, step.range);
         let earlier_steps = &steps[..position];
-        if let Some(earlier) = earlier_steps.iter().find(|earlier| earlier.from == step.from) {
+        if let Some(earlier) = earlier_steps.iter().find(|earlier| step.has_same_ends_as(earlier)) {
             problems.push(problem(ProblemKind::RepeatedVersion(step.from.clone())).with_earlier(Some(earlier.range)));
         }
         if step.from >= *current {
@@ -47,7 +52,7 @@ fn check_steps(manifest: &Manifest, current: &Version, problems: &mut Vec<Proble
 /// The version at which a step without `to` seems meant to end, if that is not the current version. It is the
 /// version that the name of its script gives, or else the next version at which another script starts.
 fn intended_end<'s>(manifest: &Manifest, steps: &'s [Step], step: &'s Step, current: &Version) -> Option<&'s Version> {
-    if step.is_inferred {
+    if step.end == StepEnd::Inferred {
         return Some(&step.to);
     }
     if is_named_after(step, current) {

@@ -1,7 +1,7 @@
 //! What `lint` can find, as data. `wording` turns it into diagnostics.
 
 use moconv_parser::{NamePath, Symbol, TextRange};
-use moconv_rules::{Rule, Version};
+use moconv_rules::{IrregularForm, Rule, Version};
 
 pub(super) struct Problem {
     pub(super) kind: ProblemKind,
@@ -90,4 +90,7 @@ pub(super) enum NonstandardForm {
     ConnectCondition,
     EquationModifier,
     ModifierPrefix,
+    /// The name of a rule as it is written, such as `ConvertClass`.
+    LetterCase(Symbol),
+    Annotation(IrregularForm),
 }

@@ -42,6 +42,8 @@ fn check_syntax(text: &str) -> Vec<Problem> {
         };
         if matches!(name.as_str(), "clear" | "convertClear") {
             problems.push(problem(NonstandardForm::Clear(name), statement.id()));
+        } else if name.as_str().starts_with("Convert") {
+            problems.push(problem(NonstandardForm::LetterCase(name), statement.id()));
         }
     }
     for array in script.tree.root().descendants::<Array<'_>>() {

@@ -2,6 +2,7 @@
 
 use moconv_diagnostics::{Code, Diagnostic, Relation};
 use moconv_parser::TextRange;
+use moconv_rules::IrregularForm;
 
 use super::problem::{NonstandardForm, Problem, ProblemKind};
 use crate::calls::write_calls;
@@ -101,5 +102,16 @@ fn describe_nonstandard(form: NonstandardForm) -> Diagnostic<TextRange> {
         NonstandardForm::ConnectCondition => new("the value \"connect\""),
         NonstandardForm::EquationModifier => new("the new modifier \"equation\""),
         NonstandardForm::ModifierPrefix => new("a prefix in a new modifier"),
+        NonstandardForm::LetterCase(name) => new(&format!("the spelling `{name}`")).help("start it with `convert`"),
+        NonstandardForm::Annotation(IrregularForm::NestedConversion) => {
+            new("`conversion` inside `conversion`").help("remove the inner one, and keep its entries")
+        }
+        NonstandardForm::Annotation(IrregularForm::ConversionInUses) => {
+            new("`conversion` inside `uses`").help("move it beside `uses`")
+        }
+        NonstandardForm::Annotation(IrregularForm::SeveralStepsInOneEntry) => {
+            new("a `from` with several steps").help("write one `from(…)` for each step")
+        }
+        NonstandardForm::Annotation(IrregularForm::Item) => new("`item=` before a rule").help("remove each `item=`"),
     }
 }

@@ -182,6 +182,12 @@ impl<'t> IfExpression<'t> {
 }
 
 impl<'t> Parentheses<'t> {
+    /// `a.b` and `c` in `(a.b).c`.
+    pub fn member_of_name(self) -> Option<(Name<'t>, Ident<'t>)> {
+        let mut children = self.0.children();
+        Some((children.next()?.cast()?, children.next()?.cast()?))
+    }
+
     /// The expression inside, if there is just one and nothing follows the parentheses.
     pub fn inner(self) -> Option<Expression<'t>> {
         let mut children = self.0.children();

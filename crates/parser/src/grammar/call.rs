@@ -14,14 +14,20 @@ pub(super) fn reference_or_call(parser: &mut Parser<'_>) -> Parsed {
     let node = parser.mark();
     let references_before = parser.reference_count;
     let head = component_reference(parser)?;
-    if parser.at(TokenKind::LParen) {
+    let is_call = parser.at(TokenKind::LParen);
+    let is_graphical = if is_call {
+        head.is_graphical_function()
+    } else {
+        head.is_graphical_enumeration() && parser.last_name().is_graphical_literal()
+    };
+    if is_call {
         parser.open_around(node, Kind::Call);
         parser.set_name(node, head);
         call_arguments(parser)?;
         parser.close(node);
     }
     // `Line(…)` and `Arrow.None` belong to the language. They do not count, unless they hold another reference.
-    if head.is_graphical() && parser.reference_count == references_before + 1 {
+    if is_graphical && parser.reference_count == references_before + 1 {
         parser.reference_count = references_before;
     }
     Ok(())

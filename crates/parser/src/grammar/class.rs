@@ -5,6 +5,7 @@ use std::mem;
 use moconv_lexer::TokenKind;
 
 use super::annotation::{description, optional_description_string};
+use super::dialect::at_optimization;
 use super::element::{element, type_prefixes};
 use super::equation::{at_section, section};
 use super::modification::optional_class_modification;
@@ -20,6 +21,7 @@ pub(super) fn at_class(parser: &Parser<'_>) -> bool {
         // In older versions of the language, these three keywords can be the name of a component's class.
         TokenKind::Pure | TokenKind::Impure => matches!(parser.peek(1), TokenKind::Function | TokenKind::Operator),
         TokenKind::Operator => parser.peek(1) != TokenKind::Dot,
+        TokenKind::Ident => at_optimization(parser),
         keyword => restriction_of(keyword).is_some(),
     }
 }
@@ -47,7 +49,8 @@ pub(super) fn class_definition(parser: &mut Parser<'_>, element_prefixes: Flags)
     let name = parser.data(class).name;
     let index = parser.file.add_class(parser.current_class, name);
     let enclosing_class = parser.current_class.replace(index);
-    let enclosing_flags = mem::take(&mut parser.class_flags);
+    let own_flags = parser.data(class).flags & Flags::OPTIMIZATION;
+    let enclosing_flags = mem::replace(&mut parser.class_flags, own_flags);
 
     let specifier = parser.mark();
     let result = parser.nested(|parser| class_specifier(parser, class));
@@ -69,8 +72,13 @@ pub(super) fn class_definition(parser: &mut Parser<'_>, element_prefixes: Flags)
 pub(super) fn class_header(parser: &mut Parser<'_>, element_prefixes: Flags) -> Parsed<Mark> {
     let class = parser.open(Kind::Class(Restriction::Class));
     let mut flags = element_prefixes | class_prefixes(parser);
-    let Some(restriction) = restriction_of(parser.current()) else {
-        return Err(parser.expected("a class definition"));
+    let restriction = match restriction_of(parser.current()) {
+        Some(restriction) => restriction,
+        None if at_optimization(parser) => {
+            flags |= Flags::OPTIMIZATION;
+            Restriction::Class
+        }
+        None => return Err(parser.expected("a class definition")),
     };
     parser.advance();
     flags |= parser.eat_flag(TokenKind::Extends, Flags::EXTENDS);
@@ -158,10 +166,10 @@ fn enumeration_literal(parser: &mut Parser<'_>) -> Parsed {
 
 /// `[ class_modification ] [ description_string ] composition class_end`
 ///
-/// Only a class such as `model extends M(k=1)` may have the modification.
+/// Only a class such as `model extends M(k=1)` or `optimization M(finalTime=1)` may have the modification.
 fn long_class_specifier(parser: &mut Parser<'_>, class: Mark) -> Parsed {
     let header = parser.data(class);
-    if header.flags.contains(Flags::EXTENDS) {
+    if header.flags.intersects(Flags::EXTENDS | Flags::OPTIMIZATION) {
         optional_class_modification(parser)?;
     }
     optional_description_string(parser)?;

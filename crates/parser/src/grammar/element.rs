@@ -5,6 +5,7 @@ use moconv_lexer::TokenKind;
 use super::annotation::{annotation, description, string};
 use super::call::call_arguments;
 use super::class::{at_class, class_definition};
+use super::dialect::{eat_file_import, optional_field_prefix};
 use super::expression::expression;
 use super::modification::{optional_class_modification, optional_modification};
 use super::name::{at_name, component_reference, declaring_node, identifier, name, optional_subscripts};
@@ -16,6 +17,9 @@ use crate::parser::{Parsed, Parser};
 ///
 /// The last two are not elements in the specification, but old libraries have them anywhere among the elements.
 pub(super) fn element(parser: &mut Parser<'_>, visibility: Flags) -> Parsed {
+    if eat_file_import(parser) {
+        return Ok(());
+    }
     let node = parser.mark();
     match parser.current() {
         TokenKind::Annotation => return annotation(parser),
@@ -125,6 +129,7 @@ pub(super) fn type_prefixes(parser: &mut Parser<'_>) -> Flags {
 /// Returns the prefixes.
 pub(super) fn component_type(parser: &mut Parser<'_>) -> Parsed<Flags> {
     let prefixes = type_prefixes(parser);
+    optional_field_prefix(parser);
     if !at_name(parser) {
         return Err(parser.expected("a declaration"));
     }

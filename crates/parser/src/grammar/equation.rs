@@ -3,10 +3,11 @@
 use moconv_lexer::TokenKind;
 
 use super::annotation::{annotation, description};
+use super::dialect::{at_constraints, optional_domain};
 use super::expression::{expression, for_indices};
 use super::name::component_reference;
 use crate::flags::Flags;
-use crate::kind::Kind;
+use crate::kind::{Kind, Precedence};
 use crate::parser::{Parsed, Parser};
 
 /// The kind of section that is being read.
@@ -14,14 +15,16 @@ use crate::parser::{Parsed, Parser};
 enum Section {
     Equation,
     Algorithm,
+    /// The section of an optimization class that also has relations such as `x <= 1`.
+    Constraint,
 }
 
 pub(super) fn at_section(parser: &Parser<'_>) -> bool {
     let keyword = if parser.at(TokenKind::Initial) { parser.peek(1) } else { parser.current() };
-    matches!(keyword, TokenKind::Equation | TokenKind::Algorithm)
+    matches!(keyword, TokenKind::Equation | TokenKind::Algorithm) || at_constraints(parser)
 }
 
-/// `[ "initial" ] ( "equation" | "algorithm" ) equations`
+/// `[ "initial" ] ( "equation" | "algorithm" | "constraint" ) equations`
 pub(super) fn section(parser: &mut Parser<'_>) {
     let node = parser.open(Kind::EquationSection);
     let initial = parser.eat_flag(TokenKind::Initial, Flags::INITIAL);
@@ -30,8 +33,9 @@ pub(super) fn section(parser: &mut Parser<'_>) {
         parser.set_kind(node, Kind::AlgorithmSection);
         equations(parser, Section::Algorithm);
     } else {
+        let section = if at_constraints(parser) { Section::Constraint } else { Section::Equation };
         parser.advance();
-        equations(parser, Section::Equation);
+        equations(parser, section);
     }
     parser.close(node);
 }
@@ -86,15 +90,14 @@ fn simple_equation(parser: &mut Parser<'_>, section: Section) -> Parsed {
     expression(parser)?;
     // Modelica 1 allowed both signs in both kinds of section.
     if parser.eat(TokenKind::Equals) || parser.eat(TokenKind::Assign) {
-        return expression(parser);
+        expression(parser)?;
+        return optional_domain(parser);
     }
-    if parser.data(left_side).kind == Kind::Call {
-        return Ok(());
+    match (parser.data(left_side).kind, section) {
+        (Kind::Call, _) | (Kind::Operation(Precedence::Relation), Section::Constraint) => Ok(()),
+        (_, Section::Equation | Section::Constraint) => Err(parser.expected("`=`")),
+        (_, Section::Algorithm) => Err(parser.expected("`:=`")),
     }
-    Err(parser.expected(match section {
-        Section::Equation => "`=`",
-        Section::Algorithm => "`:=`",
-    }))
 }
 
 /// `"if" branch { "elseif" branch } [ "else" equations ] "end" "if"`

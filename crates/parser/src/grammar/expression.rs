@@ -110,10 +110,10 @@ fn primary(parser: &mut Parser<'_>) -> Parsed {
             Ok(())
         }
         TokenKind::LParen => parser.node(Kind::Parentheses, parentheses),
-        TokenKind::LBrace => array(parser),
-        TokenKind::LBracket => matrix(parser),
+        TokenKind::LBrace => with_selection(parser, array),
+        TokenKind::LBracket => with_selection(parser, matrix),
         TokenKind::Der | TokenKind::Initial if parser.peek(1) == TokenKind::LParen => keyword_call(parser),
-        _ if at_name(parser) => reference_or_call(parser),
+        _ if at_name(parser) => with_selection(parser, reference_or_call),
         _ => Err(parser.expected("an expression")),
     }
 }
@@ -124,7 +124,7 @@ fn single_token(parser: &mut Parser<'_>, kind: Kind) -> Parsed {
     Ok(())
 }
 
-/// `"(" [ expression ] { "," [ expression ] } ")" [ "." identifier | subscripts ]`
+/// `"(" [ expression ] { "," [ expression ] } ")" [ selection ]`
 ///
 /// An expression is left out where a result is not used, as in `(a, , c) := f(x)`.
 fn parentheses(parser: &mut Parser<'_>) -> Parsed {
@@ -134,6 +134,26 @@ fn parentheses(parser: &mut Parser<'_>) -> Parsed {
         if is_left_out { Ok(()) } else { expression(parser) }
     })?;
     parser.expect(TokenKind::RParen, "`)`")?;
+    optional_selection(parser)
+}
+
+/// `operand [ subscripts ]`
+///
+/// Dymola accepts `{1, 2}[i]` and `f(x)[i]`. They get the same nodes as `({1, 2})[i]`.
+#[inline]
+fn with_selection(parser: &mut Parser<'_>, operand: impl FnOnce(&mut Parser<'_>) -> Parsed) -> Parsed {
+    let node = parser.mark();
+    operand(parser)?;
+    if parser.at(TokenKind::LBracket) {
+        parser.open_around(node, Kind::Parentheses);
+        optional_subscripts(parser)?;
+        parser.close(node);
+    }
+    Ok(())
+}
+
+/// `[ "." identifier | subscripts ]`
+fn optional_selection(parser: &mut Parser<'_>) -> Parsed {
     if parser.eat(TokenKind::Dot) {
         identifier(parser)?;
         return Ok(());

@@ -8,7 +8,7 @@ use super::class::{at_class, class_header, short_class_specifier};
 use super::element::{component_type, declaration, element_prefixes, optional_constraining_clause};
 use super::equation::connect_equation;
 use super::expression::expression;
-use super::name::{identifier, name};
+use super::name::{identifier, subscripted_name};
 use crate::flags::Flags;
 use crate::kind::Kind;
 use crate::parser::{MAX_NESTING, Mark, Parsed, Parser};
@@ -81,12 +81,12 @@ fn break_clause(parser: &mut Parser<'_>) -> Parsed {
 
 /// `name [ modification ] [ description_string ]`
 ///
-/// Returns its node, which the caller must close.
+/// Modelica 2 allowed subscripts in the name, as in `columns[:]=2:3`. Returns its node, which the caller must close.
 #[inline]
 fn modifier(parser: &mut Parser<'_>) -> Parsed<Mark> {
     let first_token = parser.current_range();
     let node = parser.open(Kind::Modifier);
-    let head = name(parser)?;
+    let head = subscripted_name(parser)?;
     parser.set_name(node, head);
     // Later passes treat `a.b=1` like `a(b=1)`, so each identifier is a level of nesting.
     if parser.node_count_from(node) > MAX_NESTING {
@@ -105,7 +105,7 @@ fn modifier(parser: &mut Parser<'_>) -> Parsed<Mark> {
 fn at_conversion_calls(parser: &Parser<'_>) -> bool {
     parser.at(TokenKind::LParen)
         && parser.peek(2) == TokenKind::LParen
-        && CONVERSION_FUNCTIONS.contains(&parser.peek_text(1))
+        && CONVERSION_FUNCTIONS.iter().any(|name| name.eq_ignore_ascii_case(parser.peek_text(1)))
 }
 
 /// `( class_header short_class_specifier | component_type declaration ) [ constraining_clause ]`

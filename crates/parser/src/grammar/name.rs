@@ -18,7 +18,7 @@ pub(super) fn identifier(parser: &mut Parser<'_>) -> Parsed<Symbol> {
     if !parser.current().is_name() {
         return Err(parser.expected("a name"));
     }
-    let name = Symbol::new(parser.current_text());
+    let name = Symbol::of_identifier(parser.current_text());
     parser.identifier_leaf(name);
     Ok(name)
 }
@@ -47,6 +47,12 @@ pub(super) fn name(parser: &mut Parser<'_>) -> Parsed<Symbol> {
 /// `[ "." ] identifier [ subscripts ] { "." identifier [ subscripts ] }`
 pub(super) fn component_reference(parser: &mut Parser<'_>) -> Parsed<Symbol> {
     parser.reference_count += 1;
+    subscripted_name(parser)
+}
+
+/// The same, for a name that is not looked up in the scope where it stands.
+#[inline]
+pub(super) fn subscripted_name(parser: &mut Parser<'_>) -> Parsed<Symbol> {
     dotted_name(parser, optional_subscripts)
 }
 

@@ -101,6 +101,11 @@ impl<'a> Entry<'a> {
         self.argument().is_some_and(|argument| argument.node().find::<ast::ArgumentList<'_>>().is_some())
     }
 
+    /// Whether the name of the argument has subscripts, as Modelica 2 allowed in `x[1]=0`.
+    pub(super) fn has_subscripts(self) -> bool {
+        self.modifier().and_then(ast::Modifier::name).is_some_and(ast::Name::has_subscripts)
+    }
+
     pub(super) fn description(self) -> Option<ast::Description<'a>> {
         self.argument()?.node().find()
     }

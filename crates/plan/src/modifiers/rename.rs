@@ -109,6 +109,9 @@ pub(super) fn rename_entry<'a>(
     if *level.path_to(entry) == **new {
         return;
     }
+    if entry.has_subscripts() && (level.path_to(entry).len() > 1 || new.len() > 1) {
+        return Refusal::at(entry, Obstacle::ModifierHasSubscripts).report(output, rule);
+    }
     match edits::rename(level, entry, new) {
         Some(operations) => output.change(ChangeKind::ElementName, Some(rule), entry.span(), operations),
         None => Refusal::at(entry, Obstacle::NewNameIsDotted).report(output, rule),

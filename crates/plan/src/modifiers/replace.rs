@@ -16,7 +16,7 @@ use super::rename::{rename_entry, warn_if_values_differ};
 use super::{equations, selection};
 use crate::change::ChangeKind;
 use crate::output::Output;
-use crate::problem::Problem;
+use crate::problem::{Obstacle, Problem};
 
 pub(super) fn apply_matches<'a>(
     level: &Level<'a, '_>,
@@ -66,6 +66,10 @@ impl<'a> Replacer<'_, 'a, '_> {
                 rename_entry(self.level, self.progress, self.output, entry, new, rule);
             }
             return Ok(());
+        }
+        let only_removes = lists.new.is_empty() && !lists.to_equations;
+        if !only_removes && let Some(entry) = rule_match.entries().find(|entry| entry.has_subscripts()) {
+            return Err(Refusal::at(entry, Obstacle::ModifierHasSubscripts));
         }
         let mut kind = ChangeKind::ModifierRecomputed;
         let mut operations = if lists.to_equations {

@@ -140,7 +140,7 @@ impl Library {
     pub(crate) fn check_unambiguous(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Failure> {
         for step in route {
             let contradicts = |other: &&Step| {
-                other.manifest == step.manifest && other.from == step.from && other.source != step.source
+                other.manifest == step.manifest && other.has_same_ends_as(step) && other.source != step.source
             };
             if let Some(other) = self.steps.iter().find(contradicts) {
                 let message = format!("{} lists version {} twice, with different conversions", self.name, step.from);

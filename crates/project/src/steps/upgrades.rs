@@ -124,7 +124,7 @@ impl UpgradePlanner<'_> {
         }
         let errors = library.annotation_errors(self.db).into_iter();
         let mut notes: Vec<Diagnostic> = errors.map(|error| error.with_severity(Severity::Warning)).collect();
-        for step in route.iter().filter(|step| step.is_inferred) {
+        for step in route.iter().filter(|step| step.end == moconv_rules::StepEnd::Inferred) {
             let message = format!(
                 "a step of {} has no `to`; the name of its script says that it ends at {}",
                 library.name, step.to

@@ -4,9 +4,9 @@ use moconv_parser::{NamePath, Symbol};
 use smallvec::SmallVec;
 
 use super::inheritance::BaseClass;
-use super::resolver::{Purpose, Resolver};
+use super::resolver::{MAX_TYPE_DEPTH, Purpose, Resolver};
 use super::scope::FirstIdent;
-use crate::answer::{FoundVia, Lookup, Member, Resolved};
+use crate::answer::{FoundVia, Lookup, Member, Resolved, Target};
 use crate::class::{Class, Scope};
 use crate::outline::ImportId;
 use crate::predefined;
@@ -47,10 +47,29 @@ impl<'db> Resolver<'db> {
         self.resolve_rest(first, path)
     }
 
+    /// Corrects the answer for the type of a component if its first identifier has found a component.
+    ///
+    /// Older libraries have declarations such as `Motor.Data Motor;`. Tools then take the class `Motor` further out.
+    #[inline]
+    pub(crate) fn unless_hidden_by_component(self, resolved: Resolved<'db>, path: &[Symbol]) -> Resolved<'db> {
+        let (Some(first), FoundVia::Element(class)) = (resolved.members.first(), resolved.found_via) else {
+            return resolved;
+        };
+        if !matches!(first.target, Target::Component(..)) || resolved.class().found().is_some() {
+            return resolved;
+        }
+        let outside = self.first_ident_outside(class, head_of(path));
+        if outside.member.found().and_then(Member::class).is_some() {
+            self.resolve_rest(outside, path)
+        } else {
+            resolved
+        }
+    }
+
     /// Looks up `name` inside `member`, as `b` is looked up in `a.b`.
     pub fn member_inside(self, member: Member<'db>, name: Symbol) -> Lookup<Member<'db>> {
         // The name of a base class cannot pass through a component.
-        if self.purpose == Purpose::BaseClass && member.class().is_none() {
+        if (self.purpose == Purpose::BaseClass || self.type_depth >= MAX_TYPE_DEPTH) && member.class().is_none() {
             return Lookup::Unknown;
         }
         self.view_of(member).and_then(|view| self.member(view, name))

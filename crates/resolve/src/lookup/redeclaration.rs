@@ -19,7 +19,7 @@ use smallvec::SmallVec;
 
 use super::inheritance::{BaseClass, base_classes};
 use super::resolver::Resolver;
-use crate::answer::{Lookup, Member, Target};
+use crate::answer::{FoundVia, Lookup, Member, Target};
 use crate::class::{Class, Origin, Scope, View};
 use crate::outline::{ElementId, ElementKind, Redeclaration, Replacement};
 
@@ -31,6 +31,23 @@ impl<'db> Resolver<'db> {
             Target::Component(scope, element, name) => self.type_of_component(scope, element, name),
             Target::Value => Lookup::Unknown,
         }
+    }
+
+    /// The component at which the lookup of the declared type of `member` stops: `a` for `a.T x;`, if the type of `a` is
+    /// not found. The name may also reach that component through an import.
+    pub fn component_that_hides_type(self, member: Member<'db>) -> Option<Member<'db>> {
+        let Target::Component(scope, element, _) = member.target else { return None };
+        let ElementKind::Component(component) = &scope.class.outline(self.db).elements[element].kind else {
+            return None;
+        };
+        let resolver = self.for_code_of(scope.class);
+        let mut resolved = resolver.resolve(scope, &component.type_name.path, component.type_name.is_global);
+        resolved = resolver.unless_hidden_by_component(resolved, &component.type_name.path);
+        if let (true, FoundVia::Import(class, import)) = (resolved.members.is_empty(), resolved.found_via) {
+            resolved = resolver.global(resolver.imported(class, import));
+        }
+        let last = resolved.members.last().copied()?;
+        if matches!(last.target, Target::Component(..)) { Some(last) } else { None }
     }
 
     /// The inherited class that `class` replaces, if it is written as `redeclare model M` or as `model extends M`.
@@ -86,8 +103,9 @@ impl<'db> Resolver<'db> {
         modifications.push((scope, component.redeclarations.clone()));
 
         let (written_in, type_name) = new_type.unwrap_or((scope, &component.type_name));
-        let class =
-            self.for_code_of(written_in.class).resolve(written_in, &type_name.path, type_name.is_global).class();
+        let resolver = Self { type_depth: self.type_depth + 1, ..self }.for_code_of(written_in.class);
+        let resolved = resolver.resolve(written_in, &type_name.path, type_name.is_global);
+        let class = resolver.unless_hidden_by_component(resolved, &type_name.path).class();
         class.absent_as_unknown().and_then(|class| Lookup::Found(View::modified(db, class, modifications.into_iter())))
     }
 

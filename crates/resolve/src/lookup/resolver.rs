@@ -21,7 +21,14 @@ pub struct Resolver<'db> {
     /// It is `None` if all files of the package see the libraries in the same way.
     pub(super) unaliased: Option<&'db UnaliasedFiles>,
     pub(super) purpose: Purpose,
+    /// How many lookups of a component's type are waiting for this lookup. See [`MAX_TYPE_DEPTH`].
+    pub(super) type_depth: u8,
 }
+
+/// At this depth, a name does not lead through a component.
+///
+/// To find the type of `x` in `a.T x;`, lookup needs the type of `a`. Tools accept that, but `a.T b; b.T a;` has no end.
+pub(super) const MAX_TYPE_DEPTH: u8 = 2;
 
 /// What a lookup is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +45,8 @@ impl<'db> Resolver<'db> {
     }
 
     pub(super) fn with_purpose(db: &'db dyn Db, id: PackageId<'db>, purpose: Purpose) -> Self {
-        let mut resolver = Self { db, package: id, library_view: None, aliased_names: &[], unaliased: None, purpose };
+        let mut resolver =
+            Self { db, package: id, library_view: None, aliased_names: &[], unaliased: None, purpose, type_depth: 0 };
         if let Some(package) = id.package(db) {
             resolver.library_view = package.library_view;
             resolver.aliased_names = &package.aliased_names;
@@ -66,7 +74,7 @@ impl<'db> Resolver<'db> {
         if package == self.package() && self.unaliased.is_none() {
             return self;
         }
-        let resolver = Self::with_purpose(self.db, package, self.purpose);
+        let resolver = Self { type_depth: self.type_depth, ..Self::with_purpose(self.db, package, self.purpose) };
         if let Some(unaliased) = resolver.unaliased
             && let Some(file) = class.file(self.db)
             && unaliased.contains(file)

@@ -19,10 +19,10 @@
 //! - A *fallback* ([`crate::Alias::Fallback`]). If only the new version of `Lib.Sine` has an `f`, the old model means
 //!   `P.f`. Lookup finds that, and marks it as *shadowed*, because in the new version the inherited `f` will hide it.
 
-use moconv_parser::{Flags, Symbol};
+use moconv_parser::{Flags, NamePath, Symbol};
 
-use super::resolver::{Purpose, Resolver};
-use crate::answer::{FoundVia, Lookup, Member};
+use super::resolver::{MAX_TYPE_DEPTH, Purpose, Resolver};
+use crate::answer::{FoundVia, Lookup, Member, Resolved};
 use crate::class::{Class, Scope};
 use crate::db::Db;
 use crate::outline::{Import, Outline};
@@ -97,7 +97,7 @@ impl<'db> Resolver<'db> {
         }
         let mut best = FirstIdent::ABSENT;
         for (id, wildcard) in outline.imports.iter().filter(|(_, import)| import.name.is_none()) {
-            let member = self.import_target(class, wildcard).and_then(|package| self.member_inside(package, name));
+            let member = self.import_target(class, wildcard).and_then(|package| self.public_member(package, name));
             let candidate = FirstIdent::new(member, FoundVia::Wildcard(class, id));
             if !best.is_final() {
                 best = best.or(candidate);
@@ -109,10 +109,35 @@ impl<'db> Resolver<'db> {
         best
     }
 
+    /// A wildcard imports only the public members of a class. A name that has an alias was public when the code was
+    /// written.
+    fn public_member(self, package: Member<'db>, name: Symbol) -> Lookup<Member<'db>> {
+        let Some(class) = package.class() else { return Lookup::Unknown };
+        self.member(class.view(), name).and_then(|member| {
+            let is_hidden = member.aliased_by.is_none() && member.flags(self.db).contains(Flags::PROTECTED);
+            if is_hidden { Lookup::Absent } else { Lookup::Found(member) }
+        })
+    }
+
+    /// What `path` would denote in the text of `class` if that class had no wildcard imports and no such member.
+    pub fn resolve_behind_wildcards(self, class: Class<'db>, path: &[Symbol]) -> Option<Resolved<'db>> {
+        if class.outline(self.db).is(Flags::ENCAPSULATED) {
+            return None;
+        }
+        Some(self.resolve_rest(self.in_parent(class, *path.first()?), path))
+    }
+
+    /// The wildcard imports of a class, each with the name of its package.
+    pub fn wildcards(self, class: Class<'db>) -> impl Iterator<Item = &'db NamePath> {
+        let imports = class.outline(self.db).imports.values();
+        imports.filter(|import| import.name.is_none()).map(|import| &import.path)
+    }
+
     /// The name in an import is looked up from the top level ("Lookup of Imported Names").
     fn import_target(self, class: Class<'db>, import: &Import) -> Lookup<Member<'db>> {
         let resolver = if self.unaliased.is_some() { self.for_code_of(class) } else { self };
-        resolver.global(&import.path).last().absent_as_unknown()
+        // An import never leads through a component, whose type could be named by this very import.
+        Self { type_depth: MAX_TYPE_DEPTH, ..resolver }.global(&import.path).last().absent_as_unknown()
     }
 
     fn in_parent(self, class: Class<'db>, name: Symbol) -> FirstIdent<'db> {

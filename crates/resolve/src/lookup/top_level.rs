@@ -6,7 +6,7 @@ use moconv_source::ClassDef;
 use super::resolver::{Purpose, Resolver};
 use super::scope::FirstIdent;
 use crate::answer::{FoundVia, Lookup, Member, Target};
-use crate::class::Class;
+use crate::class::{Class, Origin};
 use crate::db::Db;
 use crate::package_set::{PackageId, top_level_package};
 use crate::predefined;
@@ -20,9 +20,15 @@ impl<'db> Class<'db> {
             return Self::outermost(db, id, definition, None);
         }
         // `base_classes` can lead here, so this lookup must be safe in a cycle.
-        let parent = match Resolver::with_purpose(db, id, Purpose::BaseClass).global(&package.within).class() {
-            Lookup::Found(parent) => parent,
-            Lookup::Absent | Lookup::Unknown => Self::opaque(db, id).with_alias_name(db, package.within.clone()),
+        let resolved = Resolver::with_purpose(db, id, Purpose::BaseClass).global(&package.within);
+        // If a subpackage is gone, the packages around it still give the names their meaning.
+        let innermost = resolved.members.iter().map_while(|member| member.class()).last();
+        let parent = match (resolved.class(), innermost) {
+            (Lookup::Found(parent), _) => parent,
+            (_, Some(outer)) => {
+                Self::inside(db, outer.scope(), Origin::Opaque).with_alias_name(db, package.within.clone())
+            }
+            (_, None) => Self::opaque(db, id).with_alias_name(db, package.within.clone()),
         };
         Self::outermost(db, id, definition, Some(parent.scope()))
     }

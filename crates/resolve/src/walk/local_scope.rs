@@ -33,6 +33,13 @@ impl<'db> LocalScope<'db> {
         self.resolver.resolve_rest(first, path)
     }
 
+    /// Resolves the type in a declaration of components.
+    #[inline]
+    pub(super) fn resolve_type(&mut self, path: &NamePath, is_global: bool) -> Resolved<'db> {
+        let resolved = self.resolve(path, is_global);
+        self.resolver.unless_hidden_by_component(resolved, path)
+    }
+
     /// Resolves the name in an extends clause.
     pub(super) fn resolve_base(&self, path: &NamePath, is_global: bool) -> Resolved<'db> {
         let resolved = self.resolver.resolve_base(self.class, path, is_global);

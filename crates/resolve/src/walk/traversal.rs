@@ -11,6 +11,7 @@ use moconv_source::ClassDef;
 use super::local_scope::LocalScope;
 use super::modifiers::{Level, ModifierResolver};
 use super::visitor::{Modification, Reference, Role, Site, Visitor, Written};
+use crate::answer::Resolved;
 use crate::class::{Class, View};
 use crate::lookup::Resolver;
 use crate::mention::{MentionKind, mentions};
@@ -53,6 +54,11 @@ impl<'v, 'db> Traversal<'v, 'db> {
         if class.is(Flags::EXTENDS) {
             let base = self.resolver.replaced(self.class).found();
             self.modification(Modification::new(Site::ClassExtends, class.holder(), None), base);
+        } else if class.is(Flags::OPTIMIZATION) {
+            // The names in `optimization M(objective = cost)` are attributes that Optimica defines.
+            for attribute in class.holder().modifiers() {
+                self.annotation_entry(ast::Argument::Modifier(attribute), None);
+            }
         }
         self.class_parts(class);
     }
@@ -103,16 +109,7 @@ impl<'v, 'db> Traversal<'v, 'db> {
     fn extends(&mut self, extends: ast::Extends<'db>) {
         let Some(name) = extends.type_name() else { return };
         let path = name.path();
-        let base = Reference {
-            resolved: self.scope.resolve_base(&path, name.is_global()),
-            written: Written::Code(name),
-            path,
-            is_global: name.is_global(),
-            role: Role::Type,
-            in_annotation: false,
-            loop_variables: &[],
-        };
-        self.visitor.reference(&base);
+        let base = self.resolved_type(name, self.scope.resolve_base(&path, name.is_global()), path);
         let modification = Modification::new(Site::Extends, extends.holder(), Some(&base));
         self.modification(modification, base.resolved.class().found());
         if let Some(annotation) = extends.annotation() {
@@ -137,7 +134,7 @@ impl<'v, 'db> Traversal<'v, 'db> {
 
     fn components(&mut self, clause: ast::ComponentClause<'db>, replaces: Replaces<'db>) {
         let Some(name) = clause.type_name() else { return };
-        let type_name = self.name(name, Role::Type);
+        let type_name = self.type_of_components(name);
         let class = type_name.resolved.class().found();
         if let Some(subscripts) = clause.subscripts() {
             self.children(subscripts.node());
@@ -191,6 +188,9 @@ impl<'db> Traversal<'_, 'db> {
             match argument {
                 ast::Argument::Modifier(modifier) => {
                     let inner_level = self.modifiers.add_modifier(modifier, level, &mut into.entries);
+                    for subscripts in modifier.name().into_iter().flat_map(ast::Name::subscripts) {
+                        self.children(subscripts.node());
+                    }
                     self.arguments(modifier.holder(), inner_level, into);
                     self.value_of(modifier);
                 }
@@ -279,9 +279,14 @@ impl<'db> Traversal<'_, 'db> {
         }
         if let Some(name) = node.cast::<ast::Name<'db>>() {
             // A name such as `FillPattern.Solid` is declared in no class.
-            if !(self.in_annotation && name.head().is_graphical()) {
+            if !(self.in_annotation && is_graphical_literal(name)) {
                 self.name(name, Role::Value);
             }
+        } else if let Some((name, member)) = node.cast().and_then(ast::Parentheses::member_of_name) {
+            for subscripts in name.subscripts() {
+                self.children(subscripts.node());
+            }
+            self.reference(Written::Listed(name, member), name.path().child(member.name()), Role::Value);
         } else if let Some(call) = node.cast() {
             self.call(call);
         } else if let Some(connect) = node.cast() {
@@ -340,6 +345,10 @@ impl<'db> Traversal<'_, 'db> {
             return self.iteration(arguments.node());
         }
         let callee = self.name(name, Role::Value);
+        // In PDEModelica's `pder(u, x)`, the `x` is a coordinate of the domain of `u`, and no name of the class.
+        if callee.resolved.members.is_empty() && name.head().as_str() == "pder" {
+            return arguments.node().children().take(1).for_each(|field| self.node(field));
+        }
         let callee_view = callee.resolved.last().and_then(|member| self.resolver.view_of(member)).found();
         let class_with_inputs = callee_view.and_then(|view| self.modifiers.class_with_inputs(view.class));
         let is_reduction = arguments.indices().next().is_some();
@@ -358,6 +367,32 @@ impl<'db> Traversal<'_, 'db> {
             self.children(subscripts.node());
         }
         self.reference(Written::Code(name), name.path(), role)
+    }
+
+    fn type_of_components(&mut self, name: ast::Name<'db>) -> Reference<'static, 'db> {
+        let path = name.path();
+        let resolved = self.scope.resolve_type(&path, name.is_global());
+        self.resolved_type(name, resolved, path)
+    }
+
+    /// Reports the name of a class that was looked up in a way of its own.
+    fn resolved_type(
+        &mut self,
+        name: ast::Name<'db>,
+        resolved: Resolved<'db>,
+        path: NamePath,
+    ) -> Reference<'static, 'db> {
+        let reference = Reference {
+            resolved,
+            written: Written::Code(name),
+            path,
+            is_global: name.is_global(),
+            role: Role::Type,
+            in_annotation: self.in_annotation,
+            loop_variables: &[],
+        };
+        self.visitor.reference(&reference);
+        reference
     }
 
     fn mentions(&mut self, definition: ClassDef<'db>) {
@@ -390,7 +425,11 @@ fn can_have_loop_variables(node: Node<'_>) -> bool {
         || node.cast::<ast::ArgumentList<'_>>().is_some()
 }
 
+fn is_graphical_literal(name: ast::Name<'_>) -> bool {
+    name.head().is_graphical_enumeration() && name.path().leaf().is_graphical_literal()
+}
+
 /// Whether `name` is one of the records for graphics and figures, which the language provides inside annotations.
 fn is_annotation_record(name: Symbol) -> bool {
-    name.is_graphical() || matches!(name, sym::Figure | sym::Plot | sym::Curve | sym::Axis)
+    name.is_graphical_function() || matches!(name, sym::Figure | sym::Plot | sym::Curve | sym::Axis)
 }

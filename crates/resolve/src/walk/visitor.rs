@@ -50,7 +50,7 @@ pub enum Role {
 pub enum Written<'db> {
     /// A dotted name in the code.
     Code(ast::Name<'db>),
-    /// `A.B` and `C` in `import A.B.{C, D};`
+    /// `A.B` and `C` in `import A.B.{C, D};`, or in the expression `(A.B).C`.
     Listed(ast::Name<'db>, ast::Ident<'db>),
     /// A name inside a string.
     Text(&'db Mention),
@@ -71,6 +71,15 @@ impl<'db> Written<'db> {
         match self {
             Self::Listed(_, item) => idents.chain([item]).nth(index),
             _ => idents.nth(index),
+        }
+    }
+
+    /// Whether the identifiers from `first` to `last` are separated by parentheses, or by subscripts in a string.
+    pub fn is_interrupted(self, first: usize, last: usize) -> bool {
+        match self {
+            Self::Code(_) => false,
+            Self::Listed(name, _) => first < last && last == name.idents().count(),
+            Self::Text(mention) => mention.subscripted.iter().any(|index| (first..last).contains(index)),
         }
     }
 
