@@ -121,7 +121,8 @@ codes! {
         cure: "Rename or remove one of the two.",
     }
     LeftOut("left-out", Note, Input) {
-        cause: "The input holds a copy that `--out` made, an installed library, or a link to a library.",
+        cause: "The input holds a copy that `--out` made, an installed library, a copy of a library that `-L` \
+            gives, a link to a library, or models that git ignores.",
         cure: "If it is your own work, give its own path.",
     }
     LinkedFile("linked-file", Error, Input) {
@@ -129,12 +130,16 @@ codes! {
             in two different versions.",
         cure: "Give its real path as an input too, or replace the link by a copy.",
     }
+    SameName("same-name", Warning, Input) {
+        cause: "Several top-level classes have the name that a model uses, and none of them is nearer than the others.",
+        cure: "Convert the model in a run with only the class that it means.",
+    }
     WrongWithin("wrong-within", Warning, Input) {
         cause: "The `within` clause, or the name of the class, does not match the place of the file.",
         cure: "Correct the text, or move the file.",
     }
     Cycle("cycle", Error, Input) {
-        cause: "Base classes or imports form a cycle.",
+        cause: "Base classes, imports or the types of components form a cycle.",
         cure: "Break the cycle.",
     }
     Limit("limit", Error, Input) {
@@ -147,12 +152,25 @@ codes! {
         cure: "Give the folder of the library with `-L`.",
     }
     NoVersion("no-version", Error, Libraries) {
-        cause: "Nothing says which version of a library the models are written for.",
-        cure: "Give the version with `--from`.",
+        cause: "Nothing says which version of a library a class is written for, and its code does not decide it.",
+        cure: "Write the version into its `uses` annotation, or give it with `--from`.",
+    }
+    InferredVersion("inferred-version", Note, Libraries) {
+        cause: "A class has no `uses` annotation for a library. All versions that fit its code give the same result.",
+        cure: "Nothing needs to be done.",
+    }
+    InnerUses("inner-uses", Warning, Libraries) {
+        cause: "A class inside a package has a `uses` annotation of its own. It names a newer version than the \
+            package does, or one from which no conversion leads on.",
+        cure: "Correct or remove the annotation if it is out of date.",
     }
     NoPath("no-path", Error, Libraries) {
         cause: "No conversion steps lead from one version to the other.",
-        cure: "Add a version in between with `-L`, or give `--script`.",
+        cure: "Add a version in between with `-L`, choose another target with `--to`, or give `--script`.",
+    }
+    MissingStep("missing-step", Warning, Libraries) {
+        cause: "The chain of conversions that a library publishes has a gap or a dead end, and the run went past it.",
+        cure: "Read the release notes of the versions that the message names.",
     }
     BadAnnotation("bad-annotation", Error, Libraries) {
         cause: "A `conversion` annotation is malformed, or lists a version twice.",
@@ -208,9 +226,15 @@ codes! {
         cure: "Convert the place by hand.",
     }
     Deferred("deferred", Error, Converting) {
-        cause: "With `--keep-going`, a file depends on one that cannot be read. A warning with this code says \
+        cause: "A class builds on one that is not converted, or with `--keep-going`, a file depends on one that \
+            cannot be read. A warning with this code says \
             that a file which an earlier run skipped is gone.",
         cure: "Fix the other file, and convert again.",
+    }
+    MixedVersions("mixed-versions", Error, Converting) {
+        cause: "Code has names of both the old and the new version, so a value that a rule would change may be \
+            converted already. The value stays as it is.",
+        cure: "If the value is still the old one, apply the rule by hand.",
     }
     NameCollision("name-collision", Error, Converting) {
         cause: "The model already uses a new name of the library for something else.",

@@ -29,6 +29,8 @@ pub struct Diagnostic<L = Location> {
     pub help: Vec<Message>,
     /// Only programs see the fix. So the message or the help must also say the correction in words.
     pub fix: Option<Fix<L>>,
+    /// Whether the fault is known to have been there before a conversion, and to have nothing to do with it.
+    pub is_preexisting: bool,
 }
 
 /// Another place that has to do with a diagnostic.
@@ -93,6 +95,7 @@ impl<L> Diagnostic<L> {
             related: Vec::new(),
             help: Vec::new(),
             fix: None,
+            is_preexisting: false,
         }
     }
 
@@ -106,6 +109,11 @@ impl<L> Diagnostic<L> {
 
     pub fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
+    }
+
+    /// Marks a fault that was there before the conversion. Such a fault is never an error.
+    pub fn preexisting(self) -> Self {
+        Self { is_preexisting: true, severity: self.severity.min(Severity::Warning), ..self }
     }
 
     pub fn with_related(mut self, relation: Relation, location: L) -> Self {
@@ -144,6 +152,7 @@ impl<L> Diagnostic<L> {
             related,
             help: self.help,
             fix: self.fix.and_then(|fix| fix.map_locations(locate)),
+            is_preexisting: self.is_preexisting,
         }
     }
 }

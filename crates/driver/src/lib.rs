@@ -10,7 +10,6 @@ mod link_wording;
 mod loaded_package;
 mod outcome;
 mod pipeline;
-mod preflight;
 mod reach;
 mod run;
 mod session;
@@ -25,7 +24,8 @@ pub use crate::changed_paths::ReloadReason;
 pub use crate::database::{Database, ResolvedClasses};
 pub use crate::loaded_package::LoadedPackage;
 pub use crate::outcome::{
-    AppliedRule, ChangeRecord, ChangedFile, FileResult, NewestVersion, Outcome, StepEdits, Upgraded,
+    AppliedRule, ChangeRecord, ChangedFile, ClassResult, ClassStatus, FileResult, NewestVersion, Outcome, StepEdits,
+    Upgraded,
 };
 pub use crate::session::Session;
 pub use crate::watch::Watcher;

@@ -6,18 +6,17 @@ use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Failure, Message, message};
 use moconv_files::{FileKind, Storage, containing_folder};
-use moconv_journal::{EarlierReads, Histories, require_finished, require_finished_around};
+use moconv_journal::{EarlierReads, require_finished, require_finished_around};
 use moconv_parser::Symbol;
 use moconv_project::{
     Db, InputFile, Inputs, Install, LibrarySelection, Mode, Options, Project, ProjectId, Schedule, find_inputs,
-    parallel_map, select_libraries,
+    parallel_map, preflight, select_libraries,
 };
 use moconv_resolve::{Class, PackageId, PackageSet};
 use moconv_source::{Mutability, Text};
 
 use crate::database::Database;
 use crate::link_wording::leads_out_of_package;
-use crate::preflight::preflight;
 use crate::state_dirs::require_finished_libraries;
 
 /// How many classes are named when the input holds more than one.
@@ -73,7 +72,7 @@ impl LoadedPackage {
         if let Some(folder) = containing_folder(&top.path) {
             options.default_places.insert(0, folder.to_owned());
         }
-        let selection = select_libraries(&db, &options, &mut inputs, &Histories::default())?;
+        let selection = select_libraries(&db, &options, &mut inputs)?;
         if require_finished_libraries(&selection)? == EarlierReads::Outdated {
             return Self::load(storage, options);
         }

@@ -1,12 +1,13 @@
 //! The result of a run. It exists in memory only, until the caller asks to write it.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_diagnostics::{Diagnostic, Location};
 use moconv_journal::{AppliedScript, LibraryVersions};
 use moconv_plan::ChangeKind;
+use moconv_project::StayReason;
 use moconv_source::{Edit, InvalidEdit, TextVersion, apply_edits};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,10 @@ pub struct Outcome {
     /// Those about the whole run come first, and then those of each file.
     pub diagnostics: Vec<Diagnostic>,
     pub upgrades: Vec<Upgraded>,
+    /// What a conversion does with each top-level class, sorted by path.
+    pub classes: Vec<ClassResult>,
+    /// The used libraries in which no names were looked up, because they were not found.
+    pub unchecked_libraries: Vec<String>,
     /// If there is nothing to upgrade, these are the used libraries, so that the user sees which ones were found.
     pub newest_versions: Vec<NewestVersion>,
     /// The number of `.mo` files among the inputs.
@@ -44,6 +49,25 @@ pub struct Upgraded {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ClassResult {
+    pub name: String,
+    /// Its folder, or its only file.
+    pub path: PathBuf,
+    pub status: ClassStatus,
+    /// Why the class stays, or why it is not converted for one of its libraries.
+    pub reasons: Vec<StayReason>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClassStatus {
+    Converted,
+    /// It needs no change.
+    Unchanged,
+    /// It cannot be converted, and none of its files changes.
+    Stays,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NewestVersion {
     pub library: String,
     pub version: String,
@@ -63,7 +87,8 @@ pub struct FileResult {
     pub diagnostics: Vec<Diagnostic>,
     /// The entries for the history, if the run keeps one.
     pub(crate) applied: Vec<AppliedScript>,
-    /// Whether the file is left as it is, because it or a file that it needs cannot be read or parsed.
+    /// Whether the file is left as it is, because its project stays, or because it or a file that it needs
+    /// cannot be read or parsed.
     pub(crate) is_skipped: bool,
     /// Whether a script was not applied, because the history says that it has been applied before.
     pub(crate) was_converted_before: bool,

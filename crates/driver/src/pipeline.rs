@@ -5,31 +5,32 @@
 
 mod blocked_files;
 mod check;
+mod class_results;
 mod convert;
 mod file_conversion;
 mod linked_files;
-mod missing_versions;
+mod missing_libraries;
+mod mixed_versions;
+mod namesakes;
 #[cfg(test)]
 mod permission_tests;
 mod project_result;
 mod summary;
 #[cfg(test)]
 mod tests;
-mod unusable_files;
 mod uses;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use moconv_diagnostics::Failure;
-use moconv_project::{Db, Handle, InputFile};
+use moconv_diagnostics::{Diagnostic, Failure};
+use moconv_project::{Db, Handle, InputFile, Preflight, Project, preflight};
 use moconv_source::TextVersion;
 use rayon::prelude::*;
 
 use self::file_conversion::FileConversion;
 use self::project_result::{ProjectResults, project_results};
 use crate::outcome::{FileResult, Outcome};
-use crate::preflight::preflight;
 use crate::run::Run;
 
 /// Files differ much in size, so threads take them in small batches.
@@ -41,20 +42,12 @@ pub(crate) struct Finished {
     pub(crate) file_results: Vec<Arc<FileResult>>,
 }
 
-/// Why a run has no outcome.
-pub(crate) enum Stopped {
-    /// Files cannot be read or parsed. This is known before any lookup.
-    BeforeConverting(Failure),
-    /// The converted files must not be written.
-    AfterConverting(Failure),
-}
-
 /// `reused` has one entry for each input file: its result from an earlier run, if that is still right.
 pub(crate) fn execute(
     db: &mut dyn Db,
     run: Run<'_>,
     reused: Vec<Option<Arc<FileResult>>>,
-) -> Result<Finished, Stopped> {
+) -> Result<Finished, Failure> {
     let mut pipeline = Pipeline::new(run, reused);
     let mut is_preflight_done = false;
     if run.options.keep_going && !run.options.force && !run.schedule.steps.is_empty() {
@@ -65,23 +58,31 @@ pub(crate) fn execute(
     let rounds = run.schedule.steps.iter().map(Some).chain([None]);
     for (number, step) in rounds.enumerate() {
         pipeline.round(db, |db, conversion| {
-            // A file is planned right after it is read and parsed, while it is still in the processor's cache.
             if number == 0 && !is_preflight_done {
-                conversion.record_preflight(preflight(db, run.inputs, conversion.file));
+                conversion.record_preflight(admit(db, run, conversion.file));
             }
             match step {
                 Some(step) => convert::convert_file(db, run, step, conversion),
                 None => check::check_file(db, run, conversion),
             }
         });
-        if number == 0 {
-            unusable_files::stop_at_unusable_files(run, &pipeline.results()).map_err(Stopped::BeforeConverting)?;
-        }
         if let Some(step) = step {
             pipeline.make_next_version(db, step.version);
         }
     }
-    pipeline.finish(db).map_err(Stopped::AfterConverting)
+    pipeline.finish(db)
+}
+
+/// The files of a project that stays are skipped. The run reports the errors of such a project with the project.
+fn admit(db: &dyn Db, run: Run<'_>, file: &InputFile) -> Preflight {
+    if file.project.is_some_and(|project| run.selection.staying.contains_key(&project)) {
+        return Preflight { diagnostics: Vec::new(), is_unusable: true };
+    }
+    let mut found = preflight(db, run.inputs, file);
+    if run.options.mode.converts() && !found.is_unusable {
+        found.diagnostics = found.diagnostics.into_iter().map(Diagnostic::preexisting).collect();
+    }
+    found
 }
 
 enum FileState<'a> {
@@ -135,7 +136,7 @@ impl<'a> Pipeline<'a> {
     fn skip_unusable_and_blocked_files(&mut self, db: &dyn Db) {
         let run = self.run;
         for_each_in_progress(db, &mut self.files, |db, conversion| {
-            conversion.record_preflight(preflight(db, run.inputs, conversion.file));
+            conversion.record_preflight(admit(db, run, conversion.file));
         });
         let blocked = blocked_files::find_blocked_files(db, run, &self.results());
         for (state, blocked_at) in self.files.iter_mut().zip(blocked) {
@@ -155,7 +156,8 @@ impl<'a> Pipeline<'a> {
     fn finish(self, db: &dyn Db) -> Result<Finished, Failure> {
         let run = self.run;
         let projects = project_results(run.inputs, &self.results());
-        let mut notes = missing_versions::check_versions(db, run, &projects)?;
+        let mut notes = missing_libraries::check_libraries(db, run, &projects)?;
+        notes.extend(namesakes::find_ties(run.inputs, &projects));
         let mut file_results = Vec::new();
         let mut final_results = Vec::new();
         let computed_files = self.files.iter().filter(|state| matches!(state, FileState::InProgress(_))).count();
@@ -188,7 +190,7 @@ fn for_each_in_progress<'a>(
     open.into_par_iter().with_max_len(BATCH_SIZE).for_each_with(Handle::new(db), |db, it| work(&**db, it));
 }
 
-/// The result of the top file of a project, with the changes to its `uses` annotation. `None` for any other file.
+/// The result of a file with the changes to its `uses` annotations. `None` if it can have none.
 fn with_updated_uses(
     db: &dyn Db,
     run: Run<'_>,
@@ -197,7 +199,8 @@ fn with_updated_uses(
     state: &FileState<'_>,
 ) -> Option<FileResult> {
     let project = file.project?;
-    if run.inputs.projects[project].file != file.file {
+    let Project { file: top_file, inner_uses, .. } = &run.inputs.projects[project];
+    if *top_file != file.file && inner_uses.iter().all(|inner| inner.file != file.file) {
         return None;
     }
     let mut conversion = match state {

@@ -10,7 +10,7 @@ use moconv_journal::{
     BeforeFileOperation, Copied, EarlierReads, Histories, Locks, Replacement, StateDir, require_finished,
     require_finished_around,
 };
-use moconv_project::{Inputs, Mode, Options, Schedule, find_inputs, select_libraries};
+use moconv_project::{Inputs, Mode, Options, Schedule, find_inputs, plan_upgrades, select_libraries, survey_inputs};
 use moconv_source::{Db, Mutability};
 use rustc_hash::FxHashSet;
 
@@ -18,7 +18,7 @@ use crate::cache::{CacheFile, CachedResults, ChangeDetection};
 use crate::changed_paths::{self, ReloadReason};
 use crate::database::Database;
 use crate::outcome::Outcome;
-use crate::pipeline::{self, Stopped};
+use crate::pipeline;
 use crate::run::Run;
 use crate::state_dirs::{folders_with_state, for_transaction, require_finished_libraries};
 use crate::write;
@@ -144,17 +144,22 @@ impl Session {
             Mutability::Fixed => (CacheFile::new(options, &inputs.paths), ChangeDetection::Stamps { run_started }),
             Mutability::Changing => (None, ChangeDetection::Notified(&self.changed)),
         };
-        let (selection, ()) = rayon::join(
-            {
-                let handle = db.clone();
-                let (options, inputs, histories) = (&*options, &mut *inputs, &*histories);
-                move || select_libraries(&handle, options, inputs, histories)
-            },
-            || *cached = cached.take().or_else(|| cache_file.as_ref()?.load()),
-        );
-        let selection = selection?;
+        let load_cache = |cached: &mut Option<CachedResults>| {
+            *cached = cached.take().or_else(|| cache_file.as_ref()?.load());
+        };
+        let mut selection = if options.mode.converts() {
+            load_cache(cached);
+            survey_inputs(db, inputs, cached.get_or_insert_default().known_surveys(detection));
+            select_libraries(db, options, inputs)?
+        } else {
+            let (handle, options, inputs) = (db.clone(), &*options, &mut *inputs);
+            rayon::join(move || select_libraries(&handle, options, inputs), || load_cache(cached)).0?
+        };
         if is_on_disk && require_finished_libraries(&selection)? == EarlierReads::Outdated {
             return Ok(Attempt::FilesOutdated);
+        }
+        if options.mode.converts() {
+            plan_upgrades(db, options, inputs, &mut selection, histories)?;
         }
         let schedule = Schedule::new(db, inputs, &selection, if options.force { None } else { Some(histories) });
         let run = Run { options, inputs, selection: &selection, schedule: &schedule, histories };
@@ -163,8 +168,8 @@ impl Session {
         let reuse = cached.get_or_insert_default().reuse(db, run, detection);
         let finished = match pipeline::execute(db, run, reuse.results()) {
             Ok(finished) => finished,
-            Err(Stopped::AfterConverting(_)) if reuse.is_unconfirmed() => return Ok(Attempt::CacheOutdated),
-            Err(Stopped::BeforeConverting(failure) | Stopped::AfterConverting(failure)) => return Err(failure),
+            Err(_) if reuse.is_unconfirmed() => return Ok(Attempt::CacheOutdated),
+            Err(failure) => return Err(failure),
         };
         // A run without locks may have read some files before another run converted them, and some after it.
         if is_on_disk && options.mode != Mode::InPlace {

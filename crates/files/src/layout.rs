@@ -116,6 +116,13 @@ pub fn containing_folder(file: &Path) -> Option<&Path> {
     package_folder(file).unwrap_or(file).parent()
 }
 
+/// How far the class in the top file `to` is from the file `from`. A class beside it is nearest, then one in a folder
+/// below, and then one in the folder above.
+pub fn distance(from: &Path, to: &Path) -> impl Ord + Copy + use<> {
+    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    (std::cmp::Reverse(shared), containing_folder(to).map_or(0, |folder| folder.components().count()))
+}
+
 /// The name that the place of a file gives its class: `A` for `A.mo` and for `A/package.mo`.
 pub fn class_stem(file: &Path) -> &OsStr {
     package_folder(file).map_or(file.file_stem(), Path::file_name).unwrap_or_default()

@@ -11,7 +11,6 @@
 mod change;
 mod operation;
 mod problem;
-mod wildcards;
 mod wording;
 
 // What all kinds of rule use.
@@ -33,11 +32,13 @@ mod element_names;
 mod imports;
 mod messages;
 mod modifiers;
+mod wildcards;
 
 // The entry points.
 mod planner;
 mod script;
 mod uses;
+mod version_signs;
 
 #[cfg(test)]
 mod testing;
@@ -47,3 +48,4 @@ pub use crate::operation::{Operation, Piece};
 pub use crate::planner::plan;
 pub use crate::script::{ScriptPlanner, ScriptRename};
 pub use crate::uses::{UsesUpdate, uses_changes};
+pub use crate::version_signs::{Certainty, VersionSigns};

@@ -1,7 +1,8 @@
 //! Brings the `uses` annotation of a class up to date. Entries for other libraries stay as they are.
 
 use moconv_lexer::quote;
-use moconv_parser::{NodeId, Symbol, ast, sym};
+use moconv_parser::{NodeId, Symbol, Tree, ast, sym};
+use moconv_rules::Version;
 use moconv_source::NodeSpan;
 
 use crate::change::{Change, ChangeKind};
@@ -15,21 +16,28 @@ pub struct UsesUpdate {
     pub remove: Vec<Symbol>,
 }
 
-/// The changes that carry out `update` in the annotation of `class`.
-pub fn uses_changes(class: ast::Class<'_>, update: &UsesUpdate) -> Vec<Change> {
-    // A class can have `uses(…)` more than once. A library is changed where it is, and added to the first.
-    let mut all_uses = class.annotation_entries_named(sym::uses);
-    let find_entry = |library| class.annotation_entries_named(sym::uses).find_map(|uses| uses.modifier(library));
-    let Some(first_uses) = all_uses.next() else { return create_uses(class, update) };
+/// The changes that carry out `update` in the annotation of the class with this tree. `text` is the text of its file.
+pub fn uses_changes(tree: &Tree, text: &str, update: &UsesUpdate) -> Vec<Change> {
+    let Some(class) = tree.class() else { return Vec::new() };
+    // A class can have `uses(…)` more than once. A library is changed wherever it is, and added to the first.
+    let all_uses = class.annotation_entries_named(sym::uses);
+    let Some(first_uses) = all_uses.clone().next() else { return create_uses(class, update) };
+    let entries_for =
+        |library| all_uses.clone().flat_map(ast::Modifier::modifiers).filter(move |it| it.head() == library);
 
     let mut changes = Vec::new();
     for (library, version) in &update.set {
-        changes.push(match find_entry(*library) {
-            Some(entry) => change(entry.id(), set_version(entry, version)),
-            None => change(first_uses.id(), vec![append(first_uses, entry_text(*library, version))]),
-        });
+        if entries_for(*library).next().is_none() {
+            changes.push(change(first_uses.id(), vec![append(first_uses, entry_text(*library, version))]));
+        }
+        for entry in entries_for(*library) {
+            let old = entry.modifier(sym::version).and_then(|it| tree.string_value(it.value()?, text));
+            if old.is_none_or(|old| Version::new(&old) != Version::new(version)) {
+                changes.push(change(entry.id(), set_version(entry, version)));
+            }
+        }
     }
-    for entry in update.remove.iter().filter_map(|&library| find_entry(library)) {
+    for entry in update.remove.iter().flat_map(|&library| entries_for(library)) {
         changes.push(change(entry.id(), vec![Operation::RemoveArgument(entry.id())]));
     }
     changes

@@ -64,9 +64,9 @@ pub fn parallel_map<T: Sync, R: Send>(
 #[derive(Default)]
 pub struct Registry {
     scripts: Mutex<FxHashMap<ScriptKey, Script>>,
-    package_sets: Mutex<FxHashMap<TextVersion, PackageSet>>,
+    package_sets: Mutex<FxHashMap<PackageSetKey, PackageSet>>,
     /// The views of one package set are numbered in the order of their first use.
-    views: Mutex<FxHashMap<(TextVersion, usize), LibraryView>>,
+    views: Mutex<FxHashMap<(PackageSetKey, usize), LibraryView>>,
 }
 
 impl Registry {
@@ -98,18 +98,27 @@ pub struct ViewedPackage {
     pub old_libraries: Vec<OldLibrary>,
 }
 
-/// Sets the package set of one text version. Packages that are written for the same old versions share one view.
+/// What a package set is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum PackageSetKey {
+    /// Lookup in one version of the texts.
+    Version(TextVersion),
+    /// A look at the stored texts before the steps are chosen. The trials of a run are numbered.
+    Trial(usize),
+}
+
+/// Sets one package set. Packages that are written for the same old versions share one view.
 pub fn set_package_set(
     db: &mut dyn Db,
-    version: TextVersion,
+    key: PackageSetKey,
     viewed: Vec<ViewedPackage>,
     missing: Vec<Symbol>,
 ) -> PackageSet {
-    let packages = with_views(db, version, viewed);
-    let known = db.registry().package_sets.lock().get(&version).copied();
+    let packages = with_views(db, key, viewed);
+    let known = db.registry().package_sets.lock().get(&key).copied();
     let Some(package_set) = known else {
         let package_set = PackageSet::builder(packages, missing).durability(db.files().durability()).new(db);
-        db.registry().package_sets.lock().insert(version, package_set);
+        db.registry().package_sets.lock().insert(key, package_set);
         return package_set;
     };
     if *package_set.packages(db) != packages {
@@ -127,14 +136,14 @@ struct SharedView {
     aliased_names: Arc<[Symbol]>,
 }
 
-fn with_views(db: &mut dyn Db, version: TextVersion, viewed: Vec<ViewedPackage>) -> Vec<Package> {
+fn with_views(db: &mut dyn Db, key: PackageSetKey, viewed: Vec<ViewedPackage>) -> Vec<Package> {
     let mut views: Vec<SharedView> = Vec::new();
     let mut packages = Vec::new();
     for ViewedPackage { mut package, old_libraries } in viewed {
         if !old_libraries.is_empty() {
             let number = views.iter().position(|view| view.old_libraries == old_libraries).unwrap_or(views.len());
             if number == views.len() {
-                let id = set_view(db, (version, number), old_libraries.clone()).id();
+                let id = set_view(db, (key, number), old_libraries.clone()).id();
                 let aliased_names = old_libraries.iter().flat_map(|old| &old.top_level_names).copied().collect();
                 views.push(SharedView { old_libraries, id, aliased_names });
             }
@@ -146,7 +155,7 @@ fn with_views(db: &mut dyn Db, version: TextVersion, viewed: Vec<ViewedPackage>)
     packages
 }
 
-fn set_view(db: &mut dyn Db, key: (TextVersion, usize), old_libraries: Vec<OldLibrary>) -> LibraryView {
+fn set_view(db: &mut dyn Db, key: (PackageSetKey, usize), old_libraries: Vec<OldLibrary>) -> LibraryView {
     let known = db.registry().views.lock().get(&key).copied();
     let Some(view) = known else {
         let view = LibraryView::builder(old_libraries).durability(db.files().durability()).new(db);

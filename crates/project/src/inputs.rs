@@ -4,12 +4,16 @@ mod bounds;
 mod letter_case;
 mod links;
 mod model;
+mod preflight;
 mod projects;
 mod search;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod wording;
 
 pub use self::links::{Link, LinkedFile};
 pub use self::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId, TopLevelClass};
+pub use self::preflight::{Preflight, preflight};
 pub use self::search::find_inputs;
+pub use self::survey::{FileSurvey, InnerUses, survey_inputs};

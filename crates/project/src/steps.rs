@@ -1,15 +1,25 @@
 //! Which conversion steps each project needs, and the order in which a run applies them.
 
 mod history;
+mod inference;
+mod inner_starts;
+mod library_copies;
 mod package_sets;
 mod schedule;
 mod select;
 mod selection;
+mod staying;
 #[cfg(test)]
 mod tests;
+mod trials;
 mod upgrades;
+mod wording;
 
 pub use self::history::{application, history_status, rule_marks, was_skipped};
+pub use self::inner_starts::InnerStart;
 pub use self::schedule::{Schedule, ScheduledStep};
 pub use self::select::select_libraries;
-pub use self::selection::{LibrarySelection, StartVersion, Upgrade, UpgradeId};
+pub use self::selection::{
+    LibrarySelection, Obstacle, StartSource, StartVersion, StayReason, Staying, Upgrade, UpgradeId,
+};
+pub use self::upgrades::plan_upgrades;

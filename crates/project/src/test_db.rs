@@ -42,8 +42,8 @@ impl moconv_source::Db for TestDb {
 
 #[salsa::db]
 impl moconv_resolve::Db for TestDb {
-    fn alias_table<'db>(&'db self, _: LibraryViewId, _: Option<Class<'db>>) -> Option<&'db AliasTable> {
-        unreachable!("this crate looks up no names")
+    fn alias_table<'db>(&'db self, view: LibraryViewId, class: Option<Class<'db>>) -> Option<&'db AliasTable> {
+        moconv_shims::alias_table(self, view, class)
     }
 }
 

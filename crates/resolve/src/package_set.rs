@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use moconv_files::distance;
 use moconv_parser::{NamePath, Symbol};
 use moconv_source::{Db, FileId, Text, TextVersion};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,6 +26,8 @@ pub struct Package {
     /// The top-level names below which classes have alias tables in that view.
     pub aliased_names: Arc<[Symbol]>,
     pub unaliased: UnaliasedFiles,
+    /// The libraries that are opaque to its code, because it is written for another version than the one in the set.
+    pub unseen_libraries: Vec<Symbol>,
 }
 
 /// The files of a package whose code sees the libraries as they are stored, and not through the package's view.
@@ -56,7 +59,8 @@ impl UnaliasedFiles {
 /// Everything that lookup can reach.
 #[salsa::input(debug)]
 pub struct PackageSet {
-    /// If several top-level packages have the same name, lookup finds the first.
+    /// If several top-level packages have the same name, lookup finds the first. If that is no library, it finds
+    /// the nearest of those that are none.
     pub packages: Vec<Package>,
     /// The libraries that are named in a `uses` annotation but are not installed. Lookup finds them as opaque classes.
     pub missing: Vec<Symbol>,
@@ -92,17 +96,47 @@ impl<'db> PackageId<'db> {
     }
 }
 
-/// The package that a top-level name denotes. It is cached by name, so a new package affects only its own name.
+/// The package that a top-level name denotes in the code of `viewer`.
+#[inline]
+pub(crate) fn top_level_package<'db>(db: &'db dyn Db, viewer: PackageId<'db>, name: Symbol) -> Option<PackageId<'db>> {
+    match packages_named(db, viewer.package_set(db), name) {
+        Named::None => None,
+        Named::One(package) => Some(package),
+        Named::Several => nearest_package(db, viewer, name),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, salsa::SalsaValue)]
+enum Named<'db> {
+    None,
+    One(PackageId<'db>),
+    Several,
+}
+
+/// It is cached by name, so a new package affects only its own name.
 #[salsa::tracked(returns(copy))]
-pub(crate) fn top_level_package<'db>(db: &'db dyn Db, package_set: PackageSet, name: Symbol) -> Option<PackageId<'db>> {
-    let mut candidates = packages_by_name(db, package_set).get(&name).into_iter().flatten();
-    if let Some(package) = candidates.find(|package| package.within.is_empty()) {
-        return Some(PackageId::new(db, package_set, name, Some(package.file)));
+fn packages_named<'db>(db: &'db dyn Db, package_set: PackageSet, name: Symbol) -> Named<'db> {
+    let mut candidates = top_level_candidates(db, package_set, name);
+    match candidates.next() {
+        Some(first) if !first.is_library && candidates.any(|other| !other.is_library) => Named::Several,
+        Some(first) => Named::One(PackageId::new(db, package_set, name, Some(first.file))),
+        None if package_set.missing(db).contains(&name) => Named::One(PackageId::new(db, package_set, name, None)),
+        None => Named::None,
     }
-    if package_set.missing(db).contains(&name) {
-        return Some(PackageId::new(db, package_set, name, None));
-    }
-    None
+}
+
+/// Cached because it compares paths.
+#[salsa::tracked(returns(copy))]
+fn nearest_package<'db>(db: &'db dyn Db, viewer: PackageId<'db>, name: Symbol) -> Option<PackageId<'db>> {
+    let package_set = viewer.package_set(db);
+    let from = viewer.file(db).map(|file| db.files().path(file));
+    let own_packages = top_level_candidates(db, package_set, name).filter(|package| !package.is_library);
+    let nearest = own_packages.min_by_key(|package| from.map(|from| distance(from, db.files().path(package.file))))?;
+    Some(PackageId::new(db, package_set, name, Some(nearest.file)))
+}
+
+fn top_level_candidates(db: &dyn Db, package_set: PackageSet, name: Symbol) -> impl Iterator<Item = &Package> {
+    packages_by_name(db, package_set).get(&name).into_iter().flatten().filter(|package| package.within.is_empty())
 }
 
 /// Cached for each package, so that the lookups in one package stay valid when another one changes.

@@ -88,6 +88,11 @@ impl RuleSet {
         self.by_class.get(&class.into()).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a rule is about this old class, or about a class inside it.
+    pub fn mentions(&self, class: &[Symbol]) -> bool {
+        self.by_class.contains_key(&class.into())
+    }
+
     /// Whether any class has a `convertElement` rule whose old name starts with this identifier.
     pub fn renames(&self, element: Symbol) -> bool {
         self.renamed_elements.contains(&element)
@@ -149,7 +154,7 @@ impl RuleSet {
             }
         }
         let keeps_its_name = *self.forward(new) == *new;
-        let is_mentioned = self.by_class.contains_key(&new.into());
+        let is_mentioned = self.mentions(new);
         if keeps_its_name && (is_mentioned || old_names.is_empty()) {
             old_names.retain(|old| **old != *new);
             old_names.insert(0, new.into());

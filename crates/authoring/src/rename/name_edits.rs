@@ -12,7 +12,7 @@ use moconv_driver::LoadedPackage;
 use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT};
 use moconv_parser::{NamePath, TextSize, Tree, ast};
 use moconv_plan::{Operation, plan};
-use moconv_project::{Db, InputFile, Project, ViewedPackage, parallel_map, set_package_set};
+use moconv_project::{Db, InputFile, PackageSetKey, Project, ViewedPackage, parallel_map, set_package_set};
 use moconv_resolve::{Class, FoundVia, PackageSet, Resolver};
 use moconv_rewrite::{class_edits, script_edits};
 use moconv_rules::{Anchor, Script};
@@ -71,7 +71,7 @@ fn package_set_before(library: &mut LoadedPackage, rename: &Rename) -> PackageSe
     }
     let missing = library.package_set.missing(db).clone();
     // The version only keeps this set apart from that of the loaded package. Its packages still have the stored text.
-    set_package_set(&mut library.db, TextVersion::STORED.next(), packages, missing)
+    set_package_set(&mut library.db, PackageSetKey::Version(TextVersion::STORED.next()), packages, missing)
 }
 
 struct FileEditor<'db> {

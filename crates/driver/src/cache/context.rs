@@ -16,7 +16,8 @@ use super::observed::Observed;
 use crate::reach::{FileNames, NameHash};
 use crate::run::Run;
 
-/// A hash of what concerns every file: the projects with their annotations, the installed libraries and the histories.
+/// A hash of what concerns every file: the projects with their annotations and upgrades, the installed libraries and
+/// the histories.
 pub(super) fn setup_hash(db: &dyn Db, run: Run<'_>) -> u64 {
     let mut hasher = Xxh3::new();
     for project in run.inputs.projects.values() {
@@ -30,6 +31,19 @@ pub(super) fn setup_hash(db: &dyn Db, run: Run<'_>) -> u64 {
             }
         }
     }
+    // These depend on the text of any file: on its names, on its `uses` annotation, and on whether it is broken.
+    for upgrade in run.selection.upgrades.values() {
+        let start = upgrade.start.as_ref().map(|start| (start.library, start.version.as_str(), start.source));
+        (upgrade.project, start, upgrade.inner_starts.len()).hash(&mut hasher);
+        for inner in &upgrade.inner_starts {
+            (db.files().path(inner.file), inner.class, inner.version.as_str()).hash(&mut hasher);
+        }
+    }
+    for obstacle in &run.selection.obstacles {
+        (obstacle.project, obstacle.library).hash(&mut hasher);
+    }
+    run.selection.staying.keys().collect::<Vec<_>>().hash(&mut hasher);
+    run.selection.libraries.values().map(|library| library.name.as_str()).collect::<Vec<_>>().hash(&mut hasher);
     for (name, path) in run.selection.catalog.candidates() {
         (name.as_str(), path).hash(&mut hasher);
     }

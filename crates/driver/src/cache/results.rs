@@ -9,7 +9,7 @@ use std::ffi::OsStr;
 use std::sync::Arc;
 
 use moconv_files::{EntryKind, FileKind};
-use moconv_project::{Db, InputFile, parallel_map};
+use moconv_project::{Db, FileSurvey, InputFile, parallel_map};
 use moconv_source::TextVersion;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -40,6 +40,7 @@ struct CachedFile {
     interface: FileInterface,
     /// Whether the result of some file depends on more of this file than its outlines.
     is_read_by_others: bool,
+    survey: Option<Arc<FileSurvey>>,
     result: Arc<FileResult>,
 }
 
@@ -85,6 +86,16 @@ impl Reuse {
 }
 
 impl CachedResults {
+    /// Gives the survey of each file that is known to be unchanged.
+    pub(crate) fn known_surveys<'a>(
+        &'a self,
+        detection: ChangeDetection<'a>,
+    ) -> impl Fn(&InputFile) -> Option<Arc<FileSurvey>> + Send + Sync {
+        let by_path: FxHashMap<&OsStr, &CachedFile> =
+            self.files.iter().map(|cached| (cached.observed.path.as_os_str(), &**cached)).collect();
+        move |file| by_path.get(file.path.as_os_str()).filter(|it| it.observed.is_untouched(detection))?.survey.clone()
+    }
+
     pub(crate) fn reuse(&self, db: &dyn Db, run: Run<'_>, detection: ChangeDetection<'_>) -> Reuse {
         let Some(context) = self.unchanged_context(db, run, detection) else { return Reuse::nothing(run) };
         let mut unmatched: FxHashMap<&OsStr, &Arc<CachedFile>> =
@@ -180,6 +191,7 @@ fn new_entry(db: &dyn Db, detection: ChangeDetection<'_>, file: &InputFile, resu
         stem: NameHash::of(file.stem()),
         interface,
         is_read_by_others: db.files().is_read_by_others(file.file),
+        survey: file.survey.clone(),
         result: result.clone(),
     }
 }

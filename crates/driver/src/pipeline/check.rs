@@ -153,15 +153,12 @@ fn converted_versions(db: &dyn Db, run: Run<'_>, project: ProjectId) -> Vec<Olde
 
 /// For each script of a library, the newest version that it converts. The newest of these comes first.
 fn published_versions(db: &dyn Db, library: &Library) -> Vec<OlderVersion> {
-    let mut starts: Vec<_> = library.steps.iter().filter(|step| step.source.is_some()).collect();
-    starts.sort_by(|a, b| b.from.cmp(&a.from));
-    starts.dedup_by(|a, b| a.manifest == b.manifest && a.range == b.range);
     let mut versions = Vec::new();
-    for start in starts.into_iter().take(MAX_OLDER_VERSIONS) {
-        let steps = library.scripts_from(db, &start.from).unwrap_or_default();
+    for start in library.script_starts().into_iter().take(MAX_OLDER_VERSIONS) {
+        let steps = library.scripts_from(db, start).unwrap_or_default();
         if !steps.is_empty() {
             let library = OldLibrary::new(db, library.name, ScriptStep::scripts(&steps), None);
-            versions.push(OlderVersion { version: Some(start.from.clone()), library, is_converted: false });
+            versions.push(OlderVersion { version: Some(start.clone()), library, is_converted: false });
         }
     }
     versions

@@ -1,19 +1,23 @@
 //! Takes one file through one step: gets its plan and its edits, and asks the history whether they may be applied.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Relation};
 use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT, decode};
 use moconv_journal::HistoryStatus;
 use moconv_plan::{Change, ChangeKind, plan};
-use moconv_project::{Db, InputFile, Mode, ProjectId, ScheduledStep, application, history_status, was_skipped};
-use moconv_rewrite::{Preview, ScriptEdit, class_edits, script_edits};
+use moconv_project::{
+    Db, InputFile, Mode, ProjectId, ScheduledStep, StartSource, Upgrade, application, history_status, was_skipped,
+};
+use moconv_rewrite::{Preview, ScriptEdit, class_edits, rewrite, script_edits};
 use moconv_rules::{Action, Anchor, Rule, Script};
 use moconv_source::parse;
 
 use super::file_conversion::{
     FileConversion, PendingChange, PendingDiagnostic, PendingPlace, StepChanges, with_ranges,
 };
+use super::mixed_versions::MixedVersions;
 use crate::run::Run;
 
 /// What a step would do to a file. The history may still forbid it.
@@ -45,12 +49,13 @@ pub(super) fn convert_file(db: &dyn Db, run: Run<'_>, step: &ScheduledStep, conv
     };
     let Some(&upgrade) = step.upgrades.get(project) else { return };
     let upgrade = &run.selection.upgrades[upgrade];
-    let is_for_other_files = upgrade.for_skipped_only.contains(&step.script) && !was_skipped(run.histories, file);
-    if conversion.result.is_skipped || is_for_other_files {
+    if conversion.result.is_skipped {
         return;
     }
+    let was_skipped = was_skipped(run.histories, file);
     let proposal = match file.kind {
-        FileKind::Model => convert_model(db, run, step, file, project),
+        FileKind::Model => convert_model(db, run, step, file, upgrade, was_skipped),
+        _ if !upgrade.needs(step.script, upgrade.inner_start_of_file(file), was_skipped) => None,
         FileKind::Script | FileKind::Encrypted => convert_simulation_script(db, run, step, conversion, project),
     };
     let Some(proposal) = proposal else { return };
@@ -109,21 +114,41 @@ fn convert_model(
     run: Run<'_>,
     step: &ScheduledStep,
     file: &InputFile,
-    project: ProjectId,
+    upgrade: &Upgrade,
+    was_skipped: bool,
 ) -> Option<Proposal> {
-    let (text, classes) = file.classes(db, step.package_set, &run.inputs.projects[project])?;
+    let (text, classes) = file.classes(db, step.package_set, &run.inputs.projects[upgrade.project])?;
+    let parsed = parse(db, text);
+    let numbered = classes.into_iter().zip(&parsed.classes).enumerate();
+    let needing = numbered
+        .filter(|&(number, _)| upgrade.needs(step.script, upgrade.inner_start(file, parsed, number), was_skipped));
+    let (classes, trees): (Vec<_>, Vec<_>) = needing.map(|(_, class_and_tree)| class_and_tree).unzip();
+    let mixed = run.selection.library_of(upgrade).map(|it| MixedVersions::new(db, step, upgrade, it, &classes));
+
     let mut proposal = Proposal::default();
-    for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
+    for (&class, syntax) in classes.iter().zip(trees) {
         let Some(plan) = plan(db, class) else { continue };
-        proposal.changes.edits.extend_from_slice(class_edits(db, class, Vec::new()));
+        let mut changes = Cow::Borrowed(&plan.changes[..]);
+        if let Some(mixed) = &mixed {
+            for held_back in mixed.held_back(class, plan) {
+                proposal.diagnostics.push(with_ranges(db, mixed.report(held_back), &syntax.tree));
+                changes.to_mut().retain(|change| change != held_back);
+            }
+        }
+        if changes.len() == plan.changes.len() {
+            proposal.changes.edits.extend_from_slice(class_edits(db, class, Vec::new()));
+        } else {
+            let operations = changes.iter().flat_map(|change| &change.operations);
+            proposal.changes.edits.extend(rewrite(&syntax.tree, text.source(db), operations));
+        }
         proposal.gained_libraries.extend(plan.gained_libraries.iter().map(ToString::to_string));
         proposal.diagnostics.extend(plan.diagnostics.iter().map(|it| with_ranges(db, it.clone(), &syntax.tree)));
-        for change in &plan.changes {
+        for change in changes.iter() {
             proposal.count(change.kind, change.rule.as_ref());
             if run.options.list_all_changes || change.kind == ChangeKind::ModifierRemoved {
-                proposal.changes.list(change, &plan.changes, &syntax.tree, text.source(db));
+                proposal.changes.list(change, &changes, &syntax.tree, text.source(db));
             }
-            if let Some(warning) = scaled_again(run, project, step.script, change) {
+            if let Some(warning) = scaled_again(run, upgrade, step.script, change) {
                 proposal.diagnostics.push(with_ranges(db, warning, &syntax.tree));
             }
         }
@@ -135,18 +160,18 @@ fn convert_model(
 ///
 /// This happens only with `--script` or `--from`. A rule such as `density = 1000*%density%` cannot tell an old value
 /// from a new one.
-fn scaled_again(run: Run<'_>, project: ProjectId, script: Script, change: &Change) -> Option<Diagnostic<Anchor>> {
-    if change.kind != ChangeKind::ModifierRecomputed {
+fn scaled_again(run: Run<'_>, upgrade: &Upgrade, script: Script, change: &Change) -> Option<Diagnostic<Anchor>> {
+    let is_by_flag = upgrade.start.as_ref().is_none_or(|start| start.source == StartSource::Given);
+    if change.kind != ChangeKind::ModifierRecomputed || !is_by_flag {
         return None;
     }
     let rule = change.rule.as_ref()?;
     let Action::Modifiers(modifiers) = &rule.action else { return None };
     let scaled = modifiers.rescaled().next()?;
     let library = run.selection.library_named(rule.class.head())?;
-    let used = run.inputs.used_version(project, library.name)?;
-    let has_scripts = library.steps.iter().any(|step| step.source.is_some());
+    let used = run.inputs.used_version(upgrade.project, library.name)?;
     let needs_a_script = library.route_from(used)?.iter().any(|step| step.source.is_some());
-    if needs_a_script || !has_scripts {
+    if needs_a_script || !library.has_scripts() {
         return None;
     }
     let message =

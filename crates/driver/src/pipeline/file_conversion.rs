@@ -9,13 +9,12 @@ use std::sync::Arc;
 use moconv_diagnostics::{Diagnostic, Fix, LineIndex, Location};
 use moconv_parser::{TextRange, Tree};
 use moconv_plan::{Change, ChangeKind};
-use moconv_project::{Db, InputFile, Mode};
+use moconv_project::{Db, InputFile, Mode, Preflight};
 use moconv_rewrite::{Preview, preview};
 use moconv_rules::{Anchor, Rule, Script, rule_location};
 use moconv_source::{Edit, InvalidEdit, TextVersion, range_after, range_before};
 
 use crate::outcome::{AppliedRule, ChangeRecord, FileResult, StepEdits, invalid_edit};
-use crate::preflight::Preflight;
 
 /// A place of a diagnostic, before it is known how the later steps change the text.
 #[derive(Clone)]
@@ -206,7 +205,7 @@ impl<'a> FileConversion<'a> {
         self.result.edits.iter().filter(move |step| step.version >= version)
     }
 
-    fn stored_range(&self, version: TextVersion, range: TextRange) -> TextRange {
+    pub(super) fn stored_range(&self, version: TextVersion, range: TextRange) -> TextRange {
         self.edits_before(version).rfold(range, |range, step| range_before(range, &step.edits))
     }
 

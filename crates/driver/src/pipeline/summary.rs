@@ -8,6 +8,7 @@ use moconv_journal::LibraryVersions;
 use moconv_project::{InputFile, Mode};
 use rustc_hash::FxHashSet;
 
+use super::class_results::class_results;
 use crate::outcome::{ChangedFile, FileResult, NewestVersion, Outcome, Upgraded};
 use crate::run::Run;
 
@@ -30,6 +31,8 @@ pub(super) fn summarize(
     let mut outcome = Outcome {
         diagnostics,
         upgrades: upgrades(run),
+        classes: class_results(run, &results),
+        unchecked_libraries: unchecked_libraries(run),
         newest_versions: newest_versions(run),
         model_files: run.inputs.files.iter().filter(|file| is_counted(file)).count(),
         ..Outcome::default()
@@ -50,8 +53,13 @@ pub(super) fn summarize(
 
 fn run_diagnostics(run: Run<'_>, notes: Vec<Diagnostic>, results: &[Arc<FileResult>]) -> Vec<Diagnostic> {
     let inputs = run.inputs;
-    let mut diagnostics =
-        [&inputs.listing_errors[..], &inputs.notes, &run.selection.notes, &run.schedule.notes, &notes].concat();
+    let of_staying: Vec<Diagnostic> = run.selection.staying.values().flat_map(|it| it.errors.clone()).collect();
+    let is_of_staying = |error: &Diagnostic| of_staying.iter().any(|it| it.message == error.message);
+    let mut diagnostics: Vec<Diagnostic> =
+        inputs.listing_errors.iter().filter(|it| !is_of_staying(it)).cloned().collect();
+    diagnostics.extend(of_staying);
+    diagnostics.extend(run.selection.obstacles.iter().flat_map(|obstacle| obstacle.errors.clone()));
+    diagnostics.extend([&inputs.notes[..], &run.selection.notes, &run.schedule.notes, &notes].concat());
     if run.options.mode.converts() {
         let is_gone = |path: &std::path::Path| inputs.covers(path) && inputs.files.iter().all(|it| *it.path != *path);
         diagnostics.extend(run.histories.lost_skipped(is_gone));
@@ -85,6 +93,11 @@ fn file_diagnostics(results: &[Arc<FileResult>]) -> Vec<Diagnostic> {
         diagnostics.push(diagnostic.clone());
     }
     diagnostics
+}
+
+fn unchecked_libraries(run: Run<'_>) -> Vec<String> {
+    let notes = run.selection.notes.iter().filter(|note| note.code == Code::LibraryNotFound);
+    notes.filter_map(|note| note.subject.clone()).collect()
 }
 
 fn upgrades(run: Run<'_>) -> Vec<Upgraded> {
@@ -125,7 +138,9 @@ fn start_versions(run: Run<'_>, file: &InputFile) -> LibraryVersions {
     let Some(project) = file.project else { return versions };
     for upgrade in run.selection.upgrades_of(project).filter(|upgrade| !upgrade.steps.is_empty()) {
         if let Some(start) = &upgrade.start {
-            versions.insert(run.selection.libraries[start.library].name.to_string(), start.version.to_string());
+            let inner = upgrade.inner_start_of_file(file).filter(|inner| inner.scripts.is_some());
+            let version = inner.map_or(&start.version, |inner| &inner.version);
+            versions.insert(run.selection.libraries[start.library].name.to_string(), version.to_string());
         }
     }
     versions

@@ -1,17 +1,17 @@
-//! Decides what the `uses` annotation of a project says after the run.
+//! Decides what the `uses` annotations of a project say after the run.
 
 use moconv_parser::Symbol;
 use moconv_plan::{UsesUpdate, uses_changes};
-use moconv_project::{Db, ProjectId};
+use moconv_project::{Db, ProjectId, StartSource, Upgrade};
 use moconv_rewrite::rewrite;
 use moconv_rules::{Manifest, Version};
-use moconv_source::parse;
+use moconv_source::{FileId, parse};
 
 use super::file_conversion::{FileConversion, StepChanges};
 use super::project_result::ProjectResult;
 use crate::run::Run;
 
-/// Makes the last edits of the top file of a project.
+/// Makes the last edits of a file that has a `uses` annotation, or that is the top file of its project.
 pub(super) fn update_uses(
     db: &dyn Db,
     run: Run<'_>,
@@ -20,19 +20,29 @@ pub(super) fn update_uses(
     conversion: &mut FileConversion<'_>,
 ) {
     let project = &run.inputs.projects[id];
-    if project.is_partial || conversion.result.is_skipped || run.selection.upgrades_of(id).next().is_none() {
+    let file = conversion.file.file;
+    if conversion.result.is_skipped || run.selection.upgrades_of(id).next().is_none() {
         return;
     }
     let version = run.schedule.final_version();
-    let text = db.files().text(db, project.file, version);
+    let text = db.files().text(db, file, version);
+    let mut top_level = project.classes.iter();
     let mut step = StepChanges::default();
-    for (class, stored) in parse(db, text).top_level().zip(&project.classes) {
-        // Such a class follows the annotation of its host, and gets none of its own.
-        if stored.manifest.uses.is_empty() && (project.host.is_some() || !project.within.is_empty()) {
+    for (number, class) in parse(db, text).classes.iter().enumerate() {
+        let stored = if file == project.file && class.parent.is_none() { top_level.next() } else { None };
+        let update = if project.inner_uses.iter().any(|inner| inner.file == file && inner.class == number) {
+            inner_update(db, run, id, result, file, number)
+        } else if let Some(stored) = stored {
+            // Such a class follows the annotation of its host, and gets none of its own.
+            let follows = stored.manifest.uses.is_empty() && (project.host.is_some() || !project.within.is_empty());
+            if follows || project.is_partial {
+                continue;
+            }
+            wanted_update(db, run, id, result, &stored.manifest)
+        } else {
             continue;
-        }
-        let Some(syntax) = class.tree.class() else { continue };
-        let changes = uses_changes(syntax, &wanted_update(db, run, id, result, &stored.manifest));
+        };
+        let changes = uses_changes(&class.tree, text.source(db), &update);
         step.edits.extend(rewrite(&class.tree, text.source(db), changes.iter().flat_map(|change| &change.operations)));
         for change in &changes {
             step.kinds.push(change.kind);
@@ -44,16 +54,45 @@ pub(super) fn update_uses(
     conversion.apply(db, version, None, step);
 }
 
+/// The annotation of a class further in gains no entries.
+fn inner_update(
+    db: &dyn Db,
+    run: Run<'_>,
+    id: ProjectId,
+    result: &ProjectResult,
+    file: FileId,
+    class: usize,
+) -> UsesUpdate {
+    let mut set = Vec::new();
+    for upgrade in run.selection.upgrades_of(id) {
+        if upgrade.inner_start_at(file, class).is_some_and(|inner| inner.is_raised)
+            && let Some(library) = run.selection.library_of(upgrade)
+            && let Some(target) = &library.target
+        {
+            set.push((library.name, target.to_string()));
+        }
+    }
+    let remove = if run.inputs.projects[id].is_partial { Vec::new() } else { unused_libraries(db, run, id, result) };
+    UsesUpdate { set, remove }
+}
+
+/// Whether only a new annotation would keep a later run from asking for the version again.
+fn is_inferred_and_converted(upgrade: &Upgrade) -> bool {
+    let is_inferred = |source| matches!(source, StartSource::Inferred | StartSource::Mixed);
+    upgrade.start.as_ref().is_some_and(|start| is_inferred(start.source)) && !upgrade.own_scripts.is_empty()
+}
+
 fn wanted_update(db: &dyn Db, run: Run<'_>, id: ProjectId, result: &ProjectResult, manifest: &Manifest) -> UsesUpdate {
     let is_listed = |name: Symbol| manifest.uses.iter().any(|used| used.library == name);
     let is_named = |name: Symbol| result.libraries.contains(&name);
     let mut set: Vec<(Symbol, String)> = Vec::new();
 
     let mut last_target = None;
-    for library in run.selection.upgrades_of(id).filter_map(|upgrade| run.selection.library_of(upgrade)) {
+    for upgrade in run.selection.upgrades_of(id) {
+        let Some(library) = run.selection.library_of(upgrade) else { continue };
         let Some(target) = &library.target else { continue };
         last_target = Some(target);
-        if manifest.used(library.name) != Some(target) && (is_listed(library.name) || is_named(library.name)) {
+        if is_listed(library.name) || is_named(library.name) || is_inferred_and_converted(upgrade) {
             set.push((library.name, target.to_string()));
         }
     }
@@ -72,11 +111,16 @@ fn wanted_update(db: &dyn Db, run: Run<'_>, id: ProjectId, result: &ProjectResul
         }
     }
 
-    // A skipped file may still name a library that the others no longer do.
-    let mut remove = run.selection.absorbed_libraries(db);
-    remove.retain(|&name| !is_named(name) && !result.has_skipped_files);
+    let remove = unused_libraries(db, run, id, result);
     set.retain(|(name, _)| !remove.contains(name));
     UsesUpdate { set, remove }
+}
+
+/// The libraries that an upgrade of the project has absorbed. A skipped file may still name one that the others do not.
+fn unused_libraries(db: &dyn Db, run: Run<'_>, id: ProjectId, result: &ProjectResult) -> Vec<Symbol> {
+    let mut absorbed = run.selection.absorbed_by(db, run.selection.upgrades_of(id));
+    absorbed.retain(|name| !result.libraries.contains(name) && !result.has_skipped_files);
+    absorbed
 }
 
 /// A library that rules move classes into is usually published with the converted library, under the same version.

@@ -22,7 +22,7 @@ fn update(body: &str) -> String {
         _ => panic!("unexpected {operation:?}"),
     };
     let update = UsesUpdate { set: vec![(Symbol::new("Lib"), "2".to_owned())], remove: vec![Symbol::new("Old")] };
-    let changes = uses_changes(tree.class().unwrap(), &update);
+    let changes = uses_changes(tree, &text, &update);
     changes.iter().flat_map(|change| &change.operations).map(describe).collect::<Vec<_>>().join("\n")
 }
 

@@ -21,7 +21,7 @@ pub(super) enum Exclusion {
 
 /// All paths are canonical.
 pub(super) struct Bounds {
-    given: Vec<PathBuf>,
+    pub(super) given: Vec<PathBuf>,
     /// The given paths that the search does not reach from another one.
     pub(super) starts: Vec<PathBuf>,
     pub(super) library_paths: Vec<PathBuf>,

@@ -12,16 +12,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use la_arena::{Arena, Idx};
+use la_arena::{Arena, ArenaMap, Idx};
 use moconv_diagnostics::Diagnostic;
-use moconv_files::{FileKind, class_stem};
+use moconv_files::{FileKind, class_stem, distance, package_folder};
 use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{Class, PackageId, PackageSet};
-use moconv_rules::{Manifest, Version};
+use moconv_rules::{Manifest, Use, Version};
 use moconv_source::{FileId, Text, classes_in, parse};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::LinkedFile;
+use super::survey::{FileSurvey, InnerUses};
 use crate::db::Db;
 
 pub type ProjectId = Idx<Project>;
@@ -38,6 +39,11 @@ pub struct Project {
     pub host: Option<ProjectId>,
     /// Whether only some of its files are inputs.
     pub is_partial: bool,
+    /// The errors for those of its folders that could not be listed or reached.
+    pub listing_errors: Vec<Diagnostic>,
+    /// The identifiers by which its code may name a top-level class. This and the next field come from the survey.
+    pub first_names: FxHashSet<Symbol>,
+    pub inner_uses: Vec<InnerUses>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +56,26 @@ impl Project {
     /// The name of its first class.
     pub fn name(&self) -> Option<Symbol> {
         Some(self.classes.first()?.name)
+    }
+
+    /// The name by which the user knows it, also if its file holds no class.
+    pub fn shown_name(&self) -> Symbol {
+        self.name().unwrap_or_else(|| Symbol::new(&class_stem(&self.path).to_string_lossy()))
+    }
+
+    /// Its folder, or its only file.
+    pub fn place(&self) -> &Path {
+        package_folder(&self.path).unwrap_or(&self.path)
+    }
+
+    /// The entries of the `uses` annotations of its top-level classes.
+    pub fn uses(&self) -> impl Iterator<Item = &Use> + Clone {
+        self.classes.iter().flat_map(|class| &class.manifest.uses)
+    }
+
+    /// Those entries, and the entries of the classes further in.
+    pub fn all_uses(&self) -> impl Iterator<Item = &Use> + Clone {
+        self.uses().chain(self.inner_uses.iter().flat_map(|inner| &inner.uses))
     }
 
     pub fn has_class(&self, name: Symbol) -> bool {
@@ -73,6 +99,8 @@ pub struct InputFile {
     pub enclosing: Arc<[EnclosingPackage]>,
     /// `None` if `path` is the real path of the file.
     pub linked: Option<Arc<LinkedFile>>,
+    /// `None` for a script, and in a run that converts nothing.
+    pub survey: Option<Arc<FileSurvey>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -168,6 +196,8 @@ impl InputFile {
 pub struct Inputs {
     /// The given paths in canonical form, without those that the search reaches from another one.
     pub paths: Vec<PathBuf>,
+    /// Those other given paths.
+    pub inner_paths: Vec<PathBuf>,
     /// The paths given with `-L`, in canonical form.
     pub library_paths: Vec<PathBuf>,
     pub projects: Arena<Project>,
@@ -225,6 +255,41 @@ impl Inputs {
         })
     }
 
+    /// Whether a project lies inside the folder of its host.
+    pub fn is_resource(&self, project: ProjectId) -> bool {
+        let Project { host, path, .. } = &self.projects[project];
+        host.and_then(|host| package_folder(&self.projects[host].path)).is_some_and(|folder| path.starts_with(folder))
+    }
+
+    /// Those of `candidates` that are nearest to a project. There are several only if they are equally near.
+    pub fn nearest(&self, to: ProjectId, candidates: &[ProjectId]) -> Vec<ProjectId> {
+        let distance_of = |&candidate: &ProjectId| distance(&self.projects[to].path, &self.projects[candidate].path);
+        let least = candidates.iter().map(distance_of).min();
+        candidates.iter().copied().filter(|candidate| Some(distance_of(candidate)) == least).collect()
+    }
+
+    /// The projects that define each top-level name.
+    pub fn projects_by_name(&self) -> FxHashMap<Symbol, Vec<ProjectId>> {
+        let mut by_name: FxHashMap<Symbol, Vec<ProjectId>> = FxHashMap::default();
+        for (id, project) in self.projects.iter().filter(|(_, project)| project.within.is_empty()) {
+            for class in &project.classes {
+                by_name.entry(class.name).or_default().push(id);
+            }
+        }
+        by_name
+    }
+
+    /// The files of each project. A project that takes no part in the run has no entry.
+    pub fn files_by_project(&self) -> ArenaMap<ProjectId, Vec<&InputFile>> {
+        let mut by_project: ArenaMap<ProjectId, Vec<&InputFile>> = ArenaMap::new();
+        for file in &self.files {
+            if let Some(project) = file.project {
+                by_project.entry(project).or_default().push(file);
+            }
+        }
+        by_project
+    }
+
     pub fn project_of(&self, file: &InputFile) -> Option<&Project> {
         Some(&self.projects[file.project?])
     }
@@ -250,7 +315,7 @@ impl Inputs {
     }
 
     /// A project, its host, the host of that, and so on.
-    fn with_hosts(&self, project: ProjectId) -> impl Iterator<Item = ProjectId> {
+    pub fn with_hosts(&self, project: ProjectId) -> impl Iterator<Item = ProjectId> {
         std::iter::successors(Some(project), |&id| self.projects[id].host)
     }
 
@@ -260,7 +325,10 @@ impl Inputs {
         let left_out: Vec<ProjectId> = ids.filter(|&id| self.with_hosts(id).any(|host| host == project)).collect();
         self.files.retain(|file| file.project.is_none_or(|id| !left_out.contains(&id)));
         for id in left_out {
-            self.projects[id].classes.clear();
+            let project = &mut self.projects[id];
+            project.classes.clear();
+            project.first_names.clear();
+            project.inner_uses.clear();
         }
     }
 }

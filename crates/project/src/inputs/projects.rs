@@ -6,7 +6,7 @@ use std::sync::Arc;
 use moconv_rules::Manifest;
 use moconv_source::{parse, stored_text};
 
-use super::model::{Inputs, Project, ProjectId, TopLevelClass};
+use super::model::{Inputs, ProjectId, TopLevelClass};
 use crate::db::{Db, parallel_map};
 
 /// Fills in the classes and the `within` clause of each project.
@@ -28,15 +28,17 @@ pub(super) fn read_top_files(db: &dyn Db, inputs: &mut Inputs) {
 
 /// A file whose `within` clause names another project uses the libraries of that project.
 pub(super) fn find_hosts_by_name(inputs: &mut Inputs) {
+    let mut by_name = inputs.projects_by_name();
+    for candidates in by_name.values_mut() {
+        candidates.retain(|&id| inputs.projects[id].host.is_none());
+    }
     let ids: Vec<ProjectId> = inputs.projects.iter().map(|(id, _)| id).collect();
     for id in ids {
         let project = &inputs.projects[id];
-        if project.host.is_some() || project.within.is_empty() {
-            continue;
+        if project.host.is_none()
+            && let Some(candidates) = by_name.get(&project.within.head())
+        {
+            inputs.projects[id].host = inputs.nearest(id, candidates).first().copied();
         }
-        let is_host =
-            |other: &Project| other.within.is_empty() && other.host.is_none() && other.has_class(project.within.head());
-        let host = inputs.projects.iter().find(|(_, other)| is_host(other)).map(|(host, _)| host);
-        inputs.projects[id].host = host;
     }
 }

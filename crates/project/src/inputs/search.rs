@@ -14,6 +14,7 @@ use moconv_files::{Entry, EntryKind, FileKind, is_generated_by_qt, is_hidden, pa
 use moconv_parser::{NamePath, Symbol};
 use moconv_source::{Folder, stored_text};
 use moconv_verify::missing_content;
+use rustc_hash::FxHashSet;
 
 use super::bounds::{Bounds, Exclusion};
 use super::letter_case::collisions;
@@ -78,6 +79,7 @@ impl<'a> Search<'a> {
             bounds,
             inputs: Inputs {
                 paths: bounds.starts.clone(),
+                inner_paths: bounds.given.iter().filter(|path| !bounds.starts.contains(path)).cloned().collect(),
                 library_paths: bounds.library_paths.clone(),
                 ..Inputs::default()
             },
@@ -122,7 +124,17 @@ impl<'a> Search<'a> {
 
     fn new_project(&self, path: &Arc<Path>, host: Option<ProjectId>) -> Project {
         let file = self.db.files().id(path);
-        Project { file, path: path.clone(), classes: Vec::new(), within: NamePath::default(), host, is_partial: false }
+        Project {
+            file,
+            path: path.clone(),
+            classes: Vec::new(),
+            within: NamePath::default(),
+            host,
+            is_partial: false,
+            listing_errors: Vec::new(),
+            first_names: FxHashSet::default(),
+            inner_uses: Vec::new(),
+        }
     }
 
     /// Returns the project of the file. A model that no package encloses starts a new project.
@@ -135,7 +147,15 @@ impl<'a> Search<'a> {
             project = Some(self.inputs.projects.alloc(own_project));
         }
         let linked = context.link.clone().map(|link| Arc::new(LinkedFile { real_path: link.real_path(&path), link }));
-        self.inputs.files.push(InputFile { file, path, kind, project, enclosing: context.enclosing.clone(), linked });
+        self.inputs.files.push(InputFile {
+            file,
+            path,
+            kind,
+            project,
+            enclosing: context.enclosing.clone(),
+            linked,
+            survey: None,
+        });
         project
     }
 
@@ -155,6 +175,9 @@ impl<'a> Search<'a> {
 
     /// Reports a folder whose content is unknown. In a package, it may be a member.
     fn report_hidden(&mut self, folder: &Path, context: &FolderContext, error: Diagnostic) {
+        if let Some(project) = context.project {
+            self.inputs.projects[project].listing_errors.push(error.clone());
+        }
         self.inputs.listing_errors.push(error);
         if !context.enclosing.is_empty() {
             self.inputs.hidden_members.extend(folder.file_name().map(|name| Symbol::new(&name.to_string_lossy())));

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use la_arena::Arena;
-use moconv_diagnostics::Failure;
+use moconv_diagnostics::{Code, Failure};
 use moconv_parser::Symbol;
 use moconv_rules::Version;
 
@@ -18,6 +18,8 @@ pub(crate) struct Gathered {
     pub(crate) libraries: Arena<Library>,
     /// The wanted libraries that are not installed.
     pub(crate) missing: Vec<Symbol>,
+    /// The libraries that `--to` holds at a version from which no steps lead to an installed one.
+    pub(crate) held: Vec<Symbol>,
 }
 
 pub(crate) fn gather_libraries(
@@ -29,6 +31,7 @@ pub(crate) fn gather_libraries(
 ) -> Result<Gathered, Failure> {
     let mut libraries = Vec::new();
     let mut missing = Vec::new();
+    let mut held = Vec::new();
     let mut seen = Vec::new();
     let mut has_read_given = false;
     while let Some(name) = wanted.pop_front() {
@@ -59,11 +62,18 @@ pub(crate) fn gather_libraries(
             drop_newer_pre_releases(options, inputs, catalog, &libraries, &mut installs);
         }
         let target = version_for(&options.to, name).or_else(|| used_target(options, inputs, &libraries, &installs));
-        let library = Library::new(db, installs, target.as_ref())?;
+        let is_in_uses = inputs.classes().any(|class| class.manifest.used(name) == target.as_ref());
+        let library = match Library::new(db, installs, target.as_ref()) {
+            Err(errors) if is_in_uses && errors.iter().all(|error| error.code == Code::NoPath) => {
+                held.push(name);
+                continue;
+            }
+            library => library?,
+        };
         wanted.extend(library.installs.iter().flat_map(|install| &install.manifest.uses).map(|used| used.library));
         libraries.push(library);
     }
-    Ok(Gathered { libraries: in_dependency_order(libraries), missing })
+    Ok(Gathered { libraries: in_dependency_order(libraries), missing, held })
 }
 
 /// A development version that happens to be installed must not become the target. It stays if there is no other

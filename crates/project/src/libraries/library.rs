@@ -2,19 +2,19 @@
 
 use la_arena::Idx;
 use moconv_diagnostics::{Code, Diagnostic, Failure, Location, Relation};
-use moconv_parser::Symbol;
-use moconv_rules::{Script, Source, Step, Version, known_steps, route};
+use moconv_parser::{Symbol, SyntaxError};
+use moconv_rules::{Script, Source, Step, StepEnd, Version, known_steps, route};
 use moconv_shims::OldLibrary;
 use moconv_source::{FileId, parse, stored_text};
 
 use super::catalog::Install;
-use super::scripts::{load_script, script_path};
+use super::scripts::{load_published_script, load_script};
 use crate::db::Db;
 
 /// The largest number of steps between two versions.
 pub const MAX_STEPS: usize = 1000;
 /// How many steps, and how many versions of one step, an error lists.
-const STEPS_SHOWN: usize = 30;
+const STEPS_SHOWN: usize = 12;
 
 pub type LibraryId = Idx<Library>;
 
@@ -59,7 +59,10 @@ impl Library {
             steps_after_target: Vec::new(),
         };
         let Some(target) = target else { return Ok(library) };
-        let Some(chosen) = library.install_for(target) else {
+        // If the published steps end before the installed version, that version is still the best one for lookup.
+        let is_end_of_a_step = library.steps.iter().any(|step| step.to == *target);
+        let next_install = library.installs.iter().rfind(|it| is_end_of_a_step && it.version() > Some(target));
+        let Some(chosen) = library.install_for(target).or(next_install) else {
             let message = format!("version {target} of {} is not installed, and no step ends there", library.name);
             return Err(library.no_path(message).into());
         };
@@ -73,6 +76,28 @@ impl Library {
         let is_reachable = |to: &Version| route(&self.steps, version, to).is_some();
         let exact = self.installs.iter().find(|install| install.version() == Some(version));
         exact.or_else(|| self.installs.iter().rfind(|install| install.version().is_some_and(is_reachable)))
+    }
+
+    /// Whether any of its steps has rules.
+    pub fn has_scripts(&self) -> bool {
+        self.steps.iter().any(|step| step.source.is_some())
+    }
+
+    /// For each script, the newest version that it converts. The newest of these comes first.
+    pub fn script_starts(&self) -> Vec<&Version> {
+        let mut starts: Vec<&Step> = self.steps.iter().filter(|step| step.source.is_some()).collect();
+        starts.sort_by(|a, b| b.from.cmp(&a.from));
+        starts.dedup_by(|a, b| a.from == b.from || (a.manifest == b.manifest && a.source == b.source));
+        starts.into_iter().map(|step| &step.from).collect()
+    }
+
+    /// The newest version before the target to which steps lead from `from`.
+    pub(crate) fn furthest_from(&self, from: &Version) -> Option<&Version> {
+        let mut ends: Vec<&Version> = self.steps.iter().map(|step| &step.to).collect();
+        ends.retain(|&end| from < end && Some(end) < self.target.as_ref());
+        ends.sort_unstable();
+        ends.dedup();
+        ends.into_iter().rfind(|end| route(&self.steps, from, end).is_some())
     }
 
     /// The steps from a version to the target.
@@ -109,7 +134,7 @@ impl Library {
         let install = self.install_that_declares(step);
         let script = match source {
             Source::Change(position) => load_script(db, &install.path, Some((self.name, *position))),
-            Source::Script(name) => script_path(db, install, name).and_then(|path| load_script(db, &path, None)),
+            Source::Script(name) => load_published_script(db, install, name),
         };
         script.map_err(|mut errors| {
             for error in &mut errors {
@@ -132,11 +157,33 @@ impl Library {
         &self.installs[step.manifest.0]
     }
 
-    fn step_location(&self, db: &dyn Db, step: &Step) -> Location {
+    pub(crate) fn step_location(&self, db: &dyn Db, step: &Step) -> Location {
         stored_text(db, &self.install_that_declares(step).path).location(db, step.range)
     }
 
-    /// Fails if an annotation gives two different conversions for a version on the route.
+    /// Fails if the route passes a version at which a malformed entry of an annotation may start.
+    pub(crate) fn check_complete(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Failure> {
+        let is_passed = |version: &Version| route.iter().any(|step| step.from < *version && *version < step.to);
+        for install in self.installs.iter().filter(|install| route.iter().any(|it| install.version() > Some(&it.from)))
+        {
+            let manifest = &install.manifest;
+            let Some(lost) = manifest.lost_steps.iter().find(|it| it.from.is_empty() || it.from.iter().any(is_passed))
+            else {
+                continue;
+            };
+            let errors = manifest.errors.iter().filter(|error| error.range == lost.range);
+            let help = "a conversion would skip the rules of this entry; correct it, or give the scripts with --script";
+            return Err(errors.map(|error| self.malformed_entry(db, install, error).help(help)).collect());
+        }
+        Ok(())
+    }
+
+    fn malformed_entry(&self, db: &dyn Db, install: &Install, error: &SyntaxError) -> Diagnostic {
+        let message = format!("the `conversion` annotation of {} is malformed: {}", self.name, error.message);
+        Diagnostic::new(Code::BadAnnotation, message).at(stored_text(db, &install.path).location(db, error.range))
+    }
+
+    /// Fails if an annotation gives two different conversions for a step of the route.
     pub(crate) fn check_unambiguous(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Failure> {
         for step in route {
             let contradicts = |other: &&Step| {
@@ -164,11 +211,7 @@ impl Library {
             if let Some(error) = parse(db, text).errors.first() {
                 syntax_errors.push(Diagnostic::new(Code::Syntax, &error.message).at(text.location(db, error.range)));
             }
-            for error in &install.manifest.errors {
-                let message = format!("the `conversion` annotation of {} is malformed: {}", self.name, error.message);
-                malformed_entries
-                    .push(Diagnostic::new(Code::BadAnnotation, message).at(text.location(db, error.range)));
-            }
+            malformed_entries.extend(install.manifest.errors.iter().map(|it| self.malformed_entry(db, install, it)));
         }
         [syntax_errors, malformed_entries].concat()
     }
@@ -185,13 +228,17 @@ impl Library {
         if self.steps.is_empty() {
             return diagnostic.help("the library declares no conversion");
         }
-        let mut list = "these steps exist:".to_owned();
-        let entries = self.steps.chunk_by(|a, b| a.manifest == b.manifest && a.to == b.to && a.source == b.source);
-        for entry in entries.take(STEPS_SHOWN) {
+        let stated: Vec<&Step> = self.steps.iter().filter(|step| step.end != StepEnd::Gap).collect();
+        let mut entries = Vec::new();
+        for entry in stated.chunk_by(|a, b| a.manifest == b.manifest && a.to == b.to && a.source == b.source) {
             let from: Vec<&str> = entry.iter().take(STEPS_SHOWN).map(|step| step.from.as_str()).collect();
-            list += &format!("\n  {} → {}", from.join(", "), entry[0].to);
+            entries.push(format!("{} → {}", from.join(", "), entry[0].to));
         }
-        diagnostic.help(list)
+        if entries.len() > STEPS_SHOWN {
+            let hidden = entries.len() - STEPS_SHOWN;
+            entries.splice(STEPS_SHOWN / 2..STEPS_SHOWN / 2 + hidden, [format!("({hidden} more)")]);
+        }
+        diagnostic.help(format!("these steps exist:\n  {}", entries.join("\n  ")))
     }
 
     /// The version of this library that code sees if it still needs the steps `remaining`. It is `None` if that code

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use moconv_diagnostics::{Code, Diagnostic, Message, Severity, message};
 use moconv_files::{EntryKind, is_archive};
 use moconv_parser::Symbol;
+use moconv_rules::rule_set;
 
 use super::catalog::{Catalog, Place, Unusable};
 use super::library::Library;
@@ -37,7 +38,9 @@ pub(crate) fn library_not_found(
             .help(message![reason.message, ", and moconv cannot read an encrypted library"])
             .help("get its source, or give its conversion script with --script");
     }
-    match names.iter().find_map(|&name| likely_mistake(db, catalog, &inputs.library_paths, name)) {
+    let hint =
+        |name| absorbed_by(db, catalog, name).or_else(|| likely_mistake(db, catalog, &inputs.library_paths, name));
+    match names.iter().copied().find_map(hint) {
         Some(hint) => error.help(hint),
         None => error
             .help(format!("download the version of {listed} that you want, and give its folder with -L"))
@@ -77,6 +80,30 @@ pub(crate) fn unusable_installs(
             .push(reason.with_severity(severity).help(format!("this copy of the library {name} cannot be used")));
     }
     diagnostics
+}
+
+/// A hint if a library given with `-L` has taken in the library `name`.
+fn absorbed_by(db: &dyn Db, catalog: &Catalog, name: Symbol) -> Option<Message> {
+    for (other, _) in catalog.in_place(Place::Given) {
+        let installs = catalog.installs(db, other);
+        if installs.is_empty() {
+            continue;
+        }
+        let Ok(library) = Library::new(db, installs, None) else { continue };
+        for start in library.script_starts() {
+            let Some(first) = library.scripts_from(db, start).and_then(|steps| steps.first().copied()) else {
+                continue;
+            };
+            if let Some(new_name) = rule_set(db, first.script).target(&[name]) {
+                let hint = format!(
+                    "{name} is now `{new_name}`; to convert to that, give the version of {other} that the models are \
+                     written for, as in `--from {other}={start}`"
+                );
+                return Some(hint.into());
+            }
+        }
+    }
+    None
 }
 
 /// A hint if the name or a `-L` path is nearly right.

@@ -6,6 +6,7 @@ use std::path::Path;
 use moconv_diagnostics::{Diagnostic, Failure, Severity};
 use moconv_files::containing_folder;
 use moconv_parser::Symbol;
+use rustc_hash::FxHashSet;
 
 use super::catalog::{Catalog, Place, entry_stem, library_name};
 use crate::db::Db;
@@ -49,8 +50,10 @@ pub(crate) fn catalog_for(
 /// that is named like a used library, and it never adds a version to a library that `-L` gives.
 fn add_libraries_beside(db: &dyn Db, inputs: &Inputs, used: &[Symbol], catalog: &mut Catalog) -> Result<(), Failure> {
     let is_given = |catalog: &Catalog, name| catalog.in_place(Place::Given).any(|(given, _)| given == name);
-    let mut wanted = used.to_vec();
-    wanted.retain(|&name| !is_given(catalog, name) && !inputs.classes().any(|class| class.name == name));
+    let own_names = inputs.projects_by_name();
+    let in_code = inputs.projects.values().flat_map(|project| &project.first_names);
+    let mut wanted: FxHashSet<Symbol> = used.iter().chain(in_code).copied().collect();
+    wanted.retain(|&name| !is_given(catalog, name) && !own_names.contains_key(&name));
     if wanted.is_empty() {
         return Ok(());
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Code, Diagnostic, Failure, Severity, message};
-use moconv_files::containing_folder;
+use moconv_files::{EntryKind, containing_folder, is_hidden, package_folder};
 use moconv_parser::{NamePath, Symbol};
 use moconv_rules::{Script, rule_set};
 use percent_encoding::percent_decode_str;
@@ -37,6 +37,37 @@ pub fn load_script(db: &dyn Db, path: &Path, change: Option<(Symbol, u32)>) -> R
     Err(shown
         .map(|error| Diagnostic::new(Code::BadScript, &error.message).at(text.location(db, error.range)))
         .collect())
+}
+
+/// Loads the script that `script="…"` names. If it is not there, the error names the files that may be meant.
+pub(crate) fn load_published_script(db: &dyn Db, install: &Install, name: &str) -> Result<Script, Failure> {
+    let path = script_path(db, install, name)?;
+    let mut errors = match load_script(db, &path, None) {
+        Err(errors) if !db.files().storage().exists(&path) => errors,
+        result => return result,
+    };
+    if let (Some(error), Some(folder)) = (errors.first_mut(), package_folder(&install.path)) {
+        for other in files_named_like(db, folder, &path) {
+            error.help.push(message!["the library has `", &other, "`; if that is the script, give it with --script"]);
+        }
+    }
+    Err(errors)
+}
+
+/// The files at any depth below `folder` that have the file name of `path`, in any letter case.
+fn files_named_like(db: &dyn Db, folder: &Path, path: &Path) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    let mut pending = vec![folder.to_owned()];
+    while let Some(folder) = pending.pop() {
+        for entry in entries(db, &folder).iter().filter(|entry| !entry.is_link && !is_hidden(&entry.name)) {
+            if entry.kind == EntryKind::Folder {
+                pending.push(folder.join(&entry.name));
+            } else if path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(&entry.name)) {
+                found.push(folder.join(&entry.name));
+            }
+        }
+    }
+    found
 }
 
 /// A warning for each of these scripts that has no text at all. It is valid, but more likely damaged than meant.

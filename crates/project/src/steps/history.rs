@@ -108,7 +108,7 @@ fn with_script_to_apply<T>(
 ) -> T {
     let fingerprint = script_fingerprint(db, script);
     match &upgrade.start {
-        Some(start) if start.is_guarded_by_uses && !upgrade.for_skipped_only.contains(&script) => {
+        Some(start) if start.is_guarded_by_uses && upgrade.own_scripts.contains(&script) => {
             let has_reached = |version: &str| Version::new(version) <= start.version;
             ask(ScriptToApply { fingerprint, guard: UsesGuard::Present { has_reached: &has_reached } })
         }

@@ -7,18 +7,34 @@ use la_arena::ArenaMap;
 use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_files::containing_folder;
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::{Package, UnaliasedFiles};
+use moconv_resolve::{Package, PackageId, PackageSet, UnaliasedFiles};
 use moconv_rules::{Action, Script, rule_set};
 use moconv_shims::OldLibrary;
 use moconv_source::{FileId, TextVersion};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::selection::{LibrarySelection, UpgradeId};
+use super::selection::LibrarySelection;
 use crate::db::{Db, ViewedPackage};
 use crate::inputs::{Inputs, ProjectId};
-use crate::libraries::{Install, Library, ScriptStep};
+use crate::libraries::{Install, Library, LibraryId, ScriptStep};
 
-/// For each upgrade, the steps that have not been applied yet.
-pub(super) type RemainingSteps<'a> = ArenaMap<UpgradeId, &'a [ScriptStep]>;
+/// The steps that have not been applied yet, by project and library. The scripts of `--script` have no library.
+pub(super) type RemainingSteps<'a> = FxHashMap<(ProjectId, Option<LibraryId>), &'a [ScriptStep]>;
+
+/// The name of a package without code, which sees a library as it is after the next script. It is no identifier.
+const NEXT_VERSION: &str = "next version";
+
+/// The script that is applied next, as the first of the steps that remain for a library.
+#[derive(Clone, Copy)]
+pub(super) struct NextScript<'a> {
+    pub(super) library: LibraryId,
+    pub(super) steps: &'a [ScriptStep],
+}
+
+/// The package that sees `library` as it is after the script that `package_set` was made for.
+pub(super) fn next_version<'db>(db: &'db dyn Db, package_set: PackageSet, library: &Library) -> PackageId<'db> {
+    PackageId::new(db, package_set, Symbol::new(NEXT_VERSION), Some(library.chosen.file))
+}
 
 pub(super) struct Packages<'a> {
     inputs: &'a Inputs,
@@ -82,6 +98,7 @@ impl<'a> Packages<'a> {
             selection.libraries.values().map(|library| containing_folder(&library.chosen.path)).collect();
         let mut unused: Vec<(Symbol, &Arc<Path>)> =
             selection.catalog.candidates().filter(|(name, _)| selection.library_named(*name).is_none()).collect();
+        unused.retain(|(name, _)| !selection.held.contains(name));
         unused.sort_by_key(|(_, path)| !chosen_folders.contains(&containing_folder(path)));
         for (name, path) in unused {
             let package = library_package(name, db.files().id(path));
@@ -95,12 +112,20 @@ impl<'a> Packages<'a> {
         db: &dyn Db,
         version: TextVersion,
         remaining: &RemainingSteps<'_>,
+        next: Option<NextScript<'_>>,
         unaliased: &ArenaMap<ProjectId, UnaliasedFiles>,
     ) -> Vec<ViewedPackage> {
+        let input_names: FxHashSet<Symbol> = self.inputs.classes().map(|class| class.name).collect();
         let mut unhosted = Vec::new();
         let mut hosted = Vec::new();
         for (id, project) in self.inputs.projects.iter() {
-            let old_libraries = self.old_libraries_of(db, id, remaining);
+            let mut old_libraries = self.old_libraries_of(db, id, remaining, next.map(|next| next.library));
+            for old in old_libraries.iter_mut().filter(|old| old.library != Symbol::EMPTY) {
+                // If a package that a library has absorbed is among the inputs, its name means the user's own package.
+                old.top_level_names.retain(|name| *name == old.library || !input_names.contains(name));
+            }
+            let obstacles = self.selection.obstacles.iter().filter(|obstacle| obstacle.project == id);
+            let unseen_libraries: Vec<Symbol> = obstacles.map(|it| self.selection.libraries[it.library].name).collect();
             let packages = if project.host.is_some() { &mut hosted } else { &mut unhosted };
             for class in &project.classes {
                 let package = Package {
@@ -108,22 +133,32 @@ impl<'a> Packages<'a> {
                     version,
                     is_library: false,
                     unaliased: unaliased.get(id).cloned().unwrap_or_default(),
+                    unseen_libraries: unseen_libraries.clone(),
                     ..library_package(class.name, project.file)
                 };
                 packages.push(ViewedPackage { package, old_libraries: old_libraries.clone() });
             }
         }
+        let next_version = next.map(|NextScript { library, steps }| {
+            let library = &self.selection.libraries[library];
+            ViewedPackage {
+                package: library_package(Symbol::new(NEXT_VERSION), library.chosen.file),
+                old_libraries: Vec::from_iter(library.old_library(db, steps.get(1..).unwrap_or_default())),
+            }
+        });
         // A model among the resources of a package must not hide a library.
-        unhosted.into_iter().chain(self.libraries.iter().cloned()).chain(hosted).collect()
+        unhosted.into_iter().chain(self.libraries.iter().cloned()).chain(hosted).chain(next_version).collect()
     }
 
     /// The old versions that a project is still written for. The one that is converted next comes first.
-    fn old_libraries_of(&self, db: &dyn Db, project: ProjectId, remaining: &RemainingSteps<'_>) -> Vec<OldLibrary> {
-        let remaining_for = |library| {
-            let mut upgrades = self.selection.upgrades.iter();
-            let upgrade = upgrades.find(|(_, upgrade)| upgrade.project == project && upgrade.library() == library);
-            upgrade.map_or(&[][..], |(id, _)| remaining[id])
-        };
+    fn old_libraries_of(
+        &self,
+        db: &dyn Db,
+        project: ProjectId,
+        remaining: &RemainingSteps<'_>,
+        next: Option<LibraryId>,
+    ) -> Vec<OldLibrary> {
+        let remaining_for = |library| remaining.get(&(project, library)).copied().unwrap_or_default();
         let mut to_convert = Vec::new();
         let mut at_target = Vec::new();
         let given_scripts = remaining_for(None);
@@ -135,15 +170,21 @@ impl<'a> Packages<'a> {
                 continue;
             }
             let steps = remaining_for(Some(id));
-            let Some(mut old) = library.old_library(db, steps) else { continue };
-            // If a package that the library has absorbed is among the inputs, its name means the user's own package.
-            let is_input = |name: Symbol| self.inputs.classes().any(|class| class.name == name);
-            old.top_level_names.retain(|&name| name == library.name || !is_input(name));
-            if steps.is_empty() { at_target.push(old) } else { to_convert.push(old) }
+            match library.old_library(db, steps) {
+                None => {}
+                Some(old) if steps.is_empty() => at_target.push(old),
+                Some(old) if next == Some(id) => to_convert.insert(0, old),
+                Some(old) => to_convert.push(old),
+            }
         }
         to_convert.extend(at_target);
         to_convert
     }
+}
+
+/// What remains before any step is applied.
+pub(super) fn all_steps(selection: &LibrarySelection) -> RemainingSteps<'_> {
+    selection.upgrades.values().map(|upgrade| ((upgrade.project, upgrade.library()), &upgrade.steps[..])).collect()
 }
 
 fn library_package(name: Symbol, file: FileId) -> Package {
@@ -156,6 +197,7 @@ fn library_package(name: Symbol, file: FileId) -> Package {
         library_view: None,
         aliased_names: Arc::default(),
         unaliased: UnaliasedFiles::default(),
+        unseen_libraries: Vec::new(),
     }
 }
 
@@ -167,7 +209,7 @@ fn missing_libraries(db: &dyn Db, selection: &LibrarySelection) -> Vec<Symbol> {
             scripts.push(step.script);
         }
     }
-    let mut missing = selection.missing.clone();
+    let mut missing = [&selection.missing[..], &selection.held].concat();
     for (rule, _) in scripts.into_iter().flat_map(|script| rule_set(db, script).rules()) {
         if let Action::Class(target) | Action::ClassIf { target, .. } = &rule.action
             && target.len() > 1

@@ -8,16 +8,17 @@ use std::sync::Arc;
 use la_arena::ArenaMap;
 use moconv_diagnostics::Diagnostic;
 use moconv_journal::Histories;
-use moconv_resolve::{PackageSet, UnaliasedFiles};
+use moconv_resolve::{PackageId, PackageSet, UnaliasedFiles};
 use moconv_rules::Script;
 use moconv_source::{FileId, TextVersion};
 use rustc_hash::FxHashSet;
 
 use super::history::{converted_files, was_skipped};
-use super::package_sets::{Packages, RemainingSteps};
+use super::package_sets::{NextScript, Packages, RemainingSteps, all_steps, next_version};
 use super::selection::{LibrarySelection, Upgrade, UpgradeId};
-use crate::db::{Db, set_package_set};
-use crate::inputs::{Inputs, ProjectId};
+use crate::db::{Db, PackageSetKey, set_package_set};
+use crate::inputs::{InputFile, Inputs, ProjectId};
+use crate::libraries::{Library, LibraryId};
 
 /// One script, applied to all projects that need it next.
 pub struct ScheduledStep {
@@ -28,6 +29,13 @@ pub struct ScheduledStep {
     pub package_set: PackageSet,
     /// The projects that take part, each with the upgrade that the step belongs to.
     pub upgrades: ArenaMap<ProjectId, UpgradeId>,
+}
+
+impl ScheduledStep {
+    /// A package that sees `library`, whose script this is, as it is after the step.
+    pub fn next_version<'db>(&self, db: &'db dyn Db, library: &Library) -> PackageId<'db> {
+        next_version(db, self.package_set, library)
+    }
 }
 
 pub struct Schedule {
@@ -42,28 +50,31 @@ impl Schedule {
     /// Without `histories`, no file counts as converted before.
     pub fn new(db: &mut dyn Db, inputs: &Inputs, selection: &LibrarySelection, histories: Option<&Histories>) -> Self {
         let packages = Packages::new(db, inputs, selection);
-        let mut remaining: RemainingSteps<'_> =
-            selection.upgrades.iter().map(|(id, upgrade)| (id, upgrade.steps.as_slice())).collect();
+        let files = inputs.files_by_project();
+        let mut remaining = all_steps(selection);
         let mut steps = Vec::new();
         let mut version = TextVersion::STORED;
-        while let Some((script, upgrades)) = next_step(selection, &remaining) {
+        while let Some((leader, upgrades)) = next_step(selection, &remaining) {
+            let leading_steps = remaining[&key(leader)];
+            let script = leading_steps[0].script;
             let mut unaliased = ArenaMap::new();
-            if let Some(histories) = histories {
-                for (project, &id) in upgrades.iter() {
-                    let upgrade = &selection.upgrades[id];
-                    unaliased.insert(project, files_past_script(db, inputs, selection, histories, upgrade, script));
-                }
+            for (project, &id) in upgrades.iter() {
+                let own_files = files.get(project).map_or(&[][..], Vec::as_slice);
+                let past =
+                    FilesPastScript { db, inputs, selection, histories, upgrade: &selection.upgrades[id], script };
+                unaliased.insert(project, past.among(own_files));
             }
-            let viewed = packages.at(db, version, &remaining, &unaliased);
-            let package_set = set_package_set(db, version, viewed, packages.missing.clone());
+            let next = leader.library().map(|library| NextScript { library, steps: leading_steps });
+            let viewed = packages.at(db, version, &remaining, next, &unaliased);
+            let package_set = set_package_set(db, PackageSetKey::Version(version), viewed, packages.missing.clone());
             for &id in upgrades.values() {
-                remaining[id] = &remaining[id][1..];
+                remaining.entry(key(&selection.upgrades[id])).and_modify(|steps| *steps = &steps[1..]);
             }
             steps.push(ScheduledStep { script, version, package_set, upgrades });
             version = version.next();
         }
-        let viewed = packages.at(db, version, &remaining, &ArenaMap::new());
-        let final_packages = set_package_set(db, version, viewed, packages.missing);
+        let viewed = packages.at(db, version, &remaining, None, &ArenaMap::new());
+        let final_packages = set_package_set(db, PackageSetKey::Version(version), viewed, packages.missing);
         Self { steps, final_packages, notes: packages.notes }
     }
 
@@ -73,50 +84,72 @@ impl Schedule {
     }
 }
 
-/// The next script, and the upgrades that continue with it.
-fn next_step(
-    selection: &LibrarySelection,
-    remaining: &RemainingSteps<'_>,
-) -> Option<(Script, ArenaMap<ProjectId, UpgradeId>)> {
-    let (first_unfinished, _) = remaining.iter().find(|(_, steps)| !steps.is_empty())?;
-    let library = selection.upgrades[first_unfinished].library();
-    let of_library = || selection.upgrades.iter().filter(|(_, upgrade)| upgrade.library() == library);
-    let furthest_behind = of_library().map(|(id, _)| remaining[id]).max_by_key(|steps| steps.len())?;
-    let script = furthest_behind.first()?.script;
-    let continuing = of_library().filter(|(id, _)| remaining[*id].first().is_some_and(|step| step.script == script));
-    Some((script, continuing.map(|(id, upgrade)| (upgrade.project, id)).collect()))
+fn key(upgrade: &Upgrade) -> (ProjectId, Option<LibraryId>) {
+    (upgrade.project, upgrade.library())
 }
 
-/// The files of a project that are already written for the version after `script`.
-fn files_past_script(
-    db: &dyn Db,
-    inputs: &Inputs,
-    selection: &LibrarySelection,
-    histories: &Histories,
-    upgrade: &Upgrade,
+/// The upgrade whose script is next, and all upgrades that continue with that script.
+fn next_step<'s>(
+    selection: &'s LibrarySelection,
+    remaining: &RemainingSteps<'_>,
+) -> Option<(&'s Upgrade, ArenaMap<ProjectId, UpgradeId>)> {
+    let steps_of = |upgrade: &Upgrade| remaining[&key(upgrade)];
+    let library = selection.upgrades.values().find(|upgrade| !steps_of(upgrade).is_empty())?.library();
+    let of_library = || selection.upgrades.iter().filter(|(_, upgrade)| upgrade.library() == library);
+    let (_, furthest_behind) = of_library().max_by_key(|(_, upgrade)| steps_of(upgrade).len())?;
+    let script = steps_of(furthest_behind).first()?.script;
+    let continuing = of_library().filter(|(_, it)| steps_of(it).first().is_some_and(|step| step.script == script));
+    Some((furthest_behind, continuing.map(|(id, upgrade)| (upgrade.project, id)).collect()))
+}
+
+/// Finds the files of a project that are already written for the version after `script`.
+struct FilesPastScript<'a> {
+    db: &'a dyn Db,
+    inputs: &'a Inputs,
+    selection: &'a LibrarySelection,
+    histories: Option<&'a Histories>,
+    upgrade: &'a Upgrade,
     script: Script,
-) -> UnaliasedFiles {
-    let own_files = inputs.files_of(upgrade.project);
-    if upgrade.for_skipped_only.contains(&script) {
-        return all_except(own_files.filter(|file| was_skipped(histories, file)).map(|file| file.file));
-    }
-    // With `--from`, the given part of a package may be older than the rest, which is as new as `uses` says.
-    if inputs.projects[upgrade.project].is_partial
-        && let Some(library) = selection.library_of(upgrade)
-        && let Some(used) = inputs.used_version(upgrade.project, library.name)
-        && let Some(steps_of_the_rest) = library.scripts_from(db, used)
-        && steps_of_the_rest.iter().all(|step| step.script != script)
-    {
-        return all_except(own_files.map(|file| file.file));
-    }
-    let mut converted: FxHashSet<FileId> = converted_files(db, histories, upgrade, script).into_iter().collect();
-    // The history has the real path of a file, and lookup reaches it through the link.
-    for file in own_files.filter(|file| file.linked.is_some()) {
-        if converted.contains(&db.files().id(file.real_path())) {
-            converted.insert(file.file);
+}
+
+impl FilesPastScript<'_> {
+    fn among(&self, own_files: &[&InputFile]) -> UnaliasedFiles {
+        let Self { db, upgrade, script, .. } = *self;
+        if !upgrade.own_scripts.contains(&script) || self.is_rest_of_package_past() {
+            return all_except(own_files.iter().filter(|file| self.has_class_to_convert(file)).map(|file| file.file));
         }
+        let converted = self.histories.map(|histories| converted_files(db, histories, upgrade, script));
+        let mut past: FxHashSet<FileId> = converted.into_iter().flatten().collect();
+        for file in own_files {
+            // The history has the real path of a file, and lookup reaches it through the link.
+            let is_converted = file.linked.is_some() && past.contains(&db.files().id(file.real_path()));
+            if is_converted || (!upgrade.inner_starts.is_empty() && !self.has_class_to_convert(file)) {
+                past.insert(file.file);
+            }
+        }
+        UnaliasedFiles::Only(Arc::new(past))
     }
-    UnaliasedFiles::Only(Arc::new(converted))
+
+    fn has_class_to_convert(&self, file: &InputFile) -> bool {
+        let Self { upgrade, script, .. } = *self;
+        let was_skipped = self.histories.is_some_and(|histories| was_skipped(histories, file));
+        let further_in = upgrade.inner_starts.iter().filter(|inner| inner.file == file.file).map(Some);
+        further_in.chain([upgrade.inner_start_of_file(file)]).any(|inner| upgrade.needs(script, inner, was_skipped))
+    }
+
+    /// With `--from`, the given part of a package may be older than the rest, which is as new as `uses` says.
+    fn is_rest_of_package_past(&self) -> bool {
+        let project = self.upgrade.project;
+        if self.histories.is_some()
+            && self.inputs.projects[project].is_partial
+            && let Some(library) = self.selection.library_of(self.upgrade)
+            && let Some(used) = self.inputs.used_version(project, library.name)
+            && let Some(steps_of_the_rest) = library.scripts_from(self.db, used)
+        {
+            return steps_of_the_rest.iter().all(|step| step.script != self.script);
+        }
+        false
+    }
 }
 
 fn all_except(files: impl Iterator<Item = FileId>) -> UnaliasedFiles {

@@ -1,8 +1,8 @@
 use insta::assert_snapshot;
 use moconv_journal::Histories;
 
-use super::{Schedule, select_libraries};
-use crate::inputs::find_inputs;
+use super::{Schedule, plan_upgrades, select_libraries};
+use crate::inputs::{find_inputs, survey_inputs};
 use crate::options::{Mode, Options};
 use crate::test_db::{TestDb, path, show_diagnostics, show_path};
 
@@ -36,7 +36,12 @@ fn check(uses: &[&str], options: Options) -> String {
         Options { mode: Mode::Preview, paths: vec![path("work")], library_paths: vec![path("libs")], ..options };
 
     let mut inputs = find_inputs(&db, &options).unwrap();
-    let selection = match select_libraries(&db, &options, &mut inputs, &Histories::default()) {
+    survey_inputs(&db, &mut inputs, |_| None);
+    let planned = select_libraries(&db, &options, &mut inputs).and_then(|mut selection| {
+        plan_upgrades(&mut db, &options, &inputs, &mut selection, &Histories::default())?;
+        Ok(selection)
+    });
+    let selection = match planned {
         Ok(selection) => selection,
         Err(failure) => return show_diagnostics(&failure),
     };
@@ -46,7 +51,8 @@ fn check(uses: &[&str], options: Options) -> String {
             step.upgrades.iter().map(|(id, _)| inputs.projects[id].name().unwrap().as_str()).collect();
         shown += &format!("{} for {}\n", show_path(step.script.text(&db).path(&db)), names.join(" and "));
     }
-    shown + &show_diagnostics(&selection.notes)
+    let errors: Vec<_> = selection.obstacles.iter().flat_map(|obstacle| obstacle.errors.clone()).collect();
+    shown + &show_diagnostics(&errors) + &show_diagnostics(&selection.notes)
 }
 
 fn base(version: &str) -> Vec<(String, String)> {
@@ -86,8 +92,21 @@ fn given_scripts_replace_those_of_the_libraries() {
 }
 
 #[test]
-fn an_old_version_without_a_route_stops_the_run() {
-    assert_snapshot!(check(&[r#"Base(version="0.5")"#, r#"Base(version="2")"#], Options::default()), @"Error no-path: no conversion leads from Base 0.5 to 3");
+fn an_old_version_without_a_route_stops_only_its_own_class() {
+    assert_snapshot!(check(&[r#"Base(version="0.5")"#, r#"Base(version="2")"#], Options::default()), @"
+    libs/Base 3/Scripts/second.mos for B
+    Error no-path: no conversion leads from Base 0.5 to 3
+    ");
+}
+
+#[test]
+fn a_library_is_not_converted_if_one_that_it_uses_has_no_route() {
+    let uses = [r#"Base(version="0.5"), Upper(version="1")"#, r#"Base(version="2"), Upper(version="0.5")"#];
+    assert_snapshot!(check(&uses, Options::default()), @"
+    libs/Base 3/Scripts/second.mos for B
+    Error no-path: no conversion leads from Base 0.5 to 3
+    Error no-path: no conversion leads from Upper 0.5 to 2
+    ");
 }
 
 #[test]

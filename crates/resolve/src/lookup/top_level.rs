@@ -39,8 +39,14 @@ impl<'db> Resolver<'db> {
     pub(super) fn top_level(self, name: Symbol) -> FirstIdent<'db> {
         // A package finds itself, even if another package with the same name comes first in the set.
         let own = self.package();
-        if name == own.name(self.db) && own.package(self.db).is_some_and(|package| package.within.is_empty()) {
-            return found_at_top_level(Class::of_package(self.db, own));
+        if let Some(package) = own.package(self.db) {
+            if name == package.name && package.within.is_empty() {
+                return found_at_top_level(Class::of_package(self.db, own));
+            }
+            if package.unseen_libraries.contains(&name) {
+                let unseen = PackageId::new(self.db, own.package_set(self.db), name, None);
+                return found_at_top_level(Class::of_package(self.db, unseen));
+            }
         }
         match self.aliased_top_level(name) {
             Some(class) => found_at_top_level(class),
@@ -50,7 +56,7 @@ impl<'db> Resolver<'db> {
 
     /// Looks up one identifier at the top level, without aliases.
     pub(super) fn stored_top_level(self, name: Symbol) -> FirstIdent<'db> {
-        match top_level_package(self.db, self.package().package_set(self.db), name) {
+        match top_level_package(self.db, self.package(), name) {
             Some(package) if !predefined::is_reserved(name) => found_at_top_level(Class::of_package(self.db, package)),
             _ => self.predefined(name),
         }

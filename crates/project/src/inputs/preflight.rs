@@ -1,20 +1,22 @@
 //! Checks whether a file can be converted at all, before any pass runs on it.
 
 use moconv_diagnostics::{Code, Diagnostic, Severity, message};
-use moconv_files::{FileKind, Unreadable, is_package_file, package_folder};
+use moconv_files::{FileKind, Unreadable, is_package_file};
 use moconv_parser::NamePath;
-use moconv_project::{Db, InputFile, Inputs};
 use moconv_source::TextVersion;
 use moconv_verify::{misplacement, missing_content, read_errors};
 
+use super::model::{InputFile, Inputs};
+use crate::db::Db;
+
 #[derive(Default)]
-pub(crate) struct Preflight {
-    pub(crate) diagnostics: Vec<Diagnostic>,
+pub struct Preflight {
+    pub diagnostics: Vec<Diagnostic>,
     /// Whether the file must be left as it is.
-    pub(crate) is_unusable: bool,
+    pub is_unusable: bool,
 }
 
-pub(crate) fn preflight(db: &dyn Db, inputs: &Inputs, file: &InputFile) -> Preflight {
+pub fn preflight(db: &dyn Db, inputs: &Inputs, file: &InputFile) -> Preflight {
     let mut errors = match file.kind {
         FileKind::Script => return Preflight::default(),
         FileKind::Encrypted => {
@@ -47,10 +49,7 @@ fn is_refused_by_the_system(db: &dyn Db, file: &InputFile) -> bool {
 
 /// Whether a file lies inside the folder of a package without being a member of it.
 fn is_resource(inputs: &Inputs, file: &InputFile) -> bool {
-    let Some(project) = inputs.project_of(file) else { return false };
-    let Some(host) = project.host else { return false };
-    let host_folder = package_folder(&inputs.projects[host].path);
-    file.enclosing.is_empty() && host_folder.is_some_and(|folder| project.path.starts_with(folder))
+    file.enclosing.is_empty() && file.project.is_some_and(|project| inputs.is_resource(project))
 }
 
 /// A warning if a member of a package has the wrong `within` clause or the wrong name.
