@@ -111,9 +111,9 @@ impl<L> Diagnostic<L> {
         Self { severity, ..self }
     }
 
-    /// Marks a fault that was there before the conversion. Such a fault is never an error.
+    /// Marks a fault that was there before the conversion. Such a fault is a warning.
     pub fn preexisting(self) -> Self {
-        Self { is_preexisting: true, severity: self.severity.min(Severity::Warning), ..self }
+        Self { is_preexisting: true, severity: Severity::Warning, ..self }
     }
 
     pub fn with_related(mut self, relation: Relation, location: L) -> Self {

@@ -39,6 +39,7 @@ mod test_results;
 mod threads;
 
 pub use crate::report::{
-    Applicability, Change, Diagnostic, Error, File, Fix, FixEdit, Place, Report, Rule, Severity, Upgrade,
+    Applicability, Change, ClassStatus, Diagnostic, Error, File, Fix, FixEdit, Place, Reason, Report, Rule, Severity,
+    TopLevelClass, Upgrade,
 };
 pub use crate::request::{Request, undo};

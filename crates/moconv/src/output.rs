@@ -2,6 +2,8 @@
 //!
 //! These modules return bytes or strings. They print nothing, write no file, and know nothing of the command line.
 
+mod causes;
+mod classes;
 pub(crate) mod diagnostics;
 pub(crate) mod diff;
 pub(crate) mod html;

@@ -20,6 +20,41 @@ pub struct Report {
     /// The files that change.
     pub files: Vec<File>,
     pub diagnostics: Vec<Diagnostic>,
+    /// What a conversion does with each top-level class.
+    pub classes: Vec<TopLevelClass>,
+    /// The used libraries that were not found, so that the names in them were not checked.
+    pub unchecked_libraries: Vec<String>,
+}
+
+/// A package, or a model that lies in none.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TopLevelClass {
+    pub name: String,
+    /// Its folder, or its only file.
+    pub path: String,
+    pub status: ClassStatus,
+    /// Why it stays, or why it is not converted for one of its libraries.
+    pub reasons: Vec<Reason>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ClassStatus {
+    Converted,
+    /// It needs no change.
+    Unchanged,
+    /// It cannot be converted, and none of its files changes.
+    Stays,
+}
+
+/// The wording of both fields may change in any release.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Reason {
+    pub cause: String,
+    pub cure: String,
 }
 
 /// A library, with the versions that the models are converted from and to.
@@ -107,6 +142,8 @@ pub struct Diagnostic {
     pub help: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fix: Option<Fix>,
+    /// Whether the fault is known to have been there before the conversion.
+    pub preexisting: bool,
 }
 
 /// A correction that a diagnostic offers. moconv does not apply it.

@@ -1,12 +1,14 @@
 //! Turns the internal results into the public report. No other module creates a public type.
 
 use moconv_diagnostics::{self as internal, Location};
-use moconv_driver::{AppliedRule, ChangeRecord, Upgraded};
+use moconv_driver::{self as driver, AppliedRule, ChangeRecord, ClassResult, Upgraded};
 use moconv_journal::Replacement;
+use moconv_project::StayReason;
 
 use crate::paths::Paths;
 use crate::report::{
-    Applicability, Change, Diagnostic, Error, File, Fix, FixEdit, Place, Report, Rule, Severity, Upgrade,
+    Applicability, Change, ClassStatus, Diagnostic, Error, File, Fix, FixEdit, Place, Reason, Report, Rule, Severity,
+    TopLevelClass, Upgrade,
 };
 use crate::results::{FileChanges, Results};
 
@@ -28,6 +30,8 @@ impl<'a> ReportBuilder<'a> {
             counts: results.change_counts().into_iter().map(|(kind, count)| (kind.name(), count)).collect(),
             files: results.files.iter().map(|file| self.file(file)).collect(),
             diagnostics: results.diagnostics.iter().map(|diagnostic| self.diagnostic(diagnostic)).collect(),
+            classes: results.classes.iter().map(|class| self.class(class)).collect(),
+            unchecked_libraries: results.unchecked_libraries.to_vec(),
         }
     }
 
@@ -43,6 +47,18 @@ impl<'a> ReportBuilder<'a> {
 
     pub(crate) fn error(self, failure: &[internal::Diagnostic]) -> Error {
         Error { diagnostics: failure.iter().map(|diagnostic| self.diagnostic(diagnostic)).collect() }
+    }
+
+    fn class(self, class: &ClassResult) -> TopLevelClass {
+        let status = match class.status {
+            driver::ClassStatus::Converted => ClassStatus::Converted,
+            driver::ClassStatus::Unchanged => ClassStatus::Unchanged,
+            driver::ClassStatus::Stays => ClassStatus::Stays,
+        };
+        let reason =
+            |it: &StayReason| Reason { cause: self.paths.render(&it.cause), cure: self.paths.render(&it.cure) };
+        let reasons = class.reasons.iter().map(reason).collect();
+        TopLevelClass { name: class.name.clone(), path: self.paths.show(&class.path), status, reasons }
     }
 
     fn file(self, file: &FileChanges<'_>) -> File {
@@ -77,6 +93,7 @@ impl<'a> ReportBuilder<'a> {
             rules: diagnostic.related.iter().map(|related| self.place(&related.location)).collect(),
             help: diagnostic.help.iter().map(|help| self.paths.render(help)).collect(),
             fix: diagnostic.fix.as_ref().map(|fix| self.fix(fix)),
+            preexisting: diagnostic.is_preexisting,
         }
     }
 

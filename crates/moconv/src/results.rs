@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use moconv_diagnostics::{Diagnostic, Severity};
-use moconv_driver::{ChangeRecord, Outcome, Upgraded};
+use moconv_driver::{ChangeRecord, ClassResult, Outcome, Upgraded};
 use moconv_plan::ChangeKind;
 
 #[derive(Default)]
@@ -14,6 +14,8 @@ pub(crate) struct Results<'a> {
     /// The number of `.mo` files among the inputs.
     pub(crate) files_read: usize,
     pub(crate) upgrades: &'a [Upgraded],
+    pub(crate) classes: &'a [ClassResult],
+    pub(crate) unchecked_libraries: &'a [String],
     pub(crate) files: Vec<FileChanges<'a>>,
     pub(crate) diagnostics: &'a [Diagnostic],
     /// The script that `script generate` has inferred.
@@ -39,6 +41,8 @@ impl<'a> Results<'a> {
         Self {
             files_read: outcome.model_files,
             upgrades: &outcome.upgrades,
+            classes: &outcome.classes,
+            unchecked_libraries: &outcome.unchecked_libraries,
             files,
             diagnostics: &outcome.diagnostics,
             script: None,

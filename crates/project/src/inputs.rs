@@ -1,6 +1,8 @@
 //! Which files a run works on, and the packages that they belong to.
 
 mod bounds;
+mod git_ignore;
+mod git_index;
 mod letter_case;
 mod links;
 mod model;

@@ -33,6 +33,10 @@ pub(crate) enum Cause<'v> {
         is_for_base_class: bool,
         version: &'v OlderVersion,
     },
+    /// A rule has turned `old` into the missing name, and the new version still has `old`.
+    WrongRule { script: Script, rule: Arc<Rule>, old: NamePath },
+    /// A rule converts to the missing name.
+    MissingTarget { script: Script, rule: Arc<Rule> },
     /// No rule explains it.
     Unknown { similar_name: Option<Symbol> },
 }
@@ -48,6 +52,10 @@ pub(crate) fn find_cause<'v, 'db>(
         if cause.is_some() {
             return cause;
         }
+    }
+    let mut applied = versions.iter().filter(|version| version.is_converted).flat_map(|it| &it.library.scripts);
+    if let Some(cause) = applied.find_map(|&script| faulty_rule(resolver, missing, script)) {
+        return Some(cause);
     }
     if missing.is_in_replaceable_partial {
         return None;
@@ -70,6 +78,27 @@ fn moved_class<'v, 'db>(
         return None;
     }
     Some(Cause::MovedClass { old, new, version })
+}
+
+/// Looks for a `convertClass` rule that has written the missing name.
+fn faulty_rule<'db>(resolver: Resolver<'db>, missing: &MissingName<'db>, script: Script) -> Option<Cause<'static>> {
+    if missing.is_lexical {
+        return None;
+    }
+    let owner = missing.owner.path(resolver.db);
+    let new = owner.join(&missing.written[missing.position..]);
+    let rules = rule_set(resolver.db, script);
+    for old in rules.backward(&new).into_iter().filter(|old| *old != new) {
+        let mut of_prefixes = (1..=old.len()).rev().flat_map(|length| rules.of_class(&old[..length]));
+        let rule = of_prefixes.find(|rule| matches!(rule.action, Action::Class(_)))?.clone();
+        if resolver.in_libraries(&old).result == Lookup::Found(()) {
+            return Some(Cause::WrongRule { script, rule, old });
+        }
+        if rules.target(&rule.class).is_some_and(|target| target.len() > owner.len()) {
+            return Some(Cause::MissingTarget { script, rule });
+        }
+    }
+    None
 }
 
 /// Looks for a rule about the element in the owner, and then in each library class that the owner extends.

@@ -7,8 +7,8 @@ use moconv_rules::Anchor;
 use moconv_source::{FileId, NodeSpan, parse, stored_text};
 use rustc_hash::FxHashSet;
 
-use crate::cause::{OlderVersion, find_cause};
-use crate::problem::{MissingName, ProblemKind};
+use crate::cause::{Cause, OlderVersion, find_cause};
+use crate::problem::{MissingName, Problem, ProblemKind};
 use crate::query::verify;
 use crate::wording;
 
@@ -17,8 +17,8 @@ pub trait RunFacts {
     /// Whether the conversion has already reported an error at this place.
     fn is_reported(&self, span: NodeSpan) -> bool;
 
-    /// Whether a name is known to have been missing before the conversion, for a reason other than the upgrade.
-    fn was_broken_before(&self, missing: &MissingName<'_>) -> bool;
+    /// Whether a problem is known to have been there before the conversion.
+    fn was_there_before(&self, problem: &Problem<'_>) -> bool;
 
     /// The older library versions whose rules may explain a missing name, the most likely first.
     fn older_versions(&self) -> &[OlderVersion];
@@ -53,7 +53,9 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
             continue;
         }
         let ProblemKind::Missing(missing) = &problem.kind else {
-            report.diagnostics.push(wording::describe(db, class, problem));
+            let diagnostic = wording::describe(db, class, problem);
+            let is_preexisting = diagnostic.code == Code::Cycle && facts.was_there_before(problem);
+            report.diagnostics.push(if is_preexisting { diagnostic.preexisting() } else { diagnostic });
             continue;
         };
         // A missing import or library is one fault, however often the class uses it.
@@ -64,7 +66,7 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
             report.unknown_names.push(missing.name());
         }
         let diagnostic = wording::describe(db, class, problem);
-        if let Some(explained) = explain(Resolver::new(db, class.package(db)), diagnostic, missing, facts) {
+        if let Some(explained) = explain(Resolver::new(db, class.package(db)), diagnostic, problem, missing, facts) {
             report.diagnostics.push(explained);
         }
     }
@@ -80,16 +82,20 @@ fn has_a_class(db: &dyn Db, file: FileId) -> bool {
 fn explain<'db>(
     resolver: Resolver<'db>,
     mut diagnostic: Diagnostic<Anchor>,
+    problem: &Problem<'db>,
     missing: &MissingName<'db>,
     facts: &dyn RunFacts,
 ) -> Option<Diagnostic<Anchor>> {
-    if diagnostic.code == Code::UnresolvedName && facts.was_broken_before(missing) {
-        diagnostic.code = Code::AlreadyBroken;
-        diagnostic.severity = Code::AlreadyBroken.severity();
-    }
     let may_be_old_name = missing.concerns_library || missing.is_lexical;
     let versions = if may_be_old_name { facts.older_versions() } else { &[] };
     let cause = find_cause(resolver, missing, versions)?;
+    // A name that a rule explains still needs a conversion, however long it has been there.
+    if matches!(cause, Cause::Unknown { .. }) && facts.was_there_before(problem) {
+        if diagnostic.code == Code::UnresolvedName {
+            diagnostic.code = Code::AlreadyBroken;
+        }
+        diagnostic = diagnostic.preexisting();
+    }
     diagnostic = wording::explain(diagnostic, missing, cause, versions);
     if missing.may_be_library() && diagnostic.help.is_empty() && !facts.has_libraries() {
         diagnostic = wording::suggest_library_path(diagnostic, missing.name());

@@ -2,8 +2,8 @@
 
 use moconv_parser::{Flags, Symbol};
 use moconv_resolve::{
-    Class, FoundVia, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Site, Visitor, Written,
-    base_classes, walk_own,
+    Class, ElementKind, FoundVia, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Site, Visitor,
+    Written, base_classes, walk_own,
 };
 use moconv_source::NodeSpan;
 
@@ -125,10 +125,22 @@ impl<'db> NameChecker<'_, 'db> {
             Some(member) => missing.is_in_replaceable_partial = self.is_replaceable_partial(member),
             None => {
                 missing.is_lexical = true;
-                missing.concerns_library &= !reference.is_global;
+                missing.concerns_library &= !reference.is_global && !self.starts_with_a_library(reference);
             }
         }
         missing
+    }
+
+    /// Whether a name has the form of a class in another library, as `Steam.Vessels.Drum` does.
+    ///
+    /// A base class could have had a package of that name instead, as with `Medium.Temperature`. But such a package is
+    /// seldom deep, and a model that inherits one has classes among its inherited elements.
+    fn starts_with_a_library(&self, reference: &Reference<'_, 'db>) -> bool {
+        let inherited = base_classes(self.resolver.db, self.class).inherited();
+        let mut elements = inherited.iter().flat_map(|base| base.outline.elements.values());
+        reference.role == Role::Type
+            && (reference.path.len() > 2
+                || (reference.path.len() == 2 && elements.all(|it| it.kind != ElementKind::Class)))
     }
 
     /// Whether a member is replaceable and partial, so that in every real use it is a class with more elements.

@@ -8,7 +8,7 @@ use moconv_rules::{Anchor, Script, Version};
 use moconv_shims::OldLibrary;
 use moconv_source::{Db, FileId, NodeSpan, Text, class_tree};
 
-use crate::{MissingName, OlderVersion, RunFacts, check_class, misplacement, read_errors};
+use crate::{OlderVersion, Problem, RunFacts, check_class, misplacement, read_errors};
 
 const NEW_LIBRARY: &str = r#"package Lib
   model Pump parameter Real speed; end Pump;
@@ -28,7 +28,7 @@ impl RunFacts for PlainCheck {
         false
     }
 
-    fn was_broken_before(&self, _: &MissingName<'_>) -> bool {
+    fn was_there_before(&self, _: &Problem<'_>) -> bool {
         false
     }
 

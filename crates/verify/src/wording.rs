@@ -88,8 +88,16 @@ pub(crate) fn explain(
             }
             diagnostic.with_related(Relation::Rule, Anchor::Rule(script, rule))
         }
+        Cause::WrongRule { script, rule, old } => diagnostic
+            .help(format!("this rule has changed the name, although the library still has `{old}`"))
+            .help("write the old name again, and tell the library's author")
+            .with_related(Relation::Rule, Anchor::Rule(script, rule)),
+        Cause::MissingTarget { script, rule } => diagnostic
+            .help("this rule converts to a name that the library does not have")
+            .with_related(Relation::Rule, Anchor::Rule(script, rule)),
         Cause::Unknown { similar_name } => {
-            if missing.concerns_library && !missing.is_lexical && versions.iter().any(|version| version.is_converted) {
+            let is_converted = versions.iter().any(|version| version.is_converted);
+            if missing.concerns_library && !missing.is_lexical && is_converted && !diagnostic.is_preexisting {
                 diagnostic = diagnostic.help("the library's script has no rule for it, or the name was already wrong");
             }
             match similar_name {

@@ -5,12 +5,11 @@ use std::cell::OnceCell;
 use moconv_diagnostics::{Code, Diagnostic, LineIndex};
 use moconv_files::FileKind;
 use moconv_parser::{Symbol, SyntaxError, TextRange, Tree};
-use moconv_project::{Db, InputFile, Library, ProjectId, ScriptStep};
+use moconv_project::{Db, Library, LibraryId, ProjectId, ScriptStep};
 use moconv_resolve::PackageSet;
 use moconv_shims::OldLibrary;
 use moconv_source::{FileId, NodeSpan, parse};
-use moconv_verify::{MissingName, OlderVersion, ProblemKind, RunFacts, Usage, check_class, verify};
-use rustc_hash::FxHashSet;
+use moconv_verify::{OlderVersion, Problem, ProblemKind, RunFacts, check_class, verify};
 
 use super::file_conversion::{FileConversion, PendingDiagnostic, PendingPlace, with_ranges};
 use crate::run::Run;
@@ -34,11 +33,14 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
         return;
     }
 
-    let facts =
-        FileFacts { db, run, file, project, errors: conversion.error_ranges(), older_versions: OnceCell::new() };
+    let errors = conversion.error_ranges();
+    let facts = FileFacts { db, run, conversion, project, errors, older_versions: OnceCell::new() };
+    let mut reports = Vec::new();
     for (class_number, (class, syntax)) in classes.into_iter().zip(&parsed.classes).enumerate() {
-        let facts = ClassFacts { file: &facts, class_number, tree: &syntax.tree, missing_before: OnceCell::new() };
-        let report = check_class(db, class, &facts);
+        let facts = ClassFacts { file: &facts, class_number, tree: &syntax.tree, problems_before: OnceCell::new() };
+        reports.push(check_class(db, class, &facts));
+    }
+    for (report, syntax) in reports.into_iter().zip(&parsed.classes) {
         conversion.result.libraries.extend(report.libraries.iter().map(ToString::to_string));
         conversion.result.unknown_names.extend(report.unknown_names.iter().map(ToString::to_string));
         for diagnostic in report.diagnostics {
@@ -62,7 +64,7 @@ fn bad_result(error: &SyntaxError, text: &str) -> PendingDiagnostic {
 struct FileFacts<'a> {
     db: &'a dyn Db,
     run: Run<'a>,
-    file: &'a InputFile,
+    conversion: &'a FileConversion<'a>,
     project: ProjectId,
     /// Where the conversion has reported errors.
     errors: Vec<TextRange>,
@@ -75,19 +77,30 @@ struct ClassFacts<'a> {
     /// The position of the class in its file. No step adds or removes a class.
     class_number: usize,
     tree: &'a Tree,
-    /// The identifiers that were missing before the conversion. They are found when the first one is asked for.
-    missing_before: OnceCell<FxHashSet<Symbol>>,
+    /// The problems of the stored text. They are found when the first one is asked for.
+    problems_before: OnceCell<Vec<EarlierProblem>>,
+}
+
+struct EarlierProblem {
+    /// In the stored text.
+    range: TextRange,
+    missing: Option<Symbol>,
+}
+
+fn missing_name(problem: &Problem<'_>) -> Option<Symbol> {
+    if let ProblemKind::Missing(missing) = &problem.kind { Some(missing.name()) } else { None }
 }
 
 impl ClassFacts<'_> {
-    fn find_missing_before(&self, package_set: PackageSet) -> Option<FxHashSet<Symbol>> {
-        let FileFacts { db, run, file, project, .. } = *self.file;
-        let (_, classes) = file.classes(db, package_set, &run.inputs.projects[project])?;
-        let names = verify(db, *classes.get(self.class_number)?).problems.iter().filter_map(|it| match &it.kind {
-            ProblemKind::Missing(missing) if missing.usage != Usage::Link => Some(missing.name()),
-            _ => None,
-        });
-        Some(names.collect())
+    fn find_problems_before(&self, package_set: PackageSet) -> Option<Vec<EarlierProblem>> {
+        let FileFacts { db, run, conversion, project, .. } = *self.file;
+        let (text, classes) = conversion.file.classes(db, package_set, &run.inputs.projects[project])?;
+        let tree = &parse(db, text).classes.get(self.class_number)?.tree;
+        let mut problems = verify(db, *classes.get(self.class_number)?).problems.iter().collect::<Vec<_>>();
+        problems.retain(|problem| !matches!(problem.kind, ProblemKind::Obsolete { .. }));
+        let earlier =
+            |problem: &Problem<'_>| EarlierProblem { range: problem.span.range(tree), missing: missing_name(problem) };
+        Some(problems.into_iter().map(earlier).collect())
     }
 }
 
@@ -97,18 +110,23 @@ impl RunFacts for ClassFacts<'_> {
         self.file.errors.iter().any(|error| error.start() < range.end() && range.start() < error.end())
     }
 
-    fn was_broken_before(&self, missing: &MissingName<'_>) -> bool {
-        let FileFacts { run, project, .. } = *self.file;
+    fn was_there_before(&self, problem: &Problem<'_>) -> bool {
+        let FileFacts { run, project, conversion, .. } = *self.file;
         if !run.options.mode.converts() {
             return false;
         }
         // Only the old version of a library can show that it did not have a name either.
-        if missing.concerns_library && !(missing.is_lexical && has_old_versions_installed(run, project)) {
+        let concerns_library = matches!(&problem.kind, ProblemKind::Missing(missing) if missing.concerns_library);
+        if concerns_library && !sees_versions_before_run(run, project) {
             return false;
         }
         let Some(first_step) = run.schedule.steps.first() else { return true };
-        let find = || self.find_missing_before(first_step.package_set).unwrap_or_default();
-        self.missing_before.get_or_init(find).contains(&missing.name())
+        let range = conversion.stored_range(run.schedule.final_version(), problem.span.range(self.tree));
+        let before =
+            self.problems_before.get_or_init(|| self.find_problems_before(first_step.package_set).unwrap_or_default());
+        before
+            .iter()
+            .any(|earlier| earlier.missing == missing_name(problem) && earlier.range.intersect(range).is_some())
     }
 
     fn older_versions(&self) -> &[OlderVersion] {
@@ -131,10 +149,22 @@ impl RunFacts for ClassFacts<'_> {
     }
 }
 
-/// Whether the project is converted, and every library version that it was written for is installed.
-fn has_old_versions_installed(run: Run<'_>, project: ProjectId) -> bool {
-    let mut first_steps = run.selection.upgrades_of(project).filter_map(|upgrade| upgrade.steps.first()).peekable();
-    first_steps.peek().is_some() && first_steps.all(|step| step.old_install.is_some())
+/// Whether lookup in the stored text sees the very library versions that the project is written for.
+fn sees_versions_before_run(run: Run<'_>, project: ProjectId) -> bool {
+    let first_names = &run.inputs.projects[project].first_names;
+    let is_seen = |(id, library): (LibraryId, &Library)| match run
+        .selection
+        .upgrades_of(project)
+        .find(|upgrade| upgrade.library() == Some(id))
+    {
+        Some(upgrade) => upgrade.steps.first().map_or(!library.has_scripts(), |step| step.old_install.is_some()),
+        None => match run.inputs.used_version(project, library.name) {
+            Some(used) => Some(used) == library.chosen.version(),
+            None => !library.has_scripts() || !first_names.contains(&library.name),
+        },
+    };
+    let libraries = &run.selection.libraries;
+    run.selection.given_scripts.is_empty() && !libraries.is_empty() && libraries.iter().all(is_seen)
 }
 
 /// The versions from which this run has converted the project.

@@ -124,7 +124,7 @@ impl Console {
     fn selection(&self) -> Selection {
         match self.verbosity {
             Verbosity::Quiet => Selection::ErrorsOnly,
-            Verbosity::Normal => Selection::FirstWarnings,
+            Verbosity::Normal => Selection::FirstOfEachCause,
             Verbosity::Verbose => Selection::All,
         }
     }

@@ -117,6 +117,9 @@ fn diagnostic_result(diagnostic: &Diagnostic, location: &Location, paths: &Paths
         "locations": [{ "physicalLocation": physical_location(location, paths) }],
         "relatedLocations": related_locations,
     });
+    if diagnostic.is_preexisting {
+        result["properties"] = json!({ "preexisting": true });
+    }
     if let Some(offered) = &diagnostic.fix {
         result["fixes"] = json!([fix(offered, paths)]);
     }

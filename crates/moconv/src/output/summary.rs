@@ -9,6 +9,7 @@ use moconv_journal::Copied;
 use moconv_plan::ChangeKind;
 use moconv_project::Mode;
 
+use crate::output::classes;
 use crate::output::words::{change_noun, counted, shortened};
 use crate::paths::Paths;
 use crate::results::Results;
@@ -16,7 +17,7 @@ use crate::results::Results;
 const MAX_LISTED_REMOVALS: usize = 10;
 
 /// Which changes are listed one by one.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Listing {
     /// The first removed modifiers. They are always listed, because each one drops a value that the user has set.
     FirstRemovals,
@@ -32,6 +33,11 @@ pub(crate) fn lines(results: &Results<'_>, mode: &Mode, listing: Listing, paths:
     let counts = change_counts(results);
     if !counts.is_empty() {
         lines.push(format!("  {counts}"));
+    }
+    lines.extend(classes::lines(results.classes, mode, listing, paths));
+    if !results.unchecked_libraries.is_empty() {
+        let libraries = results.unchecked_libraries.join(", ");
+        lines.push(format!("Names in these libraries were not checked, because they were not found: {libraries}."));
     }
     lines.push(diagnostic_counts(results));
     if *mode == Mode::InPlace && !results.files.is_empty() {
@@ -99,16 +105,20 @@ pub(super) fn change_counts(results: &Results<'_>) -> String {
     counts.collect::<Vec<_>>().join(", ")
 }
 
-/// The numbers of errors and of warnings.
+/// The numbers of errors, of new warnings, and of earlier faults.
 pub(super) fn diagnostic_counts(results: &Results<'_>) -> String {
     let mut text = match results.count_diagnostics(Severity::Error) {
         0 => "Nothing needs manual review.".to_owned(),
         1 => "1 place needs manual review.".to_owned(),
         errors => format!("{errors} places need manual review."),
     };
-    let warnings = results.count_diagnostics(Severity::Warning);
+    let preexisting = results.diagnostics.iter().filter(|diagnostic| diagnostic.is_preexisting).count();
+    let warnings = results.count_diagnostics(Severity::Warning) - preexisting;
     if warnings > 0 {
         text += &format!(" {}.", counted(warnings, "warning"));
+    }
+    if preexisting > 0 {
+        text += &format!(" {} from before the run.", counted(preexisting, "fault"));
     }
     text
 }

@@ -1,7 +1,7 @@
 //! Walks through the given paths, and finds the input files and their projects.
 //!
-//! The search leaves out hidden files and folders, converted copies, and libraries. If it leaves out a member of a
-//! package, or cannot see one, the project is *partial*, and so keeps its `uses` annotation.
+//! The search leaves out hidden files and folders, converted copies, libraries, and what git ignores. If it leaves
+//! out a member of a package, or cannot see one, the project is *partial*, and so keeps its `uses` annotation.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -17,6 +17,7 @@ use moconv_verify::missing_content;
 use rustc_hash::FxHashSet;
 
 use super::bounds::{Bounds, Exclusion};
+use super::git_ignore::GitIgnore;
 use super::letter_case::collisions;
 use super::links::{FollowedFolders, Link, LinkedFile};
 use super::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId};
@@ -52,6 +53,7 @@ struct FolderContext {
     enclosing: Arc<[EnclosingPackage]>,
     /// The last link on the way to the folder.
     link: Option<Arc<Link>>,
+    git: GitIgnore,
 }
 
 struct PendingFolder {
@@ -103,7 +105,7 @@ impl<'a> Search<'a> {
         }
         let enclosing: Arc<[EnclosingPackage]> = files.iter().map(|file| EnclosingPackage::new(db, file)).collect();
         let project = enclosing.first().map(|&top| self.partial_project(top));
-        let context = FolderContext { project, enclosing, link: None };
+        let context = FolderContext { project, enclosing, link: None, git: GitIgnore::above(db, path) };
         let kind = db.files().storage().kind(path).map_err(|error| Diagnostic::unreadable(path, error))?;
         match (kind, FileKind::of(path)) {
             (EntryKind::Folder, _) => self.pending.push(PendingFolder { path: path.into(), context }),
@@ -207,6 +209,7 @@ impl<'a> Search<'a> {
         self.inputs.folders.push(path.clone());
 
         let mut context = FolderContext { enclosing: Arc::default(), ..outer.clone() };
+        context.git.enter(db, path, listed);
         let package_file = folder.package_file(db).map(|file| db.files().path(file));
         let package_name = package_file.and_then(|file| file.file_name());
         if let Some(file) = package_file {
@@ -265,6 +268,9 @@ impl<'a> Search<'a> {
             return self.leave_out(&path, exclusion, context);
         }
         let mut context = context.clone();
+        if context.git.covers(&path, entry.kind) && !self.enters_ignored(&path, kind, &mut context) {
+            return;
+        }
         if entry.is_link {
             match self.link_at(&path, &context) {
                 Ok(link) => context.link = Some(link),
@@ -288,6 +294,22 @@ impl<'a> Search<'a> {
             Some(kind) => _ = self.add_file(&path, kind, &context),
             None => self.pending.push(PendingFolder { path: path.into(), context }),
         }
+    }
+
+    /// Whether the search takes a file or folder although a pattern of git covers it. A package needs all its members.
+    fn enters_ignored(&mut self, path: &Path, kind: Option<FileKind>, context: &mut FolderContext) -> bool {
+        let is_class =
+            kind.is_some_and(|kind| kind != FileKind::Script) || (kind.is_none() && is_package(self.db, path));
+        let is_wanted =
+            self.bounds.given.iter().any(|given| given == path) || (is_class && !context.enclosing.is_empty());
+        context.git.set_inside_ignored(!is_wanted);
+        if is_wanted || self.bounds.holds_given_path(path) || context.git.is_tracked(self.db, path) {
+            return true;
+        }
+        if is_class {
+            self.inputs.notes.push(wording::ignored_by_git(path));
+        }
+        false
     }
 
     fn leave_out(&mut self, path: &Path, exclusion: Exclusion, context: &FolderContext) {

@@ -33,6 +33,11 @@ pub(super) fn installed_left_out(place: &Path) -> Diagnostic {
         .help("if it holds your own models, give its path too")
 }
 
+pub(super) fn ignored_by_git(path: &Path) -> Diagnostic {
+    Diagnostic::new(Code::LeftOut, message!["`", path, "` is left out, because git ignores it"])
+        .help("if it is your own work, give its path too")
+}
+
 pub(super) fn library_link_left_out(link: &Path, target: &Path) -> Diagnostic {
     let message = message!["`", link, "` is left out, because it leads to `", target, "` on the library path"];
     Diagnostic::new(Code::LeftOut, message).help("if it holds your own models, give its real path too")
