@@ -92,6 +92,8 @@ pub struct FileResult {
     pub(crate) is_skipped: bool,
     /// Whether a script was not applied, because the history says that it has been applied before.
     pub(crate) was_converted_before: bool,
+    /// Whether a name is not found, and is not known to have been wrong before.
+    pub(crate) has_missing_names: bool,
     /// The top-level classes that the converted text names.
     pub(crate) libraries: Vec<String>,
     /// The top-level classes that rules have written into the text.

@@ -7,7 +7,7 @@
 //! ```
 
 use moconv_diagnostics::Diagnostic;
-use moconv_parser::{NamePath, Node, NodeId, Restriction, Symbol, ast};
+use moconv_parser::{Flags, NamePath, Node, NodeId, Restriction, Symbol, ast};
 use moconv_resolve::{
     Class, Db, Lookup, Member, Modification, PackageId, Reference, Resolver, Role, Target, Visitor, walk_own,
 };
@@ -128,30 +128,39 @@ impl<'db> VersionSigns<'db> {
             let new_owner = context.new_name(old_owner);
             match member.found().map(|member| member.target) {
                 _ if table.is_old_version => self.next.global(&new_owner.child(name)).result == Lookup::Found(()),
-                // If a class is merged into another, the new name of an element may well be an old one too.
-                Some(Target::Component(..)) => new_owner == old_owner,
+                // Rules also merge variables, and the elements of merged classes. Then the new name is an old one too.
+                Some(Target::Component(..)) => new_owner == old_owner && self.is_parameter(member),
                 Some(Target::Class(_)) => self.is_new_package(old_owner),
                 Some(Target::Value) | None => false,
             }
         })
     }
 
-    /// Without the old version, a class that a rule converts to may have existed before. A package counts as new only
-    /// if a script has no rule for anything in it, and moves in most of its members.
+    fn is_parameter(&self, member: Lookup<Member<'db>>) -> bool {
+        member.found().is_some_and(|member| member.flags(self.context.db).contains(Flags::PARAMETER))
+    }
+
+    /// Without the old version, a class that a rule converts to may have existed before: the rule may only retire a
+    /// second name for it. A package counts as new if a script has no rule for anything in it, and if most of its
+    /// members are packages that the script moves there, or classes that it moves there under their own names.
     fn is_new_package(&self, package: &NamePath) -> bool {
-        let Some(class) = self.next.global(package).class().found() else { return false };
         let db = self.context.db;
-        if class.outline(db).restriction != Restriction::Package {
+        let is_package = |class: Class<'db>| class.outline(db).restriction == Restriction::Package;
+        let Some(class) = self.next.global(package).class().found().filter(|&class| is_package(class)) else {
             return false;
-        }
+        };
         self.context.old_library.scripts.iter().any(|&script| {
             let rules = rule_set(db, script);
-            let moved_in = rules.members_moved_into(package);
-            if moved_in.is_empty() || rules.mentions(package) {
+            if rules.members_moved_into(package).is_empty() || rules.mentions(package) {
                 return false;
             }
+            let is_moved = |&&name: &&Symbol| {
+                let new = package.child(name);
+                let is_a_package = self.next.global(&new).class().found().is_some_and(is_package);
+                rules.backward(&new).iter().any(|old| *old != new && (is_a_package || old.leaf() == name))
+            };
             let members = self.next.member_names(class);
-            2 * members.iter().filter(|name| moved_in.contains(name)).count() > members.len()
+            2 * members.iter().filter(is_moved).count() > members.len()
         })
     }
 }

@@ -229,6 +229,11 @@ impl<'db> Class<'db> {
         matches!(self.origin(db), Origin::Inline(..))
     }
 
+    /// Whether the class is called `name`, and stands at the top of its file.
+    pub(crate) fn is_stored_as(self, db: &'db dyn Db, name: Symbol) -> bool {
+        matches!(self.origin(db), Origin::Source(it) if it.name(db) == name && it.parent(db).is_none())
+    }
+
     /// The name of the class if it is a type of the language, such as `Real` or `ExternalObject`.
     pub fn predefined_name(self, db: &'db dyn Db) -> Option<Symbol> {
         match self.origin(db) {

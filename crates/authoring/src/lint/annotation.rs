@@ -40,7 +40,9 @@ fn check_steps(manifest: &Manifest, current: &Version, problems: &mut Vec<Proble
         if earlier_steps.iter().any(|earlier| earlier.range == step.range) {
             continue;
         }
-        if route(&steps, &step.to, current).is_none() {
+        // The steps before a dead end lead nowhere either, but one new step mends them all.
+        let is_continued = step.from < step.to && steps.iter().any(|next| next.from == step.to);
+        if !is_continued && route(&steps, &step.to, current).is_none() {
             problems.push(problem(ProblemKind::DeadEnd { end: step.to.clone(), current: current.clone() }));
         }
         if let Some(intended) = intended_end(manifest, &steps, step, current) {

@@ -44,6 +44,7 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
         conversion.result.libraries.extend(report.libraries.iter().map(ToString::to_string));
         conversion.result.unknown_names.extend(report.unknown_names.iter().map(ToString::to_string));
         for diagnostic in report.diagnostics {
+            conversion.result.has_missing_names |= diagnostic.code == Code::UnresolvedName;
             conversion.report(version, with_ranges(db, diagnostic, &syntax.tree));
         }
     }

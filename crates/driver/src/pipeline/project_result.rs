@@ -17,6 +17,7 @@ pub(super) struct ProjectResult {
     pub(super) gained_libraries: Vec<Symbol>,
     pub(super) unknown_names: Vec<Symbol>,
     pub(super) has_skipped_files: bool,
+    pub(super) has_missing_names: bool,
 }
 
 /// `results` has one entry for each input file.
@@ -29,6 +30,7 @@ pub(super) fn project_results(inputs: &Inputs, results: &[&FileResult]) -> Proje
         project.gained_libraries.extend(symbols(&result.gained_libraries));
         project.unknown_names.extend(symbols(&result.unknown_names));
         project.has_skipped_files |= result.is_skipped;
+        project.has_missing_names |= result.has_missing_names;
     }
     for project in projects.values_mut() {
         for names in [&mut project.libraries, &mut project.gained_libraries, &mut project.unknown_names] {

@@ -2,7 +2,7 @@
 
 use moconv_parser::Symbol;
 use moconv_plan::{UsesUpdate, uses_changes};
-use moconv_project::{Db, ProjectId, StartSource, Upgrade};
+use moconv_project::{Db, ProjectId, StartSource};
 use moconv_rewrite::rewrite;
 use moconv_rules::{Manifest, Version};
 use moconv_source::{FileId, parse};
@@ -76,12 +76,6 @@ fn inner_update(
     UsesUpdate { set, remove }
 }
 
-/// Whether only a new annotation would keep a later run from asking for the version again.
-fn is_inferred_and_converted(upgrade: &Upgrade) -> bool {
-    let is_inferred = |source| matches!(source, StartSource::Inferred | StartSource::Mixed);
-    upgrade.start.as_ref().is_some_and(|start| is_inferred(start.source)) && !upgrade.own_scripts.is_empty()
-}
-
 fn wanted_update(db: &dyn Db, run: Run<'_>, id: ProjectId, result: &ProjectResult, manifest: &Manifest) -> UsesUpdate {
     let is_listed = |name: Symbol| manifest.uses.iter().any(|used| used.library == name);
     let is_named = |name: Symbol| result.libraries.contains(&name);
@@ -92,7 +86,15 @@ fn wanted_update(db: &dyn Db, run: Run<'_>, id: ProjectId, result: &ProjectResul
         let Some(library) = run.selection.library_of(upgrade) else { continue };
         let Some(target) = &library.target else { continue };
         last_target = Some(target);
-        if is_listed(library.name) || is_named(library.name) || is_inferred_and_converted(upgrade) {
+        let source = upgrade.start.as_ref().map(|start| start.source);
+        let is_wanted = match source {
+            // Only the annotation keeps a later run from asking for the version again.
+            Some(StartSource::Inferred | StartSource::Mixed) if !upgrade.own_scripts.is_empty() => true,
+            // Code whose names are not found does not fit the target either.
+            Some(StartSource::Inferred) => is_named(library.name) && !result.has_missing_names,
+            _ => is_listed(library.name) || is_named(library.name),
+        };
+        if is_wanted {
             set.push((library.name, target.to_string()));
         }
     }

@@ -66,6 +66,11 @@ pub(super) fn no_route(
         None => format!("give a version in between with -L, or keep this one with {}", flag("--to", library, version)),
     };
     let mut error = library.no_path(cause.clone()).help(&*cure);
+    let last_known = library.furthest_from(version).unwrap_or(version);
+    if let Some(next) = library.script_starts().into_iter().rfind(|&start| start > last_known) {
+        let flag = flag("--from", library, next);
+        error = error.help(format!("once the models are right for {next}, convert on from there with {flag}"));
+    }
     if let Some(entry) = project.uses().find(|used| used.library == name) {
         error = error.at(stored_text(db, &project.path).location(db, entry.range));
     }
@@ -136,7 +141,7 @@ pub(super) fn inner_start(
 
 /// One note for each version that the text of some projects has decided.
 pub(super) fn inferred_versions(inputs: &Inputs, selection: &LibrarySelection) -> Vec<Diagnostic> {
-    let mut by_version: BTreeMap<(&str, &Version), Vec<&str>> = BTreeMap::new();
+    let mut by_version: BTreeMap<(&str, Option<&Version>), Vec<&str>> = BTreeMap::new();
     for upgrade in selection.upgrades.values() {
         let project = &inputs.projects[upgrade.project];
         if let Some(start) = &upgrade.start
@@ -144,16 +149,20 @@ pub(super) fn inferred_versions(inputs: &Inputs, selection: &LibrarySelection) -
             && project.host.is_none()
         {
             let library = selection.libraries[start.library].name.as_str();
-            by_version.entry((library, &start.version)).or_default().push(project.shown_name().as_str());
+            let version = if upgrade.own_scripts.is_empty() { None } else { Some(&start.version) };
+            by_version.entry((library, version)).or_default().push(project.shown_name().as_str());
         }
     }
-    let note = |((library, version), names): ((&str, &Version), Vec<&str>)| {
+    let note = |((library, version), names): ((&str, Option<&Version>), Vec<&str>)| {
         let mut listed = names[..names.len().min(NAMES_SHOWN)].join(", ");
         if names.len() > NAMES_SHOWN {
             listed += &format!(" and {} more", names.len() - NAMES_SHOWN);
         }
-        let message =
-            format!("no `uses` annotation gives the version of {library} for {listed}; the code fits {version}");
+        let result = match version {
+            Some(version) => format!("the code has old names, and is converted from {version}"),
+            None => "no rule of any version applies to the code".to_owned(),
+        };
+        let message = format!("no `uses` annotation gives the version of {library} for {listed}; {result}");
         Diagnostic::new(Code::InferredVersion, message).about(library)
     };
     by_version.into_iter().map(note).collect()

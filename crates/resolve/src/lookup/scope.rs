@@ -22,7 +22,7 @@
 use moconv_parser::{Flags, NamePath, Symbol};
 
 use super::resolver::{MAX_TYPE_DEPTH, Purpose, Resolver};
-use crate::answer::{FoundVia, Lookup, Member, Resolved};
+use crate::answer::{FoundVia, Lookup, Member, Resolved, Target};
 use crate::class::{Class, Scope};
 use crate::db::Db;
 use crate::outline::{Import, Outline};
@@ -141,11 +141,18 @@ impl<'db> Resolver<'db> {
     }
 
     fn in_parent(self, class: Class<'db>, name: Symbol) -> FirstIdent<'db> {
-        match class.parent(self.db) {
-            Some(parent) if self.can_use_cache_for(parent) => first_ident_in_parent(self.db, parent.class, name),
-            Some(parent) => self.first_ident(parent, name),
-            None => self.top_level(name),
+        let Some(parent) = class.parent(self.db) else { return self.top_level(name) };
+        let found = if self.can_use_cache_for(parent) {
+            first_ident_in_parent(self.db, parent.class, name)
+        } else {
+            self.first_ident(parent, name)
+        };
+        // A class that is stored under another name, or apart from its package, still finds itself.
+        if matches!(found.found_via, FoundVia::TopLevel | FoundVia::NotFound) && class.is_stored_as(self.db, name) {
+            let member = Member { owner: Some(parent.class), ..Member::without_owner(Target::Class(class)) };
+            return FirstIdent::new(Lookup::Found(member), FoundVia::Element(parent.class));
         }
+        found
     }
 
     /// The cached query knows only a class. It uses the plain scope of that class, and the resolver of its package.

@@ -12,7 +12,7 @@ fn add_uses(class: &str) -> String {
     let file = parse_file(&text);
     let tree = &file.classes[0].tree;
     let update = UsesUpdate { set: vec![(Symbol::new("Lib"), "2".to_owned())], remove: Vec::new() };
-    let changes = uses_changes(tree.class().unwrap(), &update);
+    let changes = uses_changes(tree, &text, &update);
     apply_edits(&text, &rewrite(tree, &text, changes.iter().flat_map(|change| &change.operations))).unwrap()
 }
 
