@@ -49,7 +49,11 @@ fn read_call(parsed: ParsedText<'_>, call: Argument<'_>, budget: &mut Budget) ->
         return Ok(Vec::new());
     }
     let Some(function) = FUNCTIONS.iter().find(|function| function.signature.name.eq_ignore_ascii_case(name)) else {
-        return Err(parsed.error(call.id(), format!("`{name}` is not a conversion function")));
+        let message = match name {
+            "" => "expected a call of a conversion function".to_owned(),
+            _ => format!("`{name}` is not a conversion function"),
+        };
+        return Err(parsed.error(call.id(), message));
     };
     let arguments = Arguments::read(parsed, call, &function.signature)?;
     if budget.spend(arguments.row_count(), arguments.shared_bytes()).is_err() {

@@ -66,7 +66,8 @@ fn wrong_within(db: &dyn Db, text: Text, package: &NamePath) -> Option<Diagnosti
         return None;
     }
     let location = text.location(db, *range);
-    let message = format!("`within` says `{within}`, but the file is in the folder of `{package}`");
+    let stated = if within.is_empty() { "names no package".to_owned() } else { format!("says `{within}`") };
+    let message = format!("`within` {stated}, but the file is in the folder of `{package}`");
     let warning = Diagnostic::new(Code::WrongWithin, message).at(location.clone());
     // In `within;` the location is the semicolon, which must not be replaced.
     if within.is_empty() {

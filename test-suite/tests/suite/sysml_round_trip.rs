@@ -105,7 +105,7 @@ fn a_use_of_a_removed_element_is_reported_but_not_a_use_of_a_missing_library() {
 
 #[test]
 fn unusual_names_and_characters_come_back_under_another_xml_prefix() {
-    let text = "package P model '\\\"/..' \"\u{fffe} €\" end '\\\"/..'; end P;";
+    let text = "package P model '\\\"/..' \"\u{fffe} €\" Real 'a\\?' = 'a\\?'; end '\\\"/..'; end P;";
     let result = round_trip(text, |xmi| xmi.replace("xmi:", "x:").replace("xmlns:xmi", "xmlns:x"));
     assert_eq!(result.tokens, tokens(text));
 }

@@ -29,7 +29,7 @@ fn check_steps(manifest: &Manifest, current: &Version, problems: &mut Vec<Proble
     for (position, step) in steps.iter().enumerate() {
         let problem = |kind| Problem::new(kind, step.range);
         let earlier_steps = &steps[..position];
-        if let Some(earlier) = earlier_steps.iter().find(|earlier| step.has_same_ends_as(earlier)) {
+        if let Some(earlier) = earlier_steps.iter().find(|earlier| contradicts(step, earlier)) {
             problems.push(problem(ProblemKind::RepeatedVersion(step.from.clone())).with_earlier(Some(earlier.range)));
         }
         if step.from >= *current {
@@ -49,6 +49,12 @@ fn check_steps(manifest: &Manifest, current: &Version, problems: &mut Vec<Proble
             problems.push(problem(ProblemKind::OmittedTo { intended: intended.clone(), current: current.clone() }));
         }
     }
+}
+
+/// A library may offer a direct step beside a chain, if both say where they end, and both change models.
+fn contradicts(step: &Step, other: &Step) -> bool {
+    let is_plain = |step: &Step| step.source.is_some() && step.end == StepEnd::Stated;
+    step.from == other.from && (step.to == other.to || !is_plain(step) || !is_plain(other))
 }
 
 /// The version at which a step without `to` seems meant to end, if that is not the current version. It is the

@@ -66,9 +66,14 @@ fn check(refused: &str, options: Options) -> String {
 
 #[test]
 fn a_refused_part_of_a_package_stops_the_run() {
-    for refused in ["P", "P/package.mo", "P/A.mo", "P/Sub", "P/Sub/package.mo", "P/run.mos"] {
+    for refused in ["P", "P/package.mo", "P/A.mo", "P/Sub", "P/Sub/package.mo"] {
         assert!(check(refused, options()).starts_with("failed, Error unreadable"), "{refused}");
     }
+}
+
+#[test]
+fn a_refused_simulation_script_is_an_error_that_stops_no_model() {
+    assert_snapshot!(check("P/run.mos", options()), @"P/A.mo, P/User.mo, P/package.mo, Error unreadable");
 }
 
 #[test]

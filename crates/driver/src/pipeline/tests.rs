@@ -143,12 +143,12 @@ fn a_broken_file_among_the_resources_is_only_a_warning() {
 }
 
 #[test]
-fn a_package_without_uses_needs_from() {
+fn a_package_without_uses_gets_its_version_from_the_text_or_from_the_user() {
     let files = [("P/package.mo", "package P Lib.Sine s(freqHz=1); end P;")];
-    assert_snapshot!(check(&files, options()), @"
-    failed
-    Error no-version
-    ");
+    assert_snapshot!(check(&files, options()), @r#"
+    P/package.mo: package P Lib.Sine s(f=1); annotation(uses(Lib(version="3"))); end P;
+    Note inferred-version
+    "#);
     let from = vec![("Lib".to_owned(), "2".to_owned())];
     assert_snapshot!(check(&files, Options { from, ..options() }), @r#"P/package.mo: package P Lib.Sine s(f=1); annotation(uses(Lib(version="3"))); end P;"#);
 }

@@ -35,7 +35,7 @@ pub struct Project {
     /// The classes at the top of that file. The list is empty if the project takes no part in the run.
     pub classes: Vec<TopLevelClass>,
     pub within: NamePath,
-    /// The project among whose resources this one lies, or which its `within` clause names.
+    /// The project among whose resources this one lies, which its `within` clause names, or which links to it.
     pub host: Option<ProjectId>,
     /// Whether only some of its files are inputs.
     pub is_partial: bool,

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use moconv_files::is_package_file;
 use moconv_rules::Manifest;
 use moconv_source::{parse, stored_text};
 
@@ -39,6 +40,20 @@ pub(super) fn find_hosts_by_name(inputs: &mut Inputs) {
             && let Some(candidates) = by_name.get(&project.within.head())
         {
             inputs.projects[id].host = inputs.nearest(id, candidates).first().copied();
+        }
+    }
+}
+
+/// A file that is a member of a package through a link uses the libraries of that package at its real path too.
+pub(super) fn find_hosts_by_link(inputs: &mut Inputs) {
+    let members = inputs.files.iter().filter(|file| file.linked.is_some() && file.is_member());
+    let pairs: Vec<(ProjectId, ProjectId)> = members
+        .filter_map(|member| Some((inputs.files[inputs.position_of(member.real_path())?].project?, member.project?)))
+        .collect();
+    for (real, host) in pairs {
+        if inputs.projects[real].host.is_none() && inputs.projects[host].host.is_none() && real != host {
+            let is_single_file = !is_package_file(&inputs.projects[real].path);
+            inputs.projects[real].host = is_single_file.then_some(host);
         }
     }
 }

@@ -21,7 +21,7 @@ use super::git_ignore::GitIgnore;
 use super::letter_case::collisions;
 use super::links::{FollowedFolders, Link, LinkedFile};
 use super::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId};
-use super::projects::{find_hosts_by_name, read_top_files};
+use super::projects::{find_hosts_by_link, find_hosts_by_name, read_top_files};
 use super::wording;
 use crate::db::{Db, parallel_map};
 use crate::folders::{enclosing_packages, entries, is_package, is_top_level_file, top_file, unlistable};
@@ -42,6 +42,7 @@ pub fn find_inputs(db: &dyn Db, options: &Options) -> Result<Inputs, Failure> {
     add_state_folders_above(db, &options.mode, &mut inputs);
     read_top_files(db, &mut inputs);
     find_hosts_by_name(&mut inputs);
+    find_hosts_by_link(&mut inputs);
     Ok(inputs)
 }
 

@@ -129,8 +129,7 @@ impl<'db> Resolver<'db> {
 
     /// The wildcard imports of a class, each with the name of its package.
     pub fn wildcards(self, class: Class<'db>) -> impl Iterator<Item = &'db NamePath> {
-        let imports = class.outline(self.db).imports.values();
-        imports.filter(|import| import.name.is_none()).map(|import| &import.path)
+        wildcards_of(self.db, class).iter()
     }
 
     /// The name in an import is looked up from the top level ("Lookup of Imported Names").
@@ -168,4 +167,11 @@ impl<'db> Resolver<'db> {
 #[salsa::tracked(returns(copy))]
 fn first_ident_in_parent<'db>(db: &'db dyn Db, parent: Class<'db>, name: Symbol) -> FirstIdent<'db> {
     Resolver::new(db, parent.package(db)).first_ident(parent.scope(), name)
+}
+
+/// A query of its own, so that the classes inside do not depend on the other imports.
+#[salsa::tracked(returns(deref))]
+fn wildcards_of<'db>(db: &'db dyn Db, class: Class<'db>) -> Vec<NamePath> {
+    let imports = class.outline(db).imports.values();
+    imports.filter(|import| import.name.is_none()).map(|import| import.path.clone()).collect()
 }

@@ -166,6 +166,7 @@ fn links_in_documentation_are_names() {
             <img src=\"modelica://A/Resources/a.png\"> <img src=\"modelica://A.D/a.png\"> 100%sure"));
         end M;"#;
     assert_snapshot!(check_roles(model), @"
+    In.Description: Mention, global, in annotation
     A.B: Mention, global, in annotation
     A.B: Mention, global, in annotation
     A.'c d': Mention, global, in annotation

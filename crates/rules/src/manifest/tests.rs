@@ -75,7 +75,7 @@ fn a_change_is_an_array_a_call_or_a_list() {
       convertClass("E", "F")
     from ["3"] to (none) by Change(2)
       convertClass("G", "H")
-      error: `item` is not a conversion function
+      error: expected a call of a conversion function
     "#);
 }
 

@@ -1,7 +1,7 @@
 //! The state of the export of one class. No two members of the class get the same id.
 
 use moconv_diagnostics::Diagnostic;
-use moconv_parser::{NamePath, NodeId, ast};
+use moconv_parser::{NamePath, NodeId, Symbol, ast};
 use moconv_resolve::{Class, Db, Resolver};
 use moconv_source::{ClassDef, class_tree};
 use rustc_hash::FxHashSet;
@@ -57,21 +57,23 @@ impl<'db> ClassBuilder<'db> {
         db: &'db dyn Db,
         class: Class<'db>,
         detail: Detail,
-        new_classifier: fn(ast::Class<'db>, StableId) -> Element<'static>,
+        new_classifier: fn(ast::Class<'db>, Symbol, StableId) -> Element<'static>,
     ) -> Option<Self> {
         let (definition, syntax) = class.syntax(db)?;
         let path = class.path(db);
         let id = StableId::of_class(&path);
+        let text = ClassText { tree: class_tree(db, definition)?, source: definition.text(db).source(db) };
+        let name = text.spelling(syntax.name(), syntax.ident());
         Some(Self {
             db,
             resolver: Resolver::new(db, class.package(db)),
             class,
             definition,
             syntax,
-            text: ClassText { tree: class_tree(db, definition)?, source: definition.text(db).source(db) },
+            text,
             detail,
             id,
-            exported: ExportedClass::new(path, new_classifier(syntax, id)),
+            exported: ExportedClass::new(path, new_classifier(syntax, name, id)),
             order: Vec::new(),
             taken_ids: FxHashSet::default(),
         })

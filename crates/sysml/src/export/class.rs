@@ -35,8 +35,8 @@ pub(super) fn export_interface<'db>(db: &'db dyn Db, class: Class<'db>) -> Optio
     Some(builder.exported)
 }
 
-fn new_classifier(class: ast::Class<'_>, id: StableId) -> Element<'static> {
-    let new = |metaclass| Element::new("packagedElement", metaclass, id).with("name", class.name().as_str());
+fn new_classifier(class: ast::Class<'_>, name: Symbol, id: StableId) -> Element<'static> {
+    let new = |metaclass| Element::new("packagedElement", metaclass, id).with("name", name.as_str());
     let classifier = match class.restriction() {
         Restriction::Function => new("FunctionBehavior"),
         // A UML data type cannot own classifiers.
@@ -68,7 +68,7 @@ fn add_definition(builder: &mut ClassBuilder<'_>) {
 fn add_short_definition(builder: &mut ClassBuilder<'_>) {
     let class = builder.syntax;
     for literal in class.enumeration_literals() {
-        let name = literal.name().as_str();
+        let name = builder.text.spelling(literal.name(), literal.ident()).as_str();
         let id = builder.member_id(name);
         let mut element = Element::new("ownedLiteral", "EnumerationLiteral", id).with("name", name);
         add_comments(builder, &mut element, literal.description(), literal.annotation());

@@ -1,6 +1,7 @@
 //! Cuts pieces of code out of the text of a class.
 
-use moconv_parser::{NodeId, TextRange, TextSize, Tree};
+use moconv_parser::ast::Ident;
+use moconv_parser::{NodeId, Symbol, TextRange, TextSize, Tree};
 use moconv_source::Lines;
 
 use crate::margin::remove_margin;
@@ -20,6 +21,11 @@ impl<'db> ClassText<'db> {
     /// The text of a node exactly as it is in the file.
     pub(super) fn written(self, node: NodeId) -> &'db str {
         &self.source[self.range(node)]
+    }
+
+    /// A declared name as it is written. Its symbol may lack a backslash that is not needed.
+    pub(super) fn spelling(self, name: Symbol, ident: Option<Ident<'_>>) -> Symbol {
+        ident.map_or(name, |ident| Symbol::new(self.written(ident.id())))
     }
 
     /// The text of a node, without the indentation that it has in the file.

@@ -49,10 +49,11 @@ fn export_component<'db>(builder: &mut ClassBuilder<'db>, component: Component<'
     builder.check_constraint(kind_to_check(builder, component, kind), declaration.id(), name.as_str());
 
     let id = builder.unique(StableId::of_component(&builder.exported.path, name));
+    let spelling = builder.text.spelling(name, declaration.ident()).as_str();
     let mut element = if is_function_parameter(builder, clause) {
-        new_parameter(id, name.as_str(), clause.flags())
+        new_parameter(id, spelling, clause.flags())
     } else {
-        new_property(id, name.as_str(), kind)
+        new_property(id, spelling, kind)
     };
     type_use.set_as(builder, &mut element, "type");
     set_element_prefixes(&mut element, clause.flags());
@@ -94,7 +95,7 @@ fn new_property(id: StableId, name: &'static str, kind: MemberKind) -> Element<'
 fn set_declaration_tags(builder: &ClassBuilder<'_>, element: &mut Element<'static>, component: Component<'_>) {
     let Component { clause, declaration, .. } = component;
     let text = builder.text;
-    element.set_tag("exportedName", declaration.name().as_str());
+    element.set_tag("exportedName", text.spelling(declaration.name(), declaration.ident()).as_str());
     if let Some(subscripts) = clause.subscripts() {
         element.set_tag("typeDimensions", subscripts.dimensions().count().to_string());
     }

@@ -1,13 +1,13 @@
 //! Gives UML elements names that Modelica allows, and recognises the predefined types of other tools.
 
-use moconv_parser::NamePath;
+use moconv_parser::{NamePath, Symbol};
 
 use crate::uml::Node;
 
 /// A UML name as a Modelica identifier. It is quoted unless it is an identifier already.
 pub(super) fn identifier(name: &str) -> String {
     let name = name.trim();
-    if NamePath::parse(name).is_some_and(|path| path.len() == 1 && path.head().as_str() == name) {
+    if NamePath::parse(name).is_some_and(|path| path.len() == 1 && path.head() == Symbol::of_identifier(name)) {
         return name.to_owned();
     }
     let on_one_line = name.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -52,5 +52,6 @@ mod tests {
     #[test]
     fn names_that_modelica_does_not_allow_are_quoted() {
         assert_eq!(["a_1", "'a b'", "in", "it's\n 1"].map(identifier), ["a_1", "'a b'", "'in'", r"'it\'s 1'"]);
+        assert_eq!(identifier(r"'why\?'"), r"'why\?'");
     }
 }
