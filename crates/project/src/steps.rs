@@ -8,6 +8,7 @@ mod package_sets;
 mod schedule;
 mod select;
 mod selection;
+mod stated_versions;
 mod staying;
 #[cfg(test)]
 mod tests;

@@ -1,25 +1,16 @@
 //! Applying the output of `--diff` with git gives what the command does without `--diff`.
 
 use std::fs;
-use std::process::Command;
 
 use crate::sandbox::{Output, Sandbox, Tree, model};
 
 const RENAME: [&str; 6] = ["rename", "P", "P.Sub", "New", "--script", "rules.mos"];
 
 #[track_caller]
-fn git(sandbox: &Sandbox, folder: &str, arguments: &[&str]) {
-    let mut git = Command::new("git");
-    git.args(["-c", "core.autocrlf=false"]).args(arguments).current_dir(sandbox.work.join(folder));
-    let output = git.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-}
-
-#[track_caller]
 fn apply(sandbox: &Sandbox, folder: &str, diff: &Output) {
     sandbox.write("../patch", &diff.stdout);
     let to_home = "../".repeat(folder.split('/').filter(|name| *name != ".").count() + 1);
-    git(sandbox, folder, &["apply", "--whitespace=nowarn", &format!("{to_home}patch")]);
+    sandbox.git(folder, &["apply", "--whitespace=nowarn", &format!("{to_home}patch")]);
 }
 
 fn run_in(sandbox: &Sandbox, folder: &str, arguments: &[&str]) -> Output {
@@ -56,7 +47,7 @@ fn diff_from_another_folder() {
             let sandbox = Sandbox::with_library();
             sandbox.write("src/models/M.mo", model("Modelica.SIunits.Length x;")).write("build/log", "");
             if let Some(folder) = repository {
-                git(&sandbox, folder, &["init"]);
+                sandbox.git(folder, &["init"]);
             }
             sandbox
         };
@@ -107,7 +98,7 @@ fn the_diff_of_a_rename_applies_in_a_subfolder_of_a_repository() {
     let make = || {
         let sandbox = Sandbox::new();
         write_package(&sandbox, "my libs");
-        git(&sandbox, ".", &["init"]);
+        sandbox.git(".", &["init"]);
         sandbox
     };
     assert_diff_does_the_same(make, "my libs", &RENAME, "my libs");

@@ -1,7 +1,5 @@
 //! Files are read in the encodings that editors save, and keep their encoding and line ends.
 
-use std::process::Command;
-
 use encoding_rs::{Encoding, GBK, SHIFT_JIS, WINDOWS_1252};
 
 use crate::folders::Tree;
@@ -83,10 +81,7 @@ fn git_applies_the_diff_in_every_encoding() {
     let sandbox = original_files();
     let diff = sandbox.run("convert . -L ../new --diff").exits(0).stdout;
     sandbox.write("../patch", diff);
-    let mut git = Command::new("git");
-    git.args(["-c", "core.autocrlf=false", "apply", "--whitespace=nowarn", "../patch"]);
-    git.current_dir(&sandbox.work);
-    assert!(git.status().unwrap().success());
+    sandbox.git(".", &["apply", "--whitespace=nowarn", "../patch"]);
     assert_eq!(sandbox.tree(), converted_files());
 }
 

@@ -61,6 +61,16 @@ impl Sandbox {
         fs::read_to_string(self.work.join(path)).unwrap()
     }
 
+    /// Runs git in `folder`.
+    #[track_caller]
+    pub(crate) fn git(&self, folder: &str, arguments: &[&str]) {
+        let mut git = Command::new("git");
+        git.args(["-c", "core.autocrlf=false"]).args(arguments).current_dir(self.work.join(folder));
+        let output =
+            git.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").env_remove("GIT_INDEX_FILE").output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
     pub(crate) fn tree(&self) -> Tree {
         tree(&self.work)
     }

@@ -130,6 +130,30 @@ fn a_rule_concerns_the_classes_that_asked_about_its_name() {
 }
 
 #[test]
+fn a_uses_annotation_further_in_concerns_the_files_below_it() {
+    let mut scenario = Scenario::new(&[
+        ("P/Sub/package.mo", "within P; package Sub end Sub;"),
+        ("P/Sub/A.mo", "within P.Sub; model A Lib.Box b(density=1); end A;"),
+    ]);
+    let before = scenario.watching.run().map(without_work);
+    scenario.edit("P/Sub/package.mo", "end Sub", r#"annotation(uses(Lib(version="3"))); end Sub"#).run();
+    assert_ne!(scenario.watching.run().map(without_work), before);
+}
+
+#[test]
+fn an_old_name_in_one_file_decides_the_version_of_the_others() {
+    let mut scenario = Scenario::new(&[
+        ("P/package.mo", "package P end P;"),
+        ("P/A.mo", "within P; model A Lib.Sine s(freqHz=1); end A;"),
+        ("P/B.mo", "within P; model B Lib.Box b(density=1); end B;"),
+    ]);
+    assert!(scenario.watching.run().is_ok());
+    scenario.edit("P/A.mo", "Lib.Sine s(freqHz=1);", "").run();
+    assert!(scenario.watching.run().is_err());
+    scenario.edit("P/A.mo", "end A", "Lib.Sine s(f=1); end A").run();
+}
+
+#[test]
 fn files_may_be_added_renamed_and_removed() {
     let mut scenario =
         Scenario::new(&[("P/Many.mo", MANY), ("P/User.mo", "within P; model User New a(freqHz=1); end User;")]);

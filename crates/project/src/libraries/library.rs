@@ -163,7 +163,11 @@ impl Library {
 
     /// Fails if the route passes a version at which a malformed entry of an annotation may start.
     pub(crate) fn check_complete(&self, db: &dyn Db, route: &[&Step]) -> Result<(), Failure> {
-        let is_passed = |version: &Version| route.iter().any(|step| step.from < *version && *version < step.to);
+        let is_passed = |version: &Version| {
+            let starts_before =
+                |step: &Step| step.from < *version || (step.from == *version && step.end == StepEnd::Gap);
+            route.iter().any(|step| starts_before(step) && *version < step.to)
+        };
         for install in self.installs.iter().filter(|install| route.iter().any(|it| install.version() > Some(&it.from)))
         {
             let manifest = &install.manifest;

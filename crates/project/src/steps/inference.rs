@@ -13,8 +13,10 @@ use moconv_resolve::PackageSet;
 use moconv_rules::{Script, Version, rule_location};
 use moconv_source::parse;
 
+use super::inner_starts::with_enclosing_classes;
 use super::package_sets::{NextScript, next_version};
 use super::selection::{LibrarySelection, StartSource};
+use super::stated_versions::stated_versions;
 use super::trials::Trials;
 use crate::db::{Db, parallel_map};
 use crate::inputs::{InputFile, Inputs, ProjectId};
@@ -126,15 +128,19 @@ impl Trial<'_> {
         let mut found = Signs::default();
         let Some(project) = self.inputs.project_of(file) else { return found };
         // A class with an annotation of its own says nothing about the others.
-        let states_version = |file| {
-            let mut inner = project.inner_uses.iter().filter(|inner| inner.file == file && inner.class == 0);
-            inner.any(|inner| inner.uses.iter().any(|used| used.library == self.library.name))
+        let states_version = |file, class| {
+            let mut inner = project.inner_uses.iter().filter(|inner| inner.file == file && inner.class == class);
+            inner.any(|inner| !stated_versions(&inner.uses, self.library).is_empty())
         };
-        if states_version(file.file) || file.enclosing.iter().any(|package| states_version(package.file)) {
+        if file.enclosing.iter().any(|package| states_version(package.file, 0)) {
             return found;
         }
         let Some((text, classes)) = file.classes(db, self.package_set, project) else { return found };
-        for (class, syntax) in classes.into_iter().zip(&parse(db, text).classes) {
+        let parsed = parse(db, text);
+        for (position, (class, syntax)) in classes.into_iter().zip(&parsed.classes).enumerate() {
+            if with_enclosing_classes(parsed, position).any(|class| states_version(file.file, class)) {
+                continue;
+            }
             let next = next_version(db, self.package_set, self.library);
             let Some(signs) = VersionSigns::new(db, class, next) else { continue };
             found.has_new_name = found.has_new_name || signs.first_new_name().is_some();

@@ -25,8 +25,7 @@ impl Upgrade {
         if self.inner_starts.is_empty() {
             return None;
         }
-        let mut outwards =
-            std::iter::successors(Some(class), |&class| Some(tree.classes.get(class)?.parent?.position()));
+        let mut outwards = with_enclosing_classes(tree, class);
         outwards.find_map(|class| self.inner_start_at(file.file, class)).or_else(|| self.inner_start_around(file))
     }
 
@@ -43,4 +42,9 @@ impl Upgrade {
     pub fn inner_start_at(&self, file: FileId, class: usize) -> Option<&InnerStart> {
         self.inner_starts.iter().find(|inner| inner.file == file && inner.class == class)
     }
+}
+
+/// The positions of a class and of those around it in its file, from the inside outwards.
+pub(super) fn with_enclosing_classes(tree: &FileTree, class: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(class), |&class| Some(tree.classes.get(class)?.parent?.position()))
 }

@@ -12,13 +12,14 @@ use super::history::oldest_skipped_version;
 use super::inference::{Groups, Verdict, infer_versions};
 use super::inner_starts::InnerStart;
 use super::selection::{LibrarySelection, Obstacle, StartSource, StartVersion, Upgrade};
+use super::stated_versions::{agreed_version, start_of, stated_versions};
 use super::staying::{broken_projects, settle_staying};
 use super::trials::Trials;
 use super::wording;
 use crate::db::Db;
 use crate::inputs::{Inputs, Project, ProjectId};
 use crate::libraries::{Library, LibraryId, ScriptStep, empty_scripts};
-use crate::options::{Options, version_for};
+use crate::options::Options;
 
 /// Adds to `selection` the upgrades, and the projects that stay as they are. Fails if no project can be converted.
 pub fn plan_upgrades(
@@ -108,7 +109,7 @@ impl UpgradePlanner<'_> {
                 let is_library = |id: ProjectId| {
                     self.inputs.projects[id].has_class(library.name) && self.inputs.is_project_file(library.chosen.file)
                 };
-                match self.start_of(project, library) {
+                match start_of(self.options, self.inputs, project, library) {
                     _ if is_library(project) || self.is_broken(selection, project) => {}
                     Some((version, source)) => {
                         self.add(db, &Usage { project, library_id, library, version, source })?
@@ -171,20 +172,6 @@ impl UpgradePlanner<'_> {
                 selection.notes.push(note);
             }
         }
-    }
-
-    /// The version from `--from`, from the nearest `uses` annotation, or else from the classes further in.
-    fn start_of(&self, project: ProjectId, library: &Library) -> Option<(Version, StartSource)> {
-        if let Some(given) = version_for(&self.options.from, library.name) {
-            return Some((given, StartSource::Given));
-        }
-        let with_hosts = || self.inputs.with_hosts(project).map(|id| &self.inputs.projects[id]);
-        let own_uses = |project: &Project| {
-            stated_versions(project.classes.iter().take(1).flat_map(|it| &it.manifest.uses), library)
-        };
-        let inner_uses = |project: &Project| stated_versions(project.all_uses(), library);
-        let versions = with_hosts().map(own_uses).chain(with_hosts().map(inner_uses)).find(|it| !it.is_empty())?;
-        Some((agreed_version(versions, library)?, StartSource::Stated))
     }
 
     /// The top-level names through which code can reach a library.
@@ -351,20 +338,4 @@ fn may_use(project: &Project, names: &FxHashSet<Symbol>) -> bool {
     names.iter().any(|name| project.first_names.contains(name))
         || names.contains(&project.within.head())
         || project.all_uses().any(|used| names.contains(&used.library))
-}
-
-/// The versions that these entries give for a library. OpenModelica writes `default` for any version, which says nothing.
-fn stated_versions<'u>(uses: impl IntoIterator<Item = &'u Use>, library: &Library) -> Vec<Version> {
-    let versions = uses.into_iter().filter(|used| used.library == library.name).filter_map(|used| used.version.clone());
-    versions.filter(|version| version.as_str() != "default" && !version.as_str().is_empty()).collect()
-}
-
-/// The newest of several versions, if the same scripts lead on from all of them.
-fn agreed_version(versions: Vec<Version>, library: &Library) -> Option<Version> {
-    let scripts = |version: &Version| {
-        let route = library.route_from(version)?;
-        Some(route.into_iter().filter_map(|step| step.source.as_ref()).collect::<Vec<_>>())
-    };
-    let newest = versions.iter().max()?;
-    versions.iter().all(|other| other == newest || scripts(other) == scripts(newest)).then(|| newest.clone())
 }
