@@ -123,6 +123,13 @@ pub fn distance(from: &Path, to: &Path) -> impl Ord + Copy + use<> {
     (std::cmp::Reverse(shared), containing_folder(to).map_or(0, |folder| folder.components().count()))
 }
 
+/// How many steps up and down lead from the class in the top file `from` to the one in the top file `to`.
+pub fn folders_between(from: &Path, to: &Path) -> usize {
+    let [from, to] = [from, to].map(|file| containing_folder(file).unwrap_or(file).components());
+    let shared = from.clone().zip(to.clone()).take_while(|(a, b)| a == b).count();
+    from.count() + to.count() - 2 * shared
+}
+
 /// The name that the place of a file gives its class: `A` for `A.mo` and for `A/package.mo`.
 pub fn class_stem(file: &Path) -> &OsStr {
     package_folder(file).map_or(file.file_stem(), Path::file_name).unwrap_or_default()

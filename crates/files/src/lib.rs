@@ -18,9 +18,9 @@ pub use crate::disk::{Disk, Stamp};
 pub use crate::encoding::{ByteOrder, Encoding, Unreadable, decode};
 pub use crate::layout::{
     FileKind, MAX_SIMULATION_SCRIPT, StoredAs, class_file, class_stem, containing_folder, distance,
-    encrypted_package_entry, is_archive, is_editable_file, is_generated_by_qt, is_hidden, is_modelica_file,
-    is_package_file, may_name_modelica_file, model_stem, order_entry, order_file, package_entry, package_file,
-    package_folder, script_file_name, script_stem, stored_member,
+    encrypted_package_entry, folders_between, is_archive, is_editable_file, is_generated_by_qt, is_hidden,
+    is_modelica_file, is_package_file, may_name_modelica_file, model_stem, order_entry, order_file, package_entry,
+    package_file, package_folder, script_file_name, script_stem, stored_member,
 };
 pub use crate::memory::Memory;
 pub use crate::overlay::Overlay;

@@ -9,7 +9,8 @@
 use moconv_diagnostics::Diagnostic;
 use moconv_parser::{Flags, NamePath, Node, NodeId, Restriction, Symbol, ast};
 use moconv_resolve::{
-    Class, Db, Lookup, Member, Modification, PackageId, Reference, Resolver, Role, Target, Visitor, walk_own,
+    Class, Db, FoundVia, Lookup, Member, Modification, PackageId, Reference, Resolved, Resolver, Role, Target, Visitor,
+    walk_own,
 };
 use moconv_rules::{Action, Anchor, Rule, rule_set};
 use moconv_source::NodeSpan;
@@ -114,6 +115,15 @@ impl<'db> VersionSigns<'db> {
         finder.found
     }
 
+    /// The position of the first identifier of a name that is new.
+    fn first_new_position(&self, path: &[Symbol], resolved: &Resolved<'db>) -> Option<usize> {
+        (1..path.len().min(resolved.members.len() + 1)).find(|&position| {
+            let member = resolved.members.get(position).map_or_else(|| resolved.last(), |&it| Lookup::Found(it));
+            let owner = self.context.resolver.view_of(resolved.members[position - 1]).found();
+            owner.is_some_and(|owner| self.is_new(owner.class, path[position], member))
+        })
+    }
+
     /// Whether `name`, which was looked up in the library class `owner` with the answer `member`, is new.
     fn is_new(&self, owner: Class<'db>, name: Symbol, member: Lookup<Member<'db>>) -> bool {
         let context = &self.context;
@@ -185,19 +195,16 @@ impl<'db> Visitor<'db> for NewNameFinder<'_, 'db> {
         if self.found.is_some() || reference.role == Role::Mention {
             return;
         }
-        let resolved = &reference.resolved;
-        for (position, &before) in resolved.members.iter().enumerate().take(reference.path.len() - 1) {
-            let member = match resolved.members.get(position + 1) {
-                Some(&member) => Lookup::Found(member),
-                None => resolved.last(),
+        let resolver = self.signs.context.resolver;
+        let position = self.signs.first_new_position(&reference.path, &reference.resolved).or_else(|| {
+            // The import may be in another file.
+            let (FoundVia::Import(class, id) | FoundVia::Wildcard(class, id)) = reference.resolved.found_via else {
+                return None;
             };
-            if let Lookup::Found(view) = self.signs.context.resolver.view_of(before)
-                && self.signs.is_new(view.class, reference.path[position + 1], member)
-            {
-                self.found = Some(reference.written.span(0, position + 1));
-                return;
-            }
-        }
+            let imported = resolver.imported(class, id);
+            self.signs.first_new_position(imported, &resolver.global(imported)).map(|_| 0)
+        });
+        self.found = position.map(|position| reference.written.span(0, position));
     }
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {

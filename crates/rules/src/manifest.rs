@@ -51,6 +51,8 @@ pub struct Conversion {
     pub from: Vec<Version>,
     pub to: Option<Version>,
     pub source: Source,
+    /// Whether it stands in the same `from(…)` as the conversion before it.
+    pub continues_entry: bool,
     pub range: TextRange,
 }
 
@@ -169,7 +171,9 @@ fn read_from_entry(
     if let Some(&unknown) = entry.arguments.iter().find(|&&argument| !belongs_in_from(argument)) {
         return Err(format!("`from` has no `{}`", entry_name(unknown)));
     }
-    Ok(Conversion { from, to, source, range })
+    let first_argument = inner_entries(entry.written).next().map(Argument::id);
+    let continues_entry = entry.arguments.first().map(|argument| argument.id()) != first_argument;
+    Ok(Conversion { from, to, source, continues_entry, range })
 }
 
 /// Old libraries also list the libraries that the script takes in, as in `from(version="1", Other(version="2"), …)`.

@@ -37,7 +37,7 @@ impl Step {
 pub enum StepEnd {
     /// By the specification.
     Stated,
-    /// From the file name of the script.
+    /// From the file name of the script, or from the next version in the same `from`.
     Inferred,
     /// By the specification, because no route goes on from this version, which the file name of the script gives.
     NotInferred(Version),
@@ -72,8 +72,10 @@ fn add_stated_steps(manifest: &Manifest, index: ManifestIndex, steps: &mut Vec<S
         range,
     };
     steps.extend(manifest.unchanged_from.iter().map(|(from, range)| step(from, *range)));
-    for conversion in &manifest.conversions {
-        let (to, end) = match (&conversion.to, inferred_end(manifest, conversion, current)) {
+    for (position, conversion) in manifest.conversions.iter().enumerate() {
+        let next = manifest.conversions.get(position + 1);
+        let inferred = inferred_end(manifest, conversion, current).or_else(|| start_of_next_pair(conversion, next?));
+        let (to, end) = match (&conversion.to, inferred) {
             (None, Some(inferred)) => (inferred, StepEnd::Inferred),
             (to, _) => (to.as_ref().unwrap_or(current).clone(), StepEnd::Stated),
         };
@@ -101,6 +103,13 @@ fn inferred_end(manifest: &Manifest, conversion: &Conversion, current: &Version)
     let is_on_the_way = end.has_numbers() && conversion.from.iter().all(|from| *from < end);
     let needs_no_change = manifest.unchanged_from.iter().any(|(version, _)| *version == end);
     (is_on_the_way && !needs_no_change && starts.any(|start| end < *start && start < current)).then_some(end)
+}
+
+/// In one `from` with several pairs of a version and a script, each script leads to the version of the next pair.
+fn start_of_next_pair(conversion: &Conversion, next: &Conversion) -> Option<Version> {
+    let is_chain = next.continues_entry && next.source != conversion.source;
+    let start = next.from.iter().min().filter(|&start| conversion.from.iter().all(|from| from < start));
+    start.filter(|_| is_chain).cloned()
 }
 
 /// The steps between the end of one script and the start of the next, where the library lists nothing.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use moconv_parser::{NamePath, Symbol};
-use moconv_resolve::{BaseClass, Lookup, Resolver, base_classes};
+use moconv_resolve::{BaseClass, Lookup, Member, Resolver, base_classes};
 use moconv_rules::{Action, Rule, Script, Version, rule_set};
 use moconv_shims::OldLibrary;
 
@@ -60,7 +60,9 @@ pub(crate) fn find_cause<'v, 'db>(
     if missing.is_in_replaceable_partial {
         return None;
     }
-    Some(Cause::Unknown { similar_name: similar_name(resolver.db, missing.owner, missing.name()) })
+    let is_class = |name: Symbol| resolver.member(missing.owner.view(), name).found().and_then(Member::class).is_some();
+    let similar_name = similar_name(resolver.db, missing.owner, missing.name());
+    Some(Cause::Unknown { similar_name: similar_name.filter(|&name| !missing.must_be_class || is_class(name)) })
 }
 
 fn moved_class<'v, 'db>(

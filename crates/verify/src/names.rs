@@ -121,6 +121,7 @@ impl<'db> NameChecker<'_, 'db> {
 
         let mut missing = MissingName::new(self.resolver, Usage::Reference, reference.path.clone(), position, owner);
         missing.ident = Some(reference.written.span(position, position));
+        missing.must_be_class = reference.role == Role::Type;
         match last_found {
             Some(member) => missing.is_in_replaceable_partial = self.is_replaceable_partial(member),
             None => {

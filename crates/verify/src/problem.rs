@@ -60,6 +60,8 @@ pub struct MissingName<'db> {
     pub owner: Class<'db>,
     /// Whether it was looked up through the enclosing scopes, as the first identifier of a name is.
     pub is_lexical: bool,
+    /// Whether only a class can stand there, as in the type of a component.
+    pub must_be_class: bool,
     /// Whether a class of a library could have had it, so that an upgrade may be the cause.
     pub concerns_library: bool,
     /// Whether the owner is replaceable and partial, as `Medium` often is. The class that replaces it may have the
@@ -84,6 +86,7 @@ impl<'db> MissingName<'db> {
             ident: None,
             owner,
             is_lexical: false,
+            must_be_class: false,
             concerns_library,
             is_in_replaceable_partial: false,
         }

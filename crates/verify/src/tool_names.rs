@@ -7,7 +7,8 @@ use moconv_resolve::{Class, Db, Reference, Role};
 const DYMOLA_FUNCTIONS: &str = "classDirectory defineUnitConversion defineDefaultDisplayUnit constrain direction \
     analysisType realString integerString ln sqr arcsin arccos arctan arctan2 RandomUniform RandomNormal RandomSeed \
     LogVariable dymTableInit dymTableIpo1 dymTableIpo2 dymTableTimeIni dymTableTimeIpo dymTableTimeTmin \
-    dymTableTimeTmax isPresent \
+    dymTableTimeTmax isPresent defineBranch defineRoot definePotentialRoot isRoot PackShape PackMaterial \
+    SetVariable animationOnline \
     animationPosition animationRedraw animationSetup animationSpeed cd checkModel clear clearlog clearPlot closeModel \
     createPlot createTable DymolaLicenseInfo DymolaVersion DymolaVersionNumber document eraseClasses Execute \
     ExecuteCommand existTrajectoryNames experiment experimentSetupOutput exportAnimation exportDiagram \

@@ -11,11 +11,14 @@ pub(super) fn find_ties(inputs: &Inputs, projects: &ProjectResults) -> Vec<Diagn
     for (id, result) in projects.iter() {
         for name in &result.libraries {
             let Some(namesakes) = by_name.get(name).filter(|namesakes| namesakes.len() > 1) else { continue };
-            let [first, second, ..] = inputs.nearest(id, namesakes)[..] else { continue };
+            let Some((first, second)) = inputs.nearest_and_rival(id, namesakes) else { continue };
             let [user, first, second] = [id, first, second].map(|id| inputs.projects[id].place());
-            let message = message!["`", user, format!("` uses {name}, and `"), first, "` is as near as `", second, "`"];
-            warnings
-                .push(Diagnostic::new(Code::SameName, message).about(name).help("names were looked up in the first"));
+            let message = message!["`", user, format!("` uses {name}, which may be `"), first, "` or `", second, "`"];
+            warnings.push(
+                Diagnostic::new(Code::SameName, message)
+                    .about(name)
+                    .help("the first is taken; if you mean the second, convert the model in a run without the first"),
+            );
         }
     }
     warnings

@@ -2,7 +2,7 @@
 
 use moconv_parser::Symbol;
 use moconv_plan::{UsesUpdate, uses_changes};
-use moconv_project::{Db, ProjectId, StartSource};
+use moconv_project::{Db, ProjectId, StartSource, Upgrade};
 use moconv_rewrite::rewrite;
 use moconv_rules::{Manifest, Version};
 use moconv_source::{FileId, parse};
@@ -34,7 +34,9 @@ pub(super) fn update_uses(
             inner_update(db, run, id, result, file, number)
         } else if let Some(stored) = stored {
             // Such a class follows the annotation of its host, and gets none of its own.
-            let follows = stored.manifest.uses.is_empty() && (project.host.is_some() || !project.within.is_empty());
+            let is_inferred = |upgrade: &Upgrade| upgrade.is_inferred() && !upgrade.own_scripts.is_empty();
+            let stands_alone = project.within.is_empty() || run.selection.upgrades_of(id).any(is_inferred);
+            let follows = stored.manifest.uses.is_empty() && (project.host.is_some() || !stands_alone);
             if follows || project.is_partial {
                 continue;
             }

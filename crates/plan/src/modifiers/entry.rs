@@ -106,6 +106,11 @@ impl<'a> Entry<'a> {
         self.modifier().and_then(ast::Modifier::name).is_some_and(ast::Name::has_subscripts)
     }
 
+    /// Whether it or a modifier around it has subscripts, so that it may set only a part of its element.
+    pub(super) fn is_subscripted(self) -> bool {
+        std::iter::successors(Some(self), |entry| entry.parent()).any(Self::has_subscripts)
+    }
+
     pub(super) fn description(self) -> Option<ast::Description<'a>> {
         self.argument()?.node().find()
     }

@@ -83,7 +83,11 @@ fn rival_modifier<'a>(
     entry: Entry<'a>,
     new: &NamePath,
 ) -> Option<Entry<'a>> {
-    let other = progress.entry_that_sets(level, new)?;
+    // `x[1]=1` and `x[2]=2` set different values.
+    if entry.is_subscripted() {
+        return None;
+    }
+    let other = progress.entry_that_sets(level, new).filter(|other| !other.is_subscripted())?;
     let mut renames = level.all_rules().filter_map(ElementRename::of);
     let will_be_renamed = progress.is_untouched(other)
         && renames.any(|rename| *rename.old.names == *level.path_to(other) && rename.old != rename.new);

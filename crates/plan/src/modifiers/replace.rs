@@ -68,7 +68,7 @@ impl<'a> Replacer<'_, 'a, '_> {
             return Ok(());
         }
         let only_removes = lists.new.is_empty() && !lists.to_equations;
-        if !only_removes && let Some(entry) = rule_match.entries().find(|entry| entry.has_subscripts()) {
+        if !only_removes && let Some(entry) = rule_match.entries().find(|entry| entry.is_subscripted()) {
             return Err(Refusal::at(entry, Obstacle::ModifierHasSubscripts));
         }
         let mut kind = ChangeKind::ModifierRecomputed;

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use la_arena::{Arena, ArenaMap, Idx};
 use moconv_diagnostics::Diagnostic;
-use moconv_files::{FileKind, class_stem, distance, package_folder};
+use moconv_files::{FileKind, class_stem, distance, folders_between, package_folder};
 use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{Class, PackageId, PackageSet};
 use moconv_rules::{Manifest, Use, Version};
@@ -266,6 +266,16 @@ impl Inputs {
         let distance_of = |&candidate: &ProjectId| distance(&self.projects[to].path, &self.projects[candidate].path);
         let least = candidates.iter().map(distance_of).min();
         candidates.iter().copied().filter(|candidate| Some(distance_of(candidate)) == least).collect()
+    }
+
+    /// The nearest of `candidates`, and another one that the user may mean as well: it is equally near, or the way to
+    /// it leads further up, but through fewer folders.
+    pub fn nearest_and_rival(&self, to: ProjectId, candidates: &[ProjectId]) -> Option<(ProjectId, ProjectId)> {
+        let nearest = self.nearest(to, candidates);
+        let first = *nearest.first()?;
+        let steps = |id: ProjectId| folders_between(&self.projects[to].path, &self.projects[id].path);
+        let rival = nearest.get(1).or_else(|| candidates.iter().find(|&&other| steps(other) < steps(first)))?;
+        Some((first, *rival))
     }
 
     /// The projects that define each top-level name.

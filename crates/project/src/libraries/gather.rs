@@ -45,7 +45,10 @@ pub(crate) fn gather_libraries(
         if let Some(input) = input {
             // An input hides the installed libraries of its name.
             let is_library = is_used_at_another_version(inputs, input, name);
-            installs.retain(|install| is_library && install.file == input.file);
+            let is_older_input = |install: &Install| {
+                catalog.is_in(Place::Input, &install.path) && inputs.position_of(&install.path).is_none()
+            };
+            installs.retain(|install| is_library && (install.file == input.file || is_older_input(install)));
         } else if installs.is_empty() && !has_read_given {
             has_read_given = true;
             catalog.read_given(db);

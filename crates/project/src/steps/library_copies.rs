@@ -28,7 +28,18 @@ pub(super) fn separate_inputs_from_libraries(
         }
         let is_given = catalog.is_in(Place::Given, &project.path);
         if options.mode.converts() && !is_asked_for(inputs, project) && is_given && is_used(inputs, class.name) {
+            if !class.manifest.uses.is_empty() && is_given_with_the_inputs(inputs, project) {
+                let note = left_out(project, "it is a library in a folder that -L gives");
+                inputs.notes.push(note);
+            }
             inputs.leave_out(id);
+        } else if is_superseded(inputs, id, class) {
+            catalog.add(class.name, project.path.clone(), Place::Input);
+            if options.mode.converts() {
+                let note = left_out(project, &format!("the inputs have a newer version of {}", class.name));
+                inputs.notes.push(note);
+                inputs.leave_out(id);
+            }
         } else if can_upgrade_another_input(inputs, id, class) {
             catalog.add(class.name, project.path.clone(), Place::Input);
         }
@@ -56,11 +67,33 @@ fn leave_out_copies(inputs: &mut Inputs, catalog: &Catalog) {
     let copies: Vec<ProjectId> = namesakes.iter().copied().filter(|id| folders.contains(&folder_of(id))).collect();
     for copy in copies {
         let project = &inputs.projects[copy];
-        let reason = format!("` is left out, because it is a copy of {}, which -L gives", project.shown_name());
-        let note = Diagnostic::new(Code::LeftOut, message!["`", project.place(), reason]);
-        inputs.notes.push(note.help("if it is your own work, give its path too"));
+        let note = left_out(project, &format!("it is a copy of {}, which -L gives", project.shown_name()));
+        inputs.notes.push(note);
         inputs.leave_out(copy);
     }
+}
+
+fn left_out(project: &Project, reason: &str) -> Diagnostic {
+    Diagnostic::new(Code::LeftOut, message!["`", project.place(), format!("` is left out, because {reason}")])
+        .help("if it is your own work, give its path too")
+}
+
+/// Whether `-L` gives a folder that is also an input, as in `convert . -L .`.
+fn is_given_with_the_inputs(inputs: &Inputs, project: &Project) -> bool {
+    inputs
+        .library_paths
+        .iter()
+        .any(|folder| project.path.starts_with(folder) && inputs.paths.iter().any(|path| path.starts_with(folder)))
+}
+
+/// Whether a project is an old version of a library whose newer version is an input too, and can upgrade other inputs.
+fn is_superseded(inputs: &Inputs, project: ProjectId, class: &TopLevelClass) -> bool {
+    let is_newer = |other: &TopLevelClass| other.name == class.name && other.manifest.version > class.manifest.version;
+    class.manifest.version.is_some()
+        && !is_asked_for(inputs, &inputs.projects[project])
+        && inputs.projects.iter().any(|(id, other)| {
+            other.classes.first().is_some_and(|other| is_newer(other) && can_upgrade_another_input(inputs, id, other))
+        })
 }
 
 fn names(user: &Project, library: Symbol) -> bool {

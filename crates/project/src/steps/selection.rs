@@ -81,6 +81,8 @@ pub struct Obstacle {
     pub library: LibraryId,
     pub errors: Vec<Diagnostic>,
     pub reason: StayReason,
+    /// Whether the project stays whole, even if its other libraries do not need this one.
+    pub blocks_other_libraries: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +102,11 @@ pub struct StayReason {
 impl Upgrade {
     pub fn library(&self) -> Option<LibraryId> {
         Some(self.start.as_ref()?.library)
+    }
+
+    /// Whether the text has decided the start.
+    pub fn is_inferred(&self) -> bool {
+        self.start.as_ref().is_some_and(|start| matches!(start.source, StartSource::Inferred | StartSource::Mixed))
     }
 
     /// Whether a class needs `script`. `inner` is its nearest `uses` annotation, unless that is the project's.

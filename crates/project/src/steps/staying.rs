@@ -75,7 +75,23 @@ pub(super) fn settle_staying(
     let stays = |project: ProjectId| inputs.version_givers(project).all(|giver| selection.staying.contains_key(&giver));
     let upgrades = std::mem::take(&mut selection.upgrades).into_iter().map(|(_, upgrade)| upgrade);
     selection.upgrades = upgrades.filter(|upgrade| !stays(upgrade.project)).collect();
+    warn_of_unseen_inheritance(selection);
     Ok(())
+}
+
+/// Lookup cannot see the old version of a library that stays, and so not what its classes inherit from a converted one.
+fn warn_of_unseen_inheritance(selection: &mut LibrarySelection) {
+    let mut obstacles = std::mem::take(&mut selection.obstacles);
+    for Obstacle { project, library, errors, .. } in &mut obstacles {
+        let library = &selection.libraries[*library];
+        let with_steps = selection.upgrades_of(*project).filter(|upgrade| !upgrade.steps.is_empty());
+        for base in with_steps.filter_map(|upgrade| selection.library_of(upgrade)) {
+            if let (Some(error), Some(_)) = (errors.last_mut(), library.chosen.manifest.used(base.name)) {
+                error.help.push(wording::unseen_inheritance(library, base).into());
+            }
+        }
+    }
+    selection.obstacles = obstacles;
 }
 
 /// A project is still converted for its other libraries, unless one of those needs the new version of this one.
@@ -83,7 +99,9 @@ fn blocks_all(selection: &LibrarySelection, obstacle: &Obstacle) -> bool {
     let name = selection.libraries[obstacle.library].name;
     let with_steps = selection.upgrades_of(obstacle.project).filter(|upgrade| !upgrade.steps.is_empty());
     let mut others = with_steps.filter_map(|upgrade| selection.library_of(upgrade)).peekable();
-    others.peek().is_none() || others.any(|other| other.chosen.manifest.used(name).is_some())
+    obstacle.blocks_other_libraries
+        || others.peek().is_none()
+        || others.any(|other| other.chosen.manifest.used(name).is_some())
 }
 
 /// Fails with the errors that have kept projects and files from being converted, if there are any.

@@ -30,7 +30,14 @@ pub fn plan_upgrades(
     histories: &Histories,
 ) -> Result<(), Failure> {
     selection.staying = broken_projects(db, options, inputs);
-    let mut planner = UpgradePlanner { options, inputs, histories, planned: Planned::default(), reachable: Vec::new() };
+    let mut planner = UpgradePlanner {
+        options,
+        inputs,
+        histories,
+        planned: Planned::default(),
+        reachable: Vec::new(),
+        route_errors: Vec::new(),
+    };
     let mut trials = Trials::default();
     if selection.given_scripts.is_empty() {
         planner.plan_by_versions(db, selection, &mut trials)?;
@@ -76,6 +83,8 @@ struct UpgradePlanner<'a> {
     planned: Planned,
     /// The projects that have a route for some library, even an empty one.
     reachable: Vec<ProjectId>,
+    /// The errors of routes that have been reported. Many projects may need the same route.
+    route_errors: Failure,
 }
 
 impl UpgradePlanner<'_> {
@@ -140,7 +149,13 @@ impl UpgradePlanner<'_> {
                             let doubts = if project == root { &doubts[..] } else { &[] };
                             let (errors, reason) =
                                 wording::ambiguous(&self.inputs.projects[root], library, versions, doubts);
-                            self.planned.obstacles.push(Obstacle { project, library: library_id, errors, reason });
+                            self.planned.obstacles.push(Obstacle {
+                                project,
+                                library: library_id,
+                                errors,
+                                reason,
+                                blocks_other_libraries: false,
+                            });
                         }
                     }
                 }
@@ -198,7 +213,7 @@ impl UpgradePlanner<'_> {
 
     fn add(&mut self, db: &dyn Db, usage: &Usage<'_>) -> Result<(), Failure> {
         match usage.library.route_from(&usage.version) {
-            Some(route) => self.add_upgrade(db, usage, &route),
+            Some(route) => self.add_upgrade(db, usage, &route).or_else(|errors| self.add_unusable_route(usage, errors)),
             None => self.add_missing_route(db, usage),
         }
     }
@@ -286,8 +301,10 @@ impl UpgradePlanner<'_> {
             let route = library.route_from(&start.version);
             let own_steps = route.map(|route| self.load_route(db, library, &route)).transpose()?;
             let scripts = own_steps.as_deref().map(ScriptStep::scripts);
+            // `--from` speaks of what is given. A part of that may have been converted already.
+            let outweighs_flag = !self.inputs.projects[usage.project].is_partial && start.version > usage.version;
             match (own_steps, scripts) {
-                _ if usage.source == StartSource::Given => {}
+                _ if usage.source == StartSource::Given && !outweighs_flag => {}
                 (_, Some(scripts)) if ScriptStep::scripts(steps).ends_with(&scripts) => start.scripts = Some(scripts),
                 (Some(longer), Some(scripts)) if scripts.ends_with(&ScriptStep::scripts(steps)) => {
                     *steps = longer;
@@ -309,6 +326,19 @@ impl UpgradePlanner<'_> {
         Ok(starts)
     }
 
+    /// The projects that do not need this route may still be converted, unless `--from` has asked for it.
+    fn add_unusable_route(&mut self, usage: &Usage<'_>, mut errors: Failure) -> Result<(), Failure> {
+        if usage.source == StartSource::Given {
+            return Err(errors);
+        }
+        errors.retain(|error| !self.route_errors.contains(error));
+        self.route_errors.extend(errors.iter().cloned());
+        let reason = wording::unusable_steps(usage.library, &usage.version);
+        let (project, library) = (usage.project, usage.library_id);
+        self.planned.obstacles.push(Obstacle { project, library, errors, reason, blocks_other_libraries: true });
+        Ok(())
+    }
+
     /// The other libraries and the other projects may still be converted, unless `--from` has asked for this route.
     fn add_missing_route(&mut self, db: &dyn Db, usage: &Usage<'_>) -> Result<(), Failure> {
         let Usage { project, library, ref version, .. } = *usage;
@@ -326,7 +356,13 @@ impl UpgradePlanner<'_> {
             if !has_own_uses {
                 errors.clear();
             }
-            self.planned.obstacles.push(Obstacle { project, library: usage.library_id, errors, reason });
+            self.planned.obstacles.push(Obstacle {
+                project,
+                library: usage.library_id,
+                errors,
+                reason,
+                blocks_other_libraries: false,
+            });
         } else if has_own_uses && self.planned.without_route.iter().all(|known| known.message != error.message) {
             self.planned.without_route.push(error);
         }

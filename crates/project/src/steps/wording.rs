@@ -9,7 +9,7 @@ use moconv_source::{TextVersion, stored_text};
 
 use super::inference::Doubt;
 use super::inner_starts::InnerStart;
-use super::selection::{LibrarySelection, StartSource, StayReason, Staying};
+use super::selection::{LibrarySelection, StayReason, Staying};
 use crate::db::Db;
 use crate::inputs::{InnerUses, Inputs, Project};
 use crate::libraries::Library;
@@ -28,7 +28,7 @@ pub(super) fn about_route(db: &dyn Db, library: &Library, route: &[&Step]) -> Ve
     let inferred: Vec<&str> = route.iter().filter(|it| it.end == StepEnd::Inferred).map(|it| it.to.as_str()).collect();
     if !inferred.is_empty() {
         let message = format!(
-            "steps of {name} have no `to`; the names of their scripts say that they end at {}",
+            "steps of {name} have no `to`; they are taken to end at {}, where the next scripts start",
             inferred.join(", ")
         );
         notes.push(Diagnostic::new(Code::InferredStep, message));
@@ -62,6 +62,11 @@ pub(super) fn no_route(
     let cause = format!("no conversion leads from {name} {version} to {target}");
     let cure = match library.furthest_from(version) {
         Some(end) => format!("the published steps end at {end}; to go that far, give {}", flag("--to", library, end)),
+        None if library.target.as_ref() < Some(version)
+            && library.installs.iter().any(|it| it.version() >= Some(version)) =>
+        {
+            "no conversion goes back to an older version; leave out `--to`, or leave out this class".to_owned()
+        }
         None if Some(version) > library.target.as_ref() => format!("give version {version} or a later one with -L"),
         None => format!("give a version in between with -L, or keep this one with {}", flag("--to", library, version)),
     };
@@ -128,7 +133,7 @@ pub(super) fn inner_start(
         Diagnostic::new(Code::InnerUses, message).help("if that is wrong, run `moconv undo`, and correct this entry")
     } else {
         let message = format!(
-            "no conversion leads on from {name} {version}, so this class is converted from {outer} like its package"
+            "no conversion leads on from {name} {version}, so this class is converted from {outer} like the code around it"
         );
         Diagnostic::new(Code::InnerUses, message)
             .help("this entry stays; remove it if it is out of date, or give a version in between with -L")
@@ -145,7 +150,7 @@ pub(super) fn inferred_versions(inputs: &Inputs, selection: &LibrarySelection) -
     for upgrade in selection.upgrades.values() {
         let project = &inputs.projects[upgrade.project];
         if let Some(start) = &upgrade.start
-            && matches!(start.source, StartSource::Inferred | StartSource::Mixed)
+            && upgrade.is_inferred()
             && project.host.is_none()
         {
             let library = selection.libraries[start.library].name.as_str();
@@ -160,7 +165,7 @@ pub(super) fn inferred_versions(inputs: &Inputs, selection: &LibrarySelection) -
         }
         let result = match version {
             Some(version) => format!("the code has old names, and is converted from {version}"),
-            None => "no rule of any version applies to the code".to_owned(),
+            None => "the code needs none of the known rules".to_owned(),
         };
         let message = format!("no `uses` annotation gives the version of {library} for {listed}; {result}");
         Diagnostic::new(Code::InferredVersion, message).about(library)
@@ -199,4 +204,20 @@ pub(super) fn builds_on(project: &Project, needed: &Project, follows: bool) -> S
         errors.push(Diagnostic::new(Code::Deferred, message).help(&*cure));
     }
     Staying { reason: StayReason { cause, cure: cure.into() }, errors }
+}
+
+/// For a route whose annotation or scripts have errors.
+pub(super) fn unusable_steps(library: &Library, version: &Version) -> StayReason {
+    StayReason {
+        cause: format!("the conversion of {} from {version} cannot be read", library.name).into(),
+        cure: "mend or replace that library, or give its scripts with --script".into(),
+    }
+}
+
+/// For a project that is converted for `base`, and stays at its version of `library`.
+pub(super) fn unseen_inheritance(library: &Library, base: &Library) -> String {
+    let (name, base) = (library.name, base.name);
+    format!(
+        "check the modifiers of the classes of {name}: a rule of {base} is not applied where only the old {name} shows that they inherit from {base}"
+    )
 }

@@ -18,7 +18,7 @@ use moconv_parser::Symbol;
 use smallvec::SmallVec;
 
 use super::inheritance::{BaseClass, base_classes};
-use super::resolver::Resolver;
+use super::resolver::{MAX_REPLACED_DEPTH, Resolver};
 use crate::answer::{FoundVia, Lookup, Member, Target};
 use crate::class::{Class, Origin, Scope, View};
 use crate::outline::{ElementId, ElementKind, Redeclaration, Replacement};
@@ -54,7 +54,11 @@ impl<'db> Resolver<'db> {
     pub fn replaced(self, class: Class<'db>) -> Lookup<Class<'db>> {
         let Some(parent) = class.parent(self.db) else { return Lookup::Absent };
         let bases = base_classes(self.db, parent.class);
-        let member = self.search(bases.inherited(), parent.this.class.view(), class.name(self.db));
+        let Some(replaced_depth) = self.replaced_depth.checked_add(1).filter(|&it| it <= MAX_REPLACED_DEPTH) else {
+            return Lookup::Unknown;
+        };
+        let resolver = Self { replaced_depth, ..self };
+        let member = resolver.search(bases.inherited(), parent.this.class.view(), class.name(self.db));
         bases.answer(member.and_then(Member::class))
     }
 

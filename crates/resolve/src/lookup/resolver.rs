@@ -23,12 +23,19 @@ pub struct Resolver<'db> {
     pub(super) purpose: Purpose,
     /// How many lookups of a component's type are waiting for this lookup. See [`MAX_TYPE_DEPTH`].
     pub(super) type_depth: u8,
+    /// How many searches for a replaced class are waiting for this lookup. See [`MAX_REPLACED_DEPTH`].
+    pub(super) replaced_depth: u8,
 }
 
 /// At this depth, a name does not lead through a component.
 ///
 /// To find the type of `x` in `a.T x;`, lookup needs the type of `a`. Tools accept that, but `a.T b; b.T a;` has no end.
 pub(super) const MAX_TYPE_DEPTH: u8 = 2;
+
+/// At this depth, the class that a `redeclare` class replaces is unknown.
+///
+/// The search for it asks what the base classes around it replace. If one of them is that very class, it has no end.
+pub(super) const MAX_REPLACED_DEPTH: u8 = 3;
 
 /// What a lookup is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,8 +52,16 @@ impl<'db> Resolver<'db> {
     }
 
     pub(super) fn with_purpose(db: &'db dyn Db, id: PackageId<'db>, purpose: Purpose) -> Self {
-        let mut resolver =
-            Self { db, package: id, library_view: None, aliased_names: &[], unaliased: None, purpose, type_depth: 0 };
+        let mut resolver = Self {
+            db,
+            package: id,
+            library_view: None,
+            aliased_names: &[],
+            unaliased: None,
+            purpose,
+            type_depth: 0,
+            replaced_depth: 0,
+        };
         if let Some(package) = id.package(db) {
             resolver.library_view = package.library_view;
             resolver.aliased_names = &package.aliased_names;
