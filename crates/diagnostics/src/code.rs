@@ -96,11 +96,11 @@ codes! {
     }
     Unreadable("unreadable", Error, Input) {
         cause: "A file or folder is missing, not permitted, too large or binary.",
-        cure: "Fix the file, or give `--keep-going`.",
+        cure: "Fix the file. To convert the rest of its package first, give `--keep-going`.",
     }
     Syntax("syntax", Error, Input) {
         cause: "A file is not valid Modelica. For a file among the resources of a package, this is a warning.",
-        cure: "Fix the file, or give `--keep-going`.",
+        cure: "Fix the file. To convert the rest of its package first, give `--keep-going`.",
     }
     MergeConflict("merge-conflict", Error, Input) {
         cause: "A file contains the markers of a merge conflict.",
@@ -108,7 +108,7 @@ codes! {
     }
     Encrypted("encrypted", Error, Input) {
         cause: "The input has a `.moe` or `.moc` file, which is encrypted.",
-        cure: "Convert the source that it was made from, or give `--keep-going`.",
+        cure: "Convert the source that it was made from. To convert the rest of its package, give `--keep-going`.",
     }
     NoClass("no-class", Error, Input) {
         cause: "A `.mo` file is empty, or has only comments or a `within` clause. For a file that is no member of a \
@@ -122,7 +122,7 @@ codes! {
     }
     LeftOut("left-out", Note, Input) {
         cause: "The input holds a copy that `--out` made, an installed library, a copy of a library that `-L` \
-            gives, a link to a library, or models that git ignores.",
+            gives, an old version of another input, a link to a library, or models that git ignores.",
         cure: "If it is your own work, give its own path.",
     }
     LinkedFile("linked-file", Error, Input) {
@@ -131,7 +131,7 @@ codes! {
         cure: "Give its real path as an input too, or replace the link by a copy.",
     }
     SameName("same-name", Warning, Input) {
-        cause: "Several top-level classes have the name that a model uses, and none of them is nearer than the others.",
+        cause: "Several top-level classes have the name that a model uses, and none of them is clearly the nearest.",
         cure: "Convert the model in a run with only the class that it means.",
     }
     WrongWithin("wrong-within", Warning, Input) {
@@ -227,8 +227,7 @@ codes! {
     }
     Deferred("deferred", Error, Converting) {
         cause: "A class builds on one that is not converted, or with `--keep-going`, a file depends on one that \
-            cannot be read. A warning with this code says \
-            that a file which an earlier run skipped is gone.",
+            cannot be read. A warning with this code says that a file which an earlier run skipped is gone.",
         cure: "Fix the other file, and convert again.",
     }
     MixedVersions("mixed-versions", Error, Converting) {

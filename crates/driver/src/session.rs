@@ -42,7 +42,7 @@ pub struct Session {
 
 /// How an attempt to run has ended, if it has not failed.
 enum Attempt {
-    Done(Outcome),
+    Done(Box<Outcome>),
     /// Another run, or the recovery from one, may have changed the files that were read.
     FilesOutdated,
     /// The result has shown that a reused result may be outdated.
@@ -101,7 +101,7 @@ impl Session {
                 Ok(Attempt::Done(mut outcome)) => {
                     outcome.diagnostics.splice(0..0, notes.iter().cloned());
                     self.recovery_notes = notes;
-                    return Ok(outcome);
+                    return Ok(*outcome);
                 }
                 Ok(Attempt::FilesOutdated) => {
                     self.reset_database();
@@ -189,7 +189,7 @@ impl Session {
             *cached = Some(results);
         }
         self.changed.clear();
-        Ok(Attempt::Done(finished.outcome))
+        Ok(Attempt::Done(Box::new(finished.outcome)))
     }
 
     /// Finds the folders with state, and makes sure that no transaction in them is unfinished. Only a run in place

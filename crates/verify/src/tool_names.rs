@@ -3,26 +3,28 @@
 use moconv_parser::{Flags, Symbol, ast};
 use moconv_resolve::{Class, Db, Reference, Role};
 
-/// Functions of Dymola: those for use in models, and then the commands of its scripting language.
-const DYMOLA_FUNCTIONS: &str = "classDirectory defineUnitConversion defineDefaultDisplayUnit constrain direction \
-    analysisType realString integerString ln sqr arcsin arccos arctan arctan2 RandomUniform RandomNormal RandomSeed \
-    LogVariable dymTableInit dymTableIpo1 dymTableIpo2 dymTableTimeIni dymTableTimeIpo dymTableTimeTmin \
-    dymTableTimeTmax isPresent defineBranch defineRoot definePotentialRoot isRoot PackShape PackMaterial \
-    SetVariable animationOnline \
-    animationPosition animationRedraw animationSetup animationSpeed cd checkModel clear clearlog clearPlot closeModel \
-    createPlot createTable DymolaLicenseInfo DymolaVersion DymolaVersionNumber document eraseClasses Execute \
-    ExecuteCommand existTrajectoryNames experiment experimentSetupOutput exportAnimation exportDiagram \
-    exportDocumentation exportEquations exportIcon exportInitial exportInitialDsin ExportPlotAsImage getClassText \
-    getDependentLibraries getExperiment getLastError GetDymolaCompiler SetDymolaCompiler importFMU importInitial \
+/// Functions of Dymola for use in models.
+const DYMOLA_FUNCTIONS: &str = "analysisType arccos arcsin arctan arctan2 classDirectory constrain defineBranch \
+    defineDefaultDisplayUnit definePotentialRoot defineRoot defineUnitConversion direction dymTableInit dymTableIpo1 \
+    dymTableIpo2 dymTableTimeIni dymTableTimeIpo dymTableTimeTmax dymTableTimeTmin integerString isPresent isRoot ln \
+    LogVariable PackMaterial PackShape RandomNormal RandomSeed RandomUniform realString sqr";
+
+/// The commands of Dymola's scripting language, which functions may call.
+const DYMOLA_COMMANDS: &str = "AddModelicaPath animationOnline animationPosition animationRedraw animationSetup \
+    animationSpeed cd checkModel clear clearFlags clearlog clearPlot closeModel createPlot createTable \
+    DefaultModelicaVersion document DymolaLicenseInfo DymolaVersion DymolaVersionNumber eraseClasses Execute \
+    ExecuteCommand existTrajectoryNames exit experiment experimentGetOutput experimentSetupOutput exportAnimation \
+    exportDiagram exportDocumentation exportEquations exportIcon exportInitial exportInitialDsin ExportPlotAsImage \
+    getClassText getDependentLibraries GetDymolaCompiler getExperiment getLastError importFMU importInitial \
     importInitialResult initialized interpolateTrajectory linearizeModel list listfunctions loadAnimation openModel \
     openModelFile plot plotArray plotArrays plotDocumentation plotExpression plotHeading plotParametricCurve \
     plotParametricCurves plotRowColumnLabels plotScatter plotSignalDifference plotSignalOperator \
     plotSignalOperatorHarmonic plotText plotTitle plotWindowSetup printPlot printPlotArray printPlotArrays readMatrix \
     readMatrixSize readStringMatrix readTrajectory readTrajectoryNames readTrajectorySize removePlots removeResults \
-    RequestOption RunAnimation RunScript savelog saveModel saveSettings saveTotalModel setClassText ShowComponent \
-    signalOperatorValue simulateExtendedModel simulateModel simulateMultiExtendedModel simulateMultiResultsModel \
-    system trace translateModel translateModelExport translateModelFMU variables verifyCompiler visualize3dModel \
-    writeMatrix writeTrajectory";
+    RequestOption RunAnimation RunScript savelog saveModel saveSettings saveTotalModel setClassText SetDymolaCompiler \
+    SetVariable ShowComponent showMessageWindow signalOperatorValue simulateExtendedModel simulateModel \
+    simulateMultiExtendedModel simulateMultiResultsModel system trace translateModel translateModelExport \
+    translateModelFMU variables verifyCompiler visualize3dModel writeMatrix writeTrajectory";
 
 /// Functions of OpenModelica, those of PDEModelica included.
 const OPENMODELICA_FUNCTIONS: &str = "print classDirectory pder extrapolateField";
@@ -53,7 +55,7 @@ pub(crate) fn is_built_into_a_tool<'db>(db: &'db dyn Db, class: Class<'db>, refe
     if reference.role == Role::Type {
         return lists(TYPES, head);
     }
-    let is_function = lists(DYMOLA_FUNCTIONS, head) || lists(OPENMODELICA_FUNCTIONS, head);
+    let is_function = [DYMOLA_FUNCTIONS, DYMOLA_COMMANDS, OPENMODELICA_FUNCTIONS].iter().any(|it| lists(it, head));
     lists(FLAGS, head) || ((is_function || lists(TYPES, head)) && is_called(reference))
 }
 

@@ -49,10 +49,11 @@ fn element() -> impl Strategy<Value = String> {
 }
 
 fn package() -> impl Strategy<Value = String> {
-    let body = || proptest::collection::vec(element(), 0..5).prop_map(|elements| elements.join("\n    "));
+    let body = || proptest::collection::vec(element(), 0..5).prop_map(|elements| elements.join("\n"));
     let uses = select(&["", "annotation(uses(Modelica(version=\"3.2.3\")));"][..]);
-    (body(), body(), filled(&["package C = 1;", "type C = 1;", "import C = 1;"]), element(), uses).prop_map(|(a, b, c, top, uses)| {
-        format!("package P\n  package A\n    {a}\n  end A;\n  model B\n    {b}\n  end B;\n  {c}\n  {top}\n  {uses}\nend P;\n")
+    let short = filled(&["package C = 1;", "type C = 1;", "import C = 1;"]);
+    (body(), body(), short, element(), uses).prop_map(|(a, b, short, other, uses)| {
+        format!("package P\npackage A\n{a}\nend A;\nmodel B\n{b}\nend B;\n{short}\n{other}\n{uses}\nend P;\n")
     })
 }
 

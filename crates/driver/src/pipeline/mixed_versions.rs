@@ -1,7 +1,7 @@
 //! Holds back the changes that may have been made before, in a file that has names of the new version too.
 //!
-//! A branch that is merged after an upgrade gives such a file. Its old names can be converted. But nothing shows whether
-//! a value such as `density=1.2` is the old one or the new one.
+//! A branch that is merged after an upgrade gives such a file. Its old names can be converted. But nothing shows
+//! whether a value such as `density=1.2` is the old one or the new one.
 
 use std::cell::OnceCell;
 

@@ -48,7 +48,7 @@ pub(super) struct Arguments {
     #[arg(long, global = true, value_enum, default_value_t = Format::Text, help_heading = "Output")]
     pub(super) format: Format,
 
-    /// List every change and every warning
+    /// List every change and every diagnostic
     #[arg(short, long, global = true, help_heading = "Output")]
     pub(super) verbose: bool,
 
@@ -144,7 +144,7 @@ pub(super) struct Convert {
     #[arg(long, value_name = "LIB=VERSION", value_parser = library_version)]
     pub(super) to: Vec<(String, String)>,
 
-    /// The version of a library that the models are written for [default: the one in the `uses` annotation]
+    /// The version of a library that the models are written for [default: from `uses`, or else from the code]
     #[arg(long, value_name = "LIB=VERSION", value_parser = library_version)]
     pub(super) from: Vec<(String, String)>,
 
@@ -165,7 +165,7 @@ pub(super) struct Convert {
     #[arg(long, value_name = "DIR")]
     pub(super) out: Option<PathBuf>,
 
-    /// Convert the other files when one cannot be read or parsed
+    /// Convert the other files of a package when one of them cannot be read or parsed
     #[arg(long)]
     pub(super) keep_going: bool,
 

@@ -1,4 +1,5 @@
-//! The classes inside a project that have a `uses` annotation of their own. The nearest annotation gives a class's start.
+//! The classes inside a project that have a `uses` annotation of their own. The nearest annotation gives a class's
+//! start.
 
 use moconv_parser::FileTree;
 use moconv_rules::{Script, Version};

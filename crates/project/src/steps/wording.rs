@@ -98,8 +98,10 @@ pub(super) fn ambiguous(
         project.place(),
         format!("` with a flag such as {example}")
     ];
+    let is_contradicted = project.uses().filter(|used| used.library == name).count() > 1;
+    let lack = if is_contradicted { "the entries of `uses` disagree on" } else { "nothing says" };
     let message =
-        format!("nothing says whether {} is written for {name} {listed}, and that matters here", project.shown_name());
+        format!("{lack} whether {} is written for {name} {listed}, and that matters here", project.shown_name());
     let mut errors = Vec::new();
     for doubt in doubts {
         let mut error =
@@ -133,7 +135,8 @@ pub(super) fn inner_start(
         Diagnostic::new(Code::InnerUses, message).help("if that is wrong, run `moconv undo`, and correct this entry")
     } else {
         let message = format!(
-            "no conversion leads on from {name} {version}, so this class is converted from {outer} like the code around it"
+            "no conversion leads on from {name} {version}, so this class is converted from {outer} \
+             like the code around it"
         );
         Diagnostic::new(Code::InnerUses, message)
             .help("this entry stays; remove it if it is out of date, or give a version in between with -L")
@@ -218,6 +221,7 @@ pub(super) fn unusable_steps(library: &Library, version: &Version) -> StayReason
 pub(super) fn unseen_inheritance(library: &Library, base: &Library) -> String {
     let (name, base) = (library.name, base.name);
     format!(
-        "check the modifiers of the classes of {name}: a rule of {base} is not applied where only the old {name} shows that they inherit from {base}"
+        "check the modifiers of the classes of {name}: a rule of {base} is not applied where only \
+         the old {name} shows that they inherit from {base}"
     )
 }

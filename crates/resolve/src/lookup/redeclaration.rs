@@ -33,8 +33,8 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    /// The component at which the lookup of the declared type of `member` stops: `a` for `a.T x;`, if the type of `a` is
-    /// not found. The name may also reach that component through an import.
+    /// The component at which the lookup of the declared type of `member` stops: `a` for `a.T x;`, if the type of `a`
+    /// is not found. The name may also reach that component through an import.
     pub fn component_that_hides_type(self, member: Member<'db>) -> Option<Member<'db>> {
         let Target::Component(scope, element, _) = member.target else { return None };
         let ElementKind::Component(component) = &scope.class.outline(self.db).elements[element].kind else {

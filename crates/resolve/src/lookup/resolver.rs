@@ -29,7 +29,8 @@ pub struct Resolver<'db> {
 
 /// At this depth, a name does not lead through a component.
 ///
-/// To find the type of `x` in `a.T x;`, lookup needs the type of `a`. Tools accept that, but `a.T b; b.T a;` has no end.
+/// To find the type of `x` in `a.T x;`, lookup needs the type of `a`. Tools accept that, but `a.T b; b.T a;` has no
+/// end.
 pub(super) const MAX_TYPE_DEPTH: u8 = 2;
 
 /// At this depth, the class that a `redeclare` class replaces is unknown.
