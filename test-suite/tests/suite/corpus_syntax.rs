@@ -17,12 +17,25 @@ fn is_conversion_script(path: &str, bytes: &[u8]) -> bool {
         && bytes.windows(12).any(|word| word == b"convertClass" || word == b"convertClear")
 }
 
+/// The folders that the manifest lists. The corpus folder may hold others too.
+fn libraries() -> Vec<String> {
+    let mut names = Vec::new();
+    for row in include_str!("../../../xtask/corpus.tsv").lines().skip(1) {
+        let fields: Vec<&str> = row.split('\t').collect();
+        names.push(fields[0].to_owned());
+        if fields[4] != "-" {
+            names.push(format!("{}.converted", fields[0]));
+        }
+    }
+    names
+}
+
 #[test]
 #[ignore = "needs the corpus"]
 fn every_model_parses_and_every_conversion_script_loads() {
     let mut models = 0;
     let mut scripts = 0;
-    for (path, bytes) in tree(Path::new(&corpus(""))) {
+    for (path, bytes) in libraries().iter().flat_map(|name| tree(Path::new(&corpus(name)))) {
         if is_conversion_script(&path, &bytes) {
             assert_eq!(moconv_rules::read_script(&text_of(bytes)).errors, [], "{path}");
             scripts += 1;
