@@ -161,8 +161,8 @@ codes! {
     }
     InnerUses("inner-uses", Warning, Libraries) {
         cause: "A class inside a package has a `uses` annotation of its own. It names a newer version than the \
-            package does, or one from which no conversion leads on.",
-        cure: "Correct or remove the annotation if it is out of date.",
+            package does, or one from which no conversion leads on. Or only some top-level classes of a file have one.",
+        cure: "Correct or remove an annotation that is out of date, or add the missing one.",
     }
     NoPath("no-path", Error, Libraries) {
         cause: "No conversion steps lead from one version to the other.",

@@ -54,7 +54,8 @@ impl Request {
         self
     }
 
-    /// Sets the version of a library that the models are written for. It overrides the `uses` annotation.
+    /// Sets the version of a library that the models are written for. It overrides the `uses` annotation,
+    /// but not that of a class further in which names a newer version.
     pub fn from(mut self, library: impl Into<String>, version: impl Into<String>) -> Self {
         self.options.from.push((library.into(), version.into()));
         self

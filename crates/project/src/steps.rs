@@ -1,5 +1,6 @@
 //! Which conversion steps each project needs, and the order in which a run applies them.
 
+mod hidden_rules;
 mod history;
 mod inference;
 mod inner_starts;

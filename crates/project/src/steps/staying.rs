@@ -9,6 +9,7 @@ use moconv_resolve::PackageSet;
 use moconv_verify::{ProblemKind, verify};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::hidden_rules::{has_unknown_element, inheritable_elements};
 use super::selection::{LibrarySelection, Obstacle, Staying};
 use super::trials::Trials;
 use super::wording;
@@ -59,12 +60,18 @@ pub(super) fn settle_staying(
     trials: &mut Trials,
     reachable: &[ProjectId],
 ) -> Result<(), Failure> {
-    let blocking: Vec<Obstacle> = selection.obstacles.iter().filter(|it| blocks_all(selection, it)).cloned().collect();
-    for Obstacle { project, reason, .. } in blocking {
-        selection.staying.entry(project).or_insert(Staying { reason, errors: Vec::new() });
-    }
-    if !selection.staying.is_empty() {
+    if !selection.staying.is_empty() || !selection.obstacles.is_empty() {
         let package_set = trials.package_set(db, inputs, selection, None, &[]);
+        for obstacle in selection.obstacles.clone() {
+            let project = obstacle.project;
+            let may_hide_a_rule = || {
+                let elements = inheritable_elements(db, selection, &obstacle);
+                !elements.is_empty() && has_unknown_element(db, inputs, package_set, project, &elements)
+            };
+            if blocks_all(selection, &obstacle) || may_hide_a_rule() {
+                selection.staying.entry(project).or_insert(Staying { reason: obstacle.reason, errors: Vec::new() });
+            }
+        }
         add_dependents(db, inputs, selection, package_set);
     }
     if reachable.iter().all(|project| selection.staying.contains_key(project)) {
@@ -75,23 +82,7 @@ pub(super) fn settle_staying(
     let stays = |project: ProjectId| inputs.version_givers(project).all(|giver| selection.staying.contains_key(&giver));
     let upgrades = std::mem::take(&mut selection.upgrades).into_iter().map(|(_, upgrade)| upgrade);
     selection.upgrades = upgrades.filter(|upgrade| !stays(upgrade.project)).collect();
-    warn_of_unseen_inheritance(selection);
     Ok(())
-}
-
-/// Lookup cannot see the old version of a library that stays, and so not what its classes inherit from a converted one.
-fn warn_of_unseen_inheritance(selection: &mut LibrarySelection) {
-    let mut obstacles = std::mem::take(&mut selection.obstacles);
-    for Obstacle { project, library, errors, .. } in &mut obstacles {
-        let library = &selection.libraries[*library];
-        let with_steps = selection.upgrades_of(*project).filter(|upgrade| !upgrade.steps.is_empty());
-        for base in with_steps.filter_map(|upgrade| selection.library_of(upgrade)) {
-            if let (Some(error), Some(_)) = (errors.last_mut(), library.chosen.manifest.used(base.name)) {
-                error.help.push(wording::unseen_inheritance(library, base).into());
-            }
-        }
-    }
-    selection.obstacles = obstacles;
 }
 
 /// A project is still converted for its other libraries, unless one of those needs the new version of this one.

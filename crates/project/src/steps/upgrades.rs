@@ -121,6 +121,10 @@ impl UpgradePlanner<'_> {
                 match start_of(self.options, self.inputs, project, library) {
                     _ if is_library(project) || self.is_broken(selection, project) => {}
                     Some((version, source)) => {
+                        if source == StartSource::Stated && library.has_scripts() {
+                            let project = &self.inputs.projects[project];
+                            self.planned.notes.extend(wording::shared_version(project, library, &version));
+                        }
                         self.add(db, &Usage { project, library_id, library, version, source })?
                     }
                     None if is_library(root) => {}

@@ -217,11 +217,16 @@ pub(super) fn unusable_steps(library: &Library, version: &Version) -> StayReason
     }
 }
 
-/// For a project that is converted for `base`, and stays at its version of `library`.
-pub(super) fn unseen_inheritance(library: &Library, base: &Library) -> String {
-    let (name, base) = (library.name, base.name);
-    format!(
-        "check the modifiers of the classes of {name}: a rule of {base} is not applied where only \
-         the old {name} shows that they inherit from {base}"
-    )
+/// A warning if only some of the top-level classes in one file say which version of a library they are written for.
+pub(super) fn shared_version(project: &Project, library: &Library, version: &Version) -> Option<Diagnostic> {
+    let name = library.name;
+    project.uses().find(|used| used.library == name)?;
+    let silent = project.classes.iter().find(|class| class.manifest.used(name).is_none())?;
+    let message = message![
+        format!("{} in `", silent.name),
+        project.place(),
+        format!("` does not say its version of {name}, and is taken to be written for {version} like its file")
+    ];
+    let help = "if that is wrong, run `moconv undo`, and give each top-level class of the file a `uses` annotation";
+    Some(Diagnostic::new(Code::InnerUses, message).about(name).help(help))
 }
