@@ -26,13 +26,21 @@ pub(crate) fn windows_tools() -> Result<PathBuf> {
     in_cache("windows", "MOCONV_WINDOWS_TOOLS")
 }
 
+/// The folder into which OpenModelica is installed if the system does not have it.
+pub(crate) fn openmodelica() -> Result<PathBuf> {
+    Ok(cache().context("there is no home folder: set MOCONV_OMC")?.join("openmodelica"))
+}
+
 /// A folder that all clones share, unless the environment variable names another one.
 fn in_cache(name: &str, variable: &str) -> Result<PathBuf> {
     if let Some(folder) = std::env::var_os(variable) {
         return Ok(std::path::absolute(folder)?);
     }
-    let home = std::env::home_dir().with_context(|| format!("there is no home folder: set {variable}"))?;
-    Ok(home.join(".cache").join("moconv").join(name))
+    Ok(cache().with_context(|| format!("there is no home folder: set {variable}"))?.join(name))
+}
+
+fn cache() -> Option<PathBuf> {
+    Some(std::env::home_dir()?.join(".cache").join("moconv"))
 }
 
 /// The path of each file below `folder`, relative to `folder`.

@@ -8,6 +8,7 @@ mod convert;
 mod corpus;
 mod dist;
 mod folders;
+mod simulate;
 mod timing;
 mod watch;
 mod windows;
@@ -21,6 +22,7 @@ const USAGE: &str = "\
 usage: cargo xtask convert [ARGUMENTS]    build moconv and run `moconv convert`; without arguments, show the example
        cargo xtask corpus [CLONES]        download the public libraries, or read them from 'clones/{owner}+{name}'
        cargo xtask bench [FIGURE...]      measure speed and memory on the corpus
+       cargo xtask simulate               check with OpenModelica that no converted test model changes in silence
        cargo xtask dist                   make an archive with the program, shell completions and a man page
        cargo xtask windows                build moconv for Windows, and run the tests under Wine
        cargo xtask windows --check        only run clippy on the code for Windows
@@ -47,6 +49,7 @@ fn run_task(arguments: &[OsString]) -> Result<ExitCode> {
         Some("convert") => return convert::run(arguments),
         Some("corpus") => corpus::create(words.first().map(String::as_str))?,
         Some("bench") => bench::run(&words)?,
+        Some("simulate") => return simulate::run(&words),
         Some("dist") => dist::make_archive()?,
         Some("windows") => windows::run(&words)?,
         _ => bail!("there is no task `{}`\n{USAGE}", task.display()),
