@@ -31,6 +31,7 @@ pub enum Topic {
     Libraries,
     Converting,
     Checking,
+    Meaning,
     Writing,
     Authoring,
     Sysml,
@@ -43,6 +44,7 @@ impl Topic {
             Self::Libraries => "Libraries and versions",
             Self::Converting => "Converting",
             Self::Checking => "Checking",
+            Self::Meaning => "Changed meaning",
             Self::Writing => "Writing",
             Self::Authoring => "For library authors",
             Self::Sysml => "SysML",
@@ -240,12 +242,12 @@ codes! {
         cure: "Undo the conversion, rename your own element, and convert again.",
     }
     ExistingModifier("existing-modifier", Warning, Converting) {
-        cause: "The model already sets an element that a rule would set to another value.",
+        cause: "The model already sets an element that a rule would set to another value, here or further in.",
         cure: "Check which value is meant.",
     }
     ChangedMeaning("changed-meaning", Warning, Converting) {
-        cause: "A rule recomputes a parameter, and either the model reads that parameter or `uses` already names the \
-            new version.",
+        cause: "A rule recomputes a parameter that the model reads. Or a rule changes a place that is valid in both \
+            versions, although `uses` already names the new one.",
         cure: "Check the value against the rule.",
     }
 
@@ -269,6 +271,44 @@ codes! {
     Obsolete("obsolete", Warning, Checking) {
         cause: "The model uses a class that is marked as obsolete.",
         cure: "Replace the class as the message says.",
+    }
+
+    OtherDefault("other-default", Error, Meaning) {
+        cause: "An instance relies on a default that has another value in the new version, or none.",
+        cure: "Set the element to the value that you mean. `--keep-defaults` writes the old default.",
+    }
+    OtherUnit("other-unit", Error, Meaning) {
+        cause: "The model sets or reads an element that has another unit in the new version.",
+        cure: "Convert the value to the new unit.",
+    }
+    RuleOnBaseClass("rule-on-base-class", Error, Meaning) {
+        cause: "A rule changes a value or its name, but the library states it only for a base class of the class in \
+            use. This is a note if the value is only passed on from an element that changes in the same way.",
+        cure: "Apply the rule by hand, and tell the author of the library.",
+    }
+    OtherElement("other-element", Error, Meaning) {
+        cause: "A name, or an argument by position, denotes something else in the new version.",
+        cure: "Write the name of what you mean.",
+    }
+    DisabledConnector("disabled-connector", Error, Meaning) {
+        cause: "A connector is conditional and off in the new version, so its connect-equation has no effect.",
+        cure: "Turn the connector on, or remove the connection.",
+    }
+    NoLongerMatches("no-longer-matches", Error, Meaning) {
+        cause: "A connector, a bus signal, an `inner` or an `outer` of the model must have the same name as one of \
+            the library, and that name has changed.",
+        cure: "Give your own element the new name.",
+    }
+    NoLongerAllowed("no-longer-allowed", Error, Meaning) {
+        cause: "The model names an element that is now protected, modifies one that is now final, or has a \
+            component of a class that is now partial.",
+        cure: "Follow the release notes of the library.",
+    }
+    /// Its subject is the full new name of the class or the constant.
+    OtherEquations("other-equations", Note, Meaning) {
+        cause: "A library class that the model depends on has other equations or another algorithm, or a constant \
+            has another value.",
+        cure: "Simulate the model again, and compare the results. `--report` shows the old and the new code.",
     }
 
     AlreadyConverted("already-converted", Note, Writing) {
@@ -338,6 +378,19 @@ codes! {
     ChangedDefault("changed-default", Warning, Authoring) {
         cause: "A default has changed or a connector has become conditional, and no rule keeps the old behaviour.",
         cure: "Add the rule that is shown, unless the change is intended.",
+    }
+    ChangedUnit("changed-unit", Warning, Authoring) {
+        cause: "An element has another unit, and no rule recomputes the values that models set.",
+        cure: "Add the rule that is shown.",
+    }
+    MissedDerivedClass("missed-derived-class", Error, Authoring) {
+        cause: "A rule recomputes a value for a base class, and a class of the library that extends it has no such \
+            rule. Models that use that class keep the old value.",
+        cure: "Add the rule that is shown.",
+    }
+    SharedName("shared-name", Error, Authoring) {
+        cause: "Two elements of a class have one name after the conversion.",
+        cure: "Add the rule that is shown.",
     }
     ChangedInterface("changed-interface", Warning, Authoring) {
         cause: "A class can no longer be used as before: it is partial, a parameter is final, or its inputs differ.",

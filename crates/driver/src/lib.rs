@@ -24,8 +24,9 @@ pub use crate::changed_paths::ReloadReason;
 pub use crate::database::{Database, ResolvedClasses};
 pub use crate::loaded_package::LoadedPackage;
 pub use crate::outcome::{
-    AppliedRule, ChangeRecord, ChangedFile, ClassResult, ClassStatus, FileResult, NewestVersion, Outcome, StepEdits,
-    Upgraded,
+    AppliedRule, ChangeRecord, ChangedClass, ChangedFile, ClassResult, ClassStatus, FileResult, NewestVersion, Outcome,
+    StepEdits, Upgraded,
 };
 pub use crate::session::Session;
 pub use crate::watch::Watcher;
+pub use moconv_verify::Closeness;

@@ -9,6 +9,7 @@ use moconv_journal::{AppliedScript, LibraryVersions};
 use moconv_plan::ChangeKind;
 use moconv_project::StayReason;
 use moconv_source::{Edit, InvalidEdit, TextVersion, apply_edits};
+use moconv_verify::Closeness;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,8 @@ pub struct Outcome {
     /// Those about the whole run come first, and then those of each file.
     pub diagnostics: Vec<Diagnostic>,
     pub upgrades: Vec<Upgraded>,
+    /// The library classes in use whose code has changed. Those that the user's own equations call come first.
+    pub changed_classes: Vec<ChangedClass>,
     /// What a conversion does with each top-level class, sorted by path.
     pub classes: Vec<ClassResult>,
     /// The used libraries in which no names were looked up, because they were not found.
@@ -46,6 +49,34 @@ pub struct Upgraded {
     pub library: String,
     pub from: String,
     pub to: String,
+    /// The installed old version that the result was compared with. Without one, only the new version was read.
+    pub compared_with: Option<String>,
+}
+
+/// A library class with other equations, or a constant with another value.
+///
+/// Only its name and its closeness are filled in, unless the options ask for a list of the changed classes.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChangedClass {
+    pub name: String,
+    pub old_name: String,
+    pub closeness: Closeness,
+    /// The equations, statements and modifiers that only the old version has.
+    pub old: Vec<String>,
+    pub new: Vec<String>,
+    /// The user's models that depend on it at any depth, sorted. The result of a single file has none.
+    pub models: Vec<String>,
+}
+
+/// What one class of the user depends on directly.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ClassDependencies {
+    pub(crate) name: String,
+    pub(crate) enclosing: Option<String>,
+    pub(crate) is_model: bool,
+    /// Other classes of the user.
+    pub(crate) used_classes: Vec<String>,
+    pub(crate) changed_classes: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,6 +116,9 @@ pub struct FileResult {
     /// The changes that are listed one by one.
     pub changes: Vec<ChangeRecord>,
     pub diagnostics: Vec<Diagnostic>,
+    pub(crate) changed_classes: Vec<ChangedClass>,
+    /// It is empty unless the options ask for a list of the changed classes.
+    pub(crate) dependencies: Vec<ClassDependencies>,
     /// The entries for the history, if the run keeps one.
     pub(crate) applied: Vec<AppliedScript>,
     /// Whether the file is left as it is, because its project stays, or because it or a file that it needs

@@ -4,17 +4,20 @@
 //! version. Within a step the files are independent, and run in parallel.
 
 mod blocked_files;
+mod changed_classes;
 mod check;
 mod class_results;
 mod convert;
 mod file_conversion;
 mod linked_files;
+mod meaning;
 mod missing_libraries;
 mod mixed_versions;
 mod namesakes;
 #[cfg(test)]
 mod permission_tests;
 mod project_result;
+mod repeated_rules;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -66,9 +69,8 @@ pub(crate) fn execute(
                 None => check::check_file(db, run, conversion),
             }
         });
-        if let Some(step) = step {
-            pipeline.make_next_version(db, step.version);
-        }
+        // The last round makes edits too, where they keep the meaning of a place.
+        pipeline.make_next_version(db, step.map_or(run.schedule.final_version(), |step| step.version));
     }
     pipeline.finish(db)
 }

@@ -64,6 +64,9 @@ pub struct Upgrade {
     pub library: String,
     pub from: String,
     pub to: String,
+    /// The installed old version that the result was compared with. If there is none, changed defaults, units and
+    /// equations were not looked for.
+    pub compared_with: Option<String>,
 }
 
 /// A file that the run changes.

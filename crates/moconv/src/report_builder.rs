@@ -118,7 +118,8 @@ impl<'a> ReportBuilder<'a> {
 }
 
 fn upgrade(upgraded: &Upgraded) -> Upgrade {
-    Upgrade { library: upgraded.library.clone(), from: upgraded.from.clone(), to: upgraded.to.clone() }
+    let Upgraded { library, from, to, compared_with } = upgraded.clone();
+    Upgrade { library, from, to, compared_with }
 }
 
 fn severity(severity: internal::Severity) -> Severity {

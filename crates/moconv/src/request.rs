@@ -79,6 +79,12 @@ impl Request {
         self
     }
 
+    /// Where a default has changed, writes the old one as a modifier.
+    pub fn keep_defaults(mut self) -> Self {
+        self.options.keep_defaults = true;
+        self
+    }
+
     /// Sets the number of threads. The default is one for each processor.
     pub fn jobs(mut self, jobs: usize) -> Self {
         self.jobs = jobs;

@@ -45,5 +45,7 @@ bitflags::bitflags! {
         const FUNCTION = 1 << 29;
         /// An `optimization` class of Optimica.
         const OPTIMIZATION = 1 << 30;
+        /// A component with a condition. No node has this flag: it is for summaries of a class that hold no nodes.
+        const CONDITIONAL = 1 << 31;
     }
 }

@@ -44,6 +44,8 @@ pub enum ChangeKind {
     ModifierRemoved,
     ModifierAdded,
     ModifierRecomputed,
+    /// A modifier that keeps the old value of a default.
+    DefaultKept,
     /// An entry of the `uses` annotation.
     Version,
 }
@@ -61,6 +63,7 @@ impl ChangeKind {
             Self::ModifierRemoved => "modifier-removed",
             Self::ModifierAdded => "modifier-added",
             Self::ModifierRecomputed => "modifier-recomputed",
+            Self::DefaultKept => "default-kept",
             Self::Version => "version",
         }
     }

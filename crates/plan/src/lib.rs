@@ -24,6 +24,7 @@ mod spelling;
 mod written_name;
 
 // One module for each kind of rule or place.
+mod base_rules;
 mod class_if;
 mod class_names;
 mod collisions;

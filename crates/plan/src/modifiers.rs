@@ -30,6 +30,7 @@ mod selection;
 
 // Shared by both.
 mod edits;
+mod overrides;
 mod refusal;
 
 use moconv_parser::ast;
@@ -67,6 +68,7 @@ fn convert_level<'a>(level: &Level<'a, '_>, progress: &mut Progress<'a>, output:
         progress.consume(entry);
     }
     report_messages(level, progress, output);
+    overrides::report(level, output);
     rename::rename_elements(level, progress, output);
     // The renames come first, so that these rules see which new names the model already sets.
     replace::apply_matches(level, progress, output, &matches);

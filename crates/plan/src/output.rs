@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use moconv_diagnostics::{Diagnostic, Relation};
+use moconv_diagnostics::{Applicability, Diagnostic, Fix, Relation};
 use moconv_parser::Symbol;
 use moconv_rules::{Anchor, Rule, Script};
 use moconv_source::NodeSpan;
@@ -85,6 +85,9 @@ impl Output {
 impl PlacedProblem {
     fn into_diagnostic(self, script: Script) -> Diagnostic<Anchor> {
         let mut diagnostic = wording::diagnostic(&self.problem).at(Anchor::Code(self.span));
+        if let Problem::RuleOnBaseClass { new_value: Some(value), .. } = self.problem {
+            diagnostic = diagnostic.with_fix(Fix::replace(Anchor::Code(self.span), value, Applicability::NeedsReview));
+        }
         for rule in self.rules {
             diagnostic = diagnostic.with_related(Relation::Rule, Anchor::Rule(script, rule));
         }

@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::imports::Imports;
 use crate::output::Output;
 use crate::wildcards::Wildcards;
-use crate::{class_names, collisions, declarations, element_names, messages, modifiers};
+use crate::{base_rules, class_names, collisions, declarations, element_names, messages, modifiers};
 
 /// What the next conversion script does to `class`. Nested classes have plans of their own.
 ///
@@ -68,6 +68,7 @@ impl<'db> Visitor<'db> for Dispatcher<'_, 'db> {
         declarations::check_replacement(context, output, modification);
         let removed_modifier = self.conditional_types.convert(context, output, modification);
         modifiers::convert(context, output, modification, removed_modifier);
+        base_rules::report(context, output, modification);
     }
 }
 

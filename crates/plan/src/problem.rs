@@ -40,6 +40,17 @@ pub(crate) enum Problem {
 
     /// The model already sets `element`, and a rule would set it to another value.
     ExistingModifierWins { element: Symbol },
+    /// A rule merges the elements `outer` and `inner`, so this modifier overrides the `value` that `class` sets.
+    OverridesInnerValue { outer: Symbol, inner: Symbol, value: String, class: NamePath },
+    /// The rule for `element` is stated for `base`, and not for `class`, which extends it inside the library.
+    RuleOnBaseClass {
+        element: Symbol,
+        class: NamePath,
+        base: NamePath,
+        /// Whether the value is an element that changes in the same way, so that it stays right.
+        is_passed_on: bool,
+        new_value: Option<String>,
+    },
     /// A rule changes the inputs of `function`, and the call has arguments by position.
     PositionalArguments { function: NamePath },
     /// A rule would write `modifier` into a call, which can only have arguments of the form `name=value`.

@@ -1,6 +1,6 @@
 //! Gives each [`Problem`] its code, its message and its help. No other module of this crate writes text for the user.
 
-use moconv_diagnostics::{Code, Diagnostic};
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_rules::Anchor;
 
 use crate::problem::{Obstacle, Problem};
@@ -75,6 +75,22 @@ pub(crate) fn diagnostic(problem: &Problem) -> Diagnostic<Anchor> {
             format!("`{element}` keeps the value that is set here, although the rule gives it a different one"),
         )
         .help("check which value is meant"),
+        Problem::OverridesInnerValue { outer, inner, value, class } => Diagnostic::new(
+            Code::ExistingModifier,
+            format!("`{outer}` and `{inner}` are one element now, so this overrides `{inner}={value}` in `{class}`"),
+        )
+        .help("check which value is meant"),
+        Problem::RuleOnBaseClass { element, class, base, is_passed_on, new_value } => {
+            let message = format!("`{element}` of `{class}` has changed, and only its base class has a rule for that");
+            let diagnostic = Diagnostic::new(Code::RuleOnBaseClass, message);
+            match new_value {
+                _ if *is_passed_on => diagnostic
+                    .with_severity(Severity::Note)
+                    .help("this value changes in the same way, so it is right once its source is"),
+                Some(value) => diagnostic.help(format!("the rule for `{base}` would write `{element}={value}`")),
+                None => diagnostic.help(format!("apply the rule for `{base}` by hand")),
+            }
+        }
         Problem::PositionalArguments { function } => {
             not_converted(format!("the inputs of `{function}` have changed, and this call has arguments by position"))
         }

@@ -105,6 +105,8 @@ pub enum PackageSetKey {
     Version(TextVersion),
     /// A look at the stored texts before the steps are chosen. The trials of a run are numbered.
     Trial(usize),
+    /// Lookup in one version of the texts, with the old libraries as they are stored.
+    Baseline(TextVersion),
 }
 
 /// Sets one package set. Packages that are written for the same old versions share one view.

@@ -24,6 +24,7 @@ pub use crate::libraries::{
 };
 pub use crate::options::{Mode, Options, Progress};
 pub use crate::steps::{
-    InnerStart, LibrarySelection, Obstacle, Schedule, ScheduledStep, StartSource, StartVersion, StayReason, Staying,
-    Upgrade, UpgradeId, application, history_status, plan_upgrades, rule_marks, select_libraries, was_skipped,
+    Baseline, ComparedLibrary, InnerStart, LibrarySelection, Obstacle, Schedule, ScheduledStep, StartSource,
+    StartVersion, StayReason, Staying, Upgrade, UpgradeId, application, history_status, plan_upgrades, rule_marks,
+    select_libraries, was_skipped,
 };

@@ -52,6 +52,10 @@ pub struct Options {
     pub keep_going: bool,
     /// Whether a script is applied also to a file that it has converted before.
     pub force: bool,
+    /// Whether an old default is written as a modifier, where the new one would change a model.
+    pub keep_defaults: bool,
+    /// Whether the outcome says how the equations of library classes have changed, and which models depend on them.
+    pub list_changed_classes: bool,
     /// Whether every change is listed. Otherwise only removed modifiers are, and the rest is counted.
     pub list_all_changes: bool,
     /// The folder for results that later processes may reuse.

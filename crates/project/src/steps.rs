@@ -1,5 +1,6 @@
 //! Which conversion steps each project needs, and the order in which a run applies them.
 
+mod baseline;
 mod hidden_rules;
 mod history;
 mod inference;
@@ -17,6 +18,7 @@ mod trials;
 mod upgrades;
 mod wording;
 
+pub use self::baseline::{Baseline, ComparedLibrary};
 pub use self::history::{application, history_status, rule_marks, was_skipped};
 pub use self::inner_starts::InnerStart;
 pub use self::schedule::{Schedule, ScheduledStep};

@@ -90,7 +90,9 @@ impl<'t> Outliner<'t> {
                 is_array: has_array_type || declaration.subscripts().is_some(),
                 redeclarations: self.redeclarations(declaration.holder(), constraint),
             });
-            elements.alloc(Element { name: declaration.name(), flags: clause.flags(), kind });
+            let mut flags = clause.flags();
+            flags.set(Flags::CONDITIONAL, declaration.condition().is_some());
+            elements.alloc(Element { name: declaration.name(), flags, kind });
         }
     }
 

@@ -28,6 +28,8 @@ pub struct Package {
     pub unaliased: UnaliasedFiles,
     /// The libraries that are opaque to its code, because it is written for another version than the one in the set.
     pub unseen_libraries: Vec<Symbol>,
+    /// The libraries of which its code sees another install than the first of the set, each with the top file of that.
+    pub pinned_libraries: Vec<(Symbol, FileId)>,
 }
 
 /// The files of a package whose code sees the libraries as they are stored, and not through the package's view.

@@ -8,7 +8,7 @@ use moconv_source::{FileId, NodeSpan, parse, stored_text};
 use rustc_hash::FxHashSet;
 
 use crate::cause::{Cause, OlderVersion, find_cause};
-use crate::problem::{MissingName, Problem, ProblemKind};
+use crate::problem::{MissingName, Problem, ProblemKind, Usage};
 use crate::query::verify;
 use crate::wording;
 
@@ -37,6 +37,8 @@ pub struct ClassReport<'db> {
     pub libraries: &'db [Symbol],
     /// The first identifiers of dotted names that were not found. They may be libraries.
     pub unknown_names: Vec<Symbol>,
+    /// The position in [`RunFacts::older_versions`] of a version whose names the class still has.
+    pub missed_version: Option<usize>,
 }
 
 pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts) -> ClassReport<'db> {
@@ -65,10 +67,25 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
             }
             report.unknown_names.push(missing.name());
         }
-        let diagnostic = wording::describe(db, class, problem);
-        if let Some(explained) = explain(Resolver::new(db, class.package(db)), diagnostic, problem, missing, facts) {
-            report.diagnostics.push(explained);
+        let may_be_old_name = missing.concerns_library || missing.is_lexical;
+        let versions = if may_be_old_name { facts.older_versions() } else { &[] };
+        // Without a cause, the name may be right after all.
+        let Some(cause) = find_cause(Resolver::new(db, class.package(db)), missing, versions) else { continue };
+        if let Cause::MovedClass { version, .. } | Cause::ChangedElement { version, is_for_base_class: false, .. } =
+            cause
+            && !version.is_converted
+            && missing.usage != Usage::Link
+        {
+            report.missed_version = report.missed_version.or(versions.iter().position(|it| std::ptr::eq(it, version)));
         }
+        report.diagnostics.push(explain(
+            wording::describe(db, class, problem),
+            problem,
+            missing,
+            cause,
+            versions,
+            facts,
+        ));
     }
     report
 }
@@ -78,17 +95,14 @@ fn has_a_class(db: &dyn Db, file: FileId) -> bool {
     !parse(db, stored_text(db, db.files().path(file))).classes.is_empty()
 }
 
-/// Returns `None` if the name may be right after all.
 fn explain<'db>(
-    resolver: Resolver<'db>,
     mut diagnostic: Diagnostic<Anchor>,
     problem: &Problem<'db>,
     missing: &MissingName<'db>,
+    cause: Cause<'_>,
+    versions: &[OlderVersion],
     facts: &dyn RunFacts,
-) -> Option<Diagnostic<Anchor>> {
-    let may_be_old_name = missing.concerns_library || missing.is_lexical;
-    let versions = if may_be_old_name { facts.older_versions() } else { &[] };
-    let cause = find_cause(resolver, missing, versions)?;
+) -> Diagnostic<Anchor> {
     // A name that a rule explains still needs a conversion, however long it has been there.
     if matches!(cause, Cause::Unknown { .. }) && facts.was_there_before(problem) {
         if diagnostic.code == Code::UnresolvedName {
@@ -100,5 +114,5 @@ fn explain<'db>(
     if missing.may_be_library() && diagnostic.help.is_empty() && !facts.has_libraries() {
         diagnostic = wording::suggest_library_path(diagnostic, missing.name());
     }
-    Some(diagnostic)
+    diagnostic
 }

@@ -1,15 +1,17 @@
-//! Checks Modelica code: the names that do not resolve, and files that cannot be used as they are.
+//! Checks Modelica code: names that do not resolve, meanings that have changed, and files that cannot be used.
 //!
 //! This crate never changes anything, and never reports a name that lookup cannot see as missing. A check of a
 //! class reports a [`Problem`], which is data, and only `wording` turns it into a diagnostic. The checks of a whole
-//! file are in `file`.
+//! file are in `file`, and those that compare a class with what it was before a conversion are in `meaning`.
 
 mod cause;
 mod check;
 mod file;
 mod inheritance;
+mod meaning;
 mod names;
 mod obsolete;
+mod old_values;
 mod problem;
 mod query;
 mod similar_names;
@@ -22,5 +24,10 @@ mod wording;
 pub use crate::cause::OlderVersion;
 pub use crate::check::{ClassReport, RunFacts, check_class};
 pub use crate::file::{merge_conflict, misplacement, missing_content, read_errors};
+pub use crate::meaning::{
+    Before, Closeness, Comparison, Finding, MeaningFacts, MeaningReport, Repair, RepairEdit, RepairUse, RuleRenames,
+    UsedChange, check_meaning,
+};
+pub use crate::old_values::old_values;
 pub use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 pub use crate::query::verify;

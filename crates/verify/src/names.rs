@@ -8,6 +8,7 @@ use moconv_resolve::{
 use moconv_source::NodeSpan;
 
 use crate::inheritance::is_partial;
+use crate::meaning::DoubtFinder;
 use crate::obsolete::check_obsolete;
 use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 use crate::tool_names::{is_attribute_of_a_tool, is_built_into_a_tool};
@@ -17,18 +18,22 @@ use crate::unusable_classes::{check_unknown_name, check_use};
 const MAX_CYCLE: usize = 100;
 
 pub(crate) fn check_names<'db>(resolver: Resolver<'db>, class: Class<'db>, verification: &mut Verification<'db>) {
-    walk_own(resolver, class, &mut NameChecker { resolver, class, verification });
+    let mut checker = NameChecker { resolver, class, verification, doubts: DoubtFinder::new(resolver, class) };
+    walk_own(resolver, class, &mut checker);
+    verification.doubts = checker.doubts.finish();
 }
 
 struct NameChecker<'a, 'db> {
     resolver: Resolver<'db>,
     class: Class<'db>,
     verification: &'a mut Verification<'db>,
+    doubts: DoubtFinder<'db>,
 }
 
 impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
         self.note_library(reference);
+        self.doubts.reference(reference);
         let problem = match reference.resolved.result {
             Lookup::Found(()) if matches!(reference.role, Role::Mention | Role::Import) => None,
             Lookup::Found(()) => check_obsolete(self.resolver, reference),
@@ -54,6 +59,7 @@ impl<'db> Visitor<'db> for NameChecker<'_, 'db> {
         if modification.site == Site::Choice {
             return;
         }
+        self.doubts.modification(modification);
         self.verification.problems.extend(check_use(self.resolver.db, modification));
         for entry in modification.entries.iter().filter(|entry| entry.member == Lookup::Absent) {
             let Some(owner) = entry.owner else { continue };

@@ -4,12 +4,15 @@ use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{Class, Resolver, base_classes};
 use moconv_source::{FileId, NodeSpan};
 
+use crate::meaning::Doubt;
+
 /// The result of verifying one class.
 #[derive(Clone, Debug, Default, PartialEq, Eq, salsa::SalsaValue)]
 pub struct Verification<'db> {
     pub problems: Vec<Problem<'db>>,
     /// The top-level classes, other than its own, that the code of the class names.
     pub libraries: Vec<Symbol>,
+    pub(crate) doubts: Vec<Doubt<'db>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]

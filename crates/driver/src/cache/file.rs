@@ -78,11 +78,14 @@ fn hash_request(options: &Options, inputs: &[PathBuf], hasher: &mut Xxh3) {
         scripts,
         keep_going,
         force,
+        keep_defaults,
+        list_changed_classes,
         list_all_changes,
         cache: _,
         progress: _,
     } = options;
     let canonical = |paths: &[PathBuf]| paths.iter().map(|path| Disk.canonical(path).ok()).collect::<Vec<_>>();
     (inputs, canonical(library_paths), default_places, canonical(scripts)).hash(hasher);
-    (std::mem::discriminant(mode), to, from, keep_going, force, list_all_changes).hash(hasher);
+    (std::mem::discriminant(mode), to, from, keep_going, force).hash(hasher);
+    (keep_defaults, list_changed_classes, list_all_changes).hash(hasher);
 }

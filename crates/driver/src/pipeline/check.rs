@@ -9,9 +9,10 @@ use moconv_project::{Db, Library, LibraryId, ProjectId, ScriptStep};
 use moconv_resolve::PackageSet;
 use moconv_shims::OldLibrary;
 use moconv_source::{FileId, NodeSpan, parse};
-use moconv_verify::{OlderVersion, Problem, ProblemKind, RunFacts, check_class, verify};
+use moconv_verify::{OlderVersion, Problem, ProblemKind, RunFacts, check_class, old_values, verify};
 
 use super::file_conversion::{FileConversion, PendingDiagnostic, PendingPlace, with_ranges};
+use super::meaning;
 use crate::run::Run;
 
 /// How many older versions of a library are tried as the explanation of a missing name.
@@ -33,12 +34,24 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
         return;
     }
 
-    let errors = conversion.error_ranges();
+    if run.options.mode.converts() {
+        meaning::check_meaning_of_file(db, run, project, &classes, conversion);
+    }
+    let errors = conversion.error_ranges(version);
     let facts = FileFacts { db, run, conversion, project, errors, older_versions: OnceCell::new() };
     let mut reports = Vec::new();
-    for (class_number, (class, syntax)) in classes.into_iter().zip(&parsed.classes).enumerate() {
+    for (class_number, (class, syntax)) in classes.iter().copied().zip(&parsed.classes).enumerate() {
         let facts = ClassFacts { file: &facts, class_number, tree: &syntax.tree, problems_before: OnceCell::new() };
         reports.push(check_class(db, class, &facts));
+    }
+    if let Some(missed) = reports.iter().find_map(|report| report.missed_version)
+        && let Some(missed) = facts.older_versions.get().and_then(|versions| versions.get(missed))
+    {
+        let applied: Vec<_> =
+            run.selection.upgrades_of(project).flat_map(|it| ScriptStep::scripts(&it.steps)).collect();
+        for (report, &class) in reports.iter_mut().zip(&classes) {
+            report.diagnostics.extend(old_values(db, class, &missed.library, &applied));
+        }
     }
     for (report, syntax) in reports.into_iter().zip(&parsed.classes) {
         conversion.result.libraries.extend(report.libraries.iter().map(ToString::to_string));

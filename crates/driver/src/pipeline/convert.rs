@@ -3,21 +3,22 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use moconv_diagnostics::{Code, Diagnostic, Relation};
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT, decode};
 use moconv_journal::HistoryStatus;
-use moconv_plan::{Change, ChangeKind, plan};
+use moconv_plan::{ChangeKind, plan};
 use moconv_project::{
-    Db, InputFile, Mode, ProjectId, ScheduledStep, StartSource, Upgrade, application, history_status, was_skipped,
+    Db, InputFile, Mode, ProjectId, ScheduledStep, Upgrade, application, history_status, was_skipped,
 };
 use moconv_rewrite::{Preview, ScriptEdit, class_edits, rewrite, script_edits};
-use moconv_rules::{Action, Anchor, Rule, Script};
+use moconv_rules::Rule;
 use moconv_source::parse;
 
 use super::file_conversion::{
     FileConversion, PendingChange, PendingDiagnostic, PendingPlace, StepChanges, with_ranges,
 };
 use super::mixed_versions::MixedVersions;
+use super::repeated_rules;
 use crate::run::Run;
 
 /// What a step would do to a file. The history may still forbid it.
@@ -148,39 +149,11 @@ fn convert_model(
             if run.options.list_all_changes || change.kind == ChangeKind::ModifierRemoved {
                 proposal.changes.list(change, &changes, &syntax.tree, text.source(db));
             }
-            if let Some(warning) = scaled_again(run, upgrade, step.script, change) {
-                proposal.diagnostics.push(with_ranges(db, warning, &syntax.tree));
-            }
         }
+        let warnings = repeated_rules::warnings(db, run, step, upgrade, class, plan, &changes);
+        proposal.diagnostics.extend(warnings.into_iter().map(|it| with_ranges(db, it, &syntax.tree)));
     }
     Some(proposal)
-}
-
-/// A warning if a rule scales a value although `uses` says that the model is already converted.
-///
-/// This happens only with `--script` or `--from`. A rule such as `density = 1000*%density%` cannot tell an old value
-/// from a new one.
-fn scaled_again(run: Run<'_>, upgrade: &Upgrade, script: Script, change: &Change) -> Option<Diagnostic<Anchor>> {
-    let is_by_flag = upgrade.start.as_ref().is_none_or(|start| start.source == StartSource::Given);
-    if change.kind != ChangeKind::ModifierRecomputed || !is_by_flag {
-        return None;
-    }
-    let rule = change.rule.as_ref()?;
-    let Action::Modifiers(modifiers) = &rule.action else { return None };
-    let scaled = modifiers.rescaled().next()?;
-    let library = run.selection.library_named(rule.class.head())?;
-    let used = run.inputs.used_version(upgrade.project, library.name)?;
-    let needs_a_script = library.route_from(used)?.iter().any(|step| step.source.is_some());
-    if needs_a_script || !library.has_scripts() {
-        return None;
-    }
-    let message =
-        format!("`{scaled}` is recomputed, although `uses` says that the model is written for {} {used}", library.name);
-    let warning = Diagnostic::new(Code::ChangedMeaning, message)
-        .at(Anchor::Code(change.subject))
-        .with_related(Relation::Rule, Anchor::Rule(script, rule.clone()))
-        .help("if this value was converted before, restore it");
-    Some(warning)
 }
 
 fn convert_simulation_script(

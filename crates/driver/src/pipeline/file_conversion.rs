@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use moconv_diagnostics::{Diagnostic, Fix, LineIndex, Location};
+use moconv_diagnostics::{Code, Diagnostic, Fix, LineIndex, Location};
 use moconv_parser::{TextRange, Tree};
 use moconv_plan::{Change, ChangeKind};
 use moconv_project::{Db, InputFile, Mode, Preflight};
@@ -86,15 +86,33 @@ impl<'a> FileConversion<'a> {
         self.pending.push((version, diagnostic));
     }
 
-    /// The ranges of the errors that have been reported, in the newest version of the text.
-    pub(super) fn error_ranges(&self) -> Vec<TextRange> {
+    /// The ranges of the errors that have been reported, in the version `wanted` of the text.
+    pub(super) fn error_ranges(&self, wanted: TextVersion) -> Vec<TextRange> {
         let mut ranges = Vec::new();
         for (version, diagnostic) in self.pending.iter().filter(|(_, diagnostic)| diagnostic.is_error()) {
             if let Some(PendingPlace::Range(range)) = diagnostic.location {
-                ranges.push(self.converted_range(*version, range));
+                ranges.push(self.range_in(*version, wanted, range));
             }
         }
         ranges
+    }
+
+    /// Removes the warnings with this code that an error at `range` of the version `wanted` makes needless.
+    pub(super) fn drop_warnings(&mut self, code: Code, wanted: TextVersion, range: TextRange) {
+        let mut pending = std::mem::take(&mut self.pending);
+        pending.retain(|(version, diagnostic)| match diagnostic.location {
+            Some(PendingPlace::Range(own)) if diagnostic.code == code => {
+                !self.range_in(*version, wanted, own).contains_range(range)
+            }
+            _ => true,
+        });
+        self.pending = pending;
+    }
+
+    /// Where a range of the version `from` is in the later version `to`.
+    pub(super) fn range_in(&self, from: TextVersion, to: TextVersion, range: TextRange) -> TextRange {
+        let steps = self.edits_since(from).filter(|step| step.version < to);
+        steps.fold(range, |range, step| range_after(range, &step.edits))
     }
 
     /// Takes the changes that a step makes to `version` of the text. `script` holds the rules that cause them.
@@ -193,7 +211,7 @@ impl<'a> FileConversion<'a> {
         false
     }
 
-    fn stored_text<'db>(&self, db: &'db dyn Db) -> &'db str {
+    pub(super) fn stored_text<'db>(&self, db: &'db dyn Db) -> &'db str {
         db.files().text(db, self.file.file, TextVersion::STORED).source(db)
     }
 

@@ -8,6 +8,7 @@ use moconv_journal::LibraryVersions;
 use moconv_project::{InputFile, Mode};
 use rustc_hash::FxHashSet;
 
+use super::changed_classes;
 use super::class_results::class_results;
 use crate::outcome::{ChangedFile, FileResult, NewestVersion, Outcome, Upgraded};
 use crate::run::Run;
@@ -26,11 +27,14 @@ pub(super) fn summarize(
         return Err(diagnostics);
     }
 
+    let changed_classes = changed_classes::collect(&results);
+    changed_classes::sort_notes(&mut diagnostics, &changed_classes);
     let is_copy = matches!(run.options.mode, Mode::Copy { .. });
     let is_counted = |file: &InputFile| file.kind == FileKind::Model && (is_copy || !run.inputs.is_listed_again(file));
     let mut outcome = Outcome {
         diagnostics,
         upgrades: upgrades(run),
+        changed_classes,
         classes: class_results(run, &results),
         unchecked_libraries: unchecked_libraries(run),
         newest_versions: newest_versions(run),
@@ -100,17 +104,23 @@ fn unchecked_libraries(run: Run<'_>) -> Vec<String> {
     notes.filter_map(|note| note.subject.clone()).collect()
 }
 
+/// An upgrade counts as compared only if it was compared for every project that has it.
 fn upgrades(run: Run<'_>) -> Vec<Upgraded> {
-    let mut upgrades = Vec::new();
-    for start in run.selection.upgrades.values().filter_map(|upgrade| upgrade.start.as_ref()) {
+    let mut upgrades: Vec<Upgraded> = Vec::new();
+    for (upgrade, start) in run.selection.upgrades.values().filter_map(|it| Some((it, it.start.as_ref()?))) {
         let library = &run.selection.libraries[start.library];
+        let baseline = run.schedule.baselines.get(upgrade.project);
+        let compared = baseline.into_iter().flat_map(|it| &it.libraries).find(|it| it.name == library.name);
         let upgraded = Upgraded {
             library: library.name.to_string(),
             from: start.version.to_string(),
             to: library.target.as_ref().map(ToString::to_string).unwrap_or_default(),
+            compared_with: compared.and_then(|it| it.version.as_ref()).map(ToString::to_string),
         };
-        if upgraded.from != upgraded.to && !upgrades.contains(&upgraded) {
-            upgrades.push(upgraded);
+        match upgrades.iter_mut().find(|it| it.library == upgraded.library && it.from == upgraded.from) {
+            Some(known) if upgraded.compared_with.is_none() => known.compared_with = None,
+            None if upgraded.from != upgraded.to => upgrades.push(upgraded),
+            _ => {}
         }
     }
     upgrades

@@ -24,7 +24,7 @@ pub(super) fn update_uses(
     if conversion.result.is_skipped || run.selection.upgrades_of(id).next().is_none() {
         return;
     }
-    let version = run.schedule.final_version();
+    let version = run.schedule.final_version().next();
     let text = db.files().text(db, file, version);
     let mut top_level = project.classes.iter();
     let mut step = StepChanges::default();

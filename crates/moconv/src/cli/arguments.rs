@@ -165,6 +165,10 @@ pub(super) struct Convert {
     #[arg(long, value_name = "DIR")]
     pub(super) out: Option<PathBuf>,
 
+    /// Where a default has changed, write the old one as a modifier
+    #[arg(long)]
+    pub(super) keep_defaults: bool,
+
     /// Convert the other files of a package when one of them cannot be read or parsed
     #[arg(long)]
     pub(super) keep_going: bool,

@@ -76,6 +76,8 @@ fn session_options(job: &Job<'_>) -> Options {
         scripts: arguments.script.clone(),
         keep_going: arguments.keep_going,
         force: arguments.force,
+        keep_defaults: arguments.keep_defaults,
+        list_changed_classes: models.report.is_some(),
         list_all_changes: console.is_verbose() || console.format != Format::Text || models.report.is_some(),
         cache: if models.no_cache { None } else { cache_folder() },
         progress: console.start_progress(),

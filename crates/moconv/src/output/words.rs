@@ -30,6 +30,7 @@ pub(super) fn change_noun(kind: ChangeKind) -> &'static str {
         ChangeKind::ModifierRemoved => "removed modifier",
         ChangeKind::ModifierAdded => "added modifier",
         ChangeKind::ModifierRecomputed => "recomputed modifier",
+        ChangeKind::DefaultKept => "kept default",
         ChangeKind::Version => "version number",
     }
 }
@@ -42,10 +43,11 @@ pub(super) fn change_description(kind: ChangeKind) -> &'static str {
         ChangeKind::Import => "An import follows a class that has a new name.",
         ChangeKind::Link => "A name inside a string, such as a `modelica://` link, gets its new spelling.",
         ChangeKind::ResultName => "A name in a simulation script gets its new spelling.",
-        ChangeKind::Qualified => "A name is written in full, because a renamed element would hide it.",
+        ChangeKind::Qualified => "A name is written in full, because a renamed or a new element would hide it.",
         ChangeKind::ModifierRemoved => "A rule of the library removes a modifier.",
         ChangeKind::ModifierAdded => "A rule of the library adds a modifier.",
         ChangeKind::ModifierRecomputed => "A rule of the library computes a new value for a modifier.",
+        ChangeKind::DefaultKept => "A modifier keeps the value that was the default in the old version.",
         ChangeKind::Version => "An entry of the `uses` annotation follows the upgrade.",
     }
 }
@@ -53,6 +55,7 @@ pub(super) fn change_description(kind: ChangeKind) -> &'static str {
 /// What a reader should do about a change of this kind.
 pub(super) fn change_advice(kind: ChangeKind) -> &'static str {
     match review_action(kind) {
+        _ if kind == ChangeKind::DefaultKept => "`moconv convert --keep-defaults` makes this change.",
         Some(_) => "`moconv convert` makes this change. It can alter behaviour, so compare it with its rule.",
         None => "`moconv convert` makes this change. Nothing else needs to be done.",
     }
@@ -64,6 +67,7 @@ pub(super) fn review_action(kind: ChangeKind) -> Option<&'static str> {
         ChangeKind::ModifierRemoved => Some("removed"),
         ChangeKind::ModifierAdded => Some("added"),
         ChangeKind::ModifierRecomputed => Some("recomputed"),
+        ChangeKind::DefaultKept => Some("kept default"),
         ChangeKind::ClassName
         | ChangeKind::ElementName
         | ChangeKind::Import

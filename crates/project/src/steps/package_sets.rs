@@ -198,6 +198,7 @@ fn library_package(name: Symbol, file: FileId) -> Package {
         aliased_names: Arc::default(),
         unaliased: UnaliasedFiles::default(),
         unseen_libraries: Vec::new(),
+        pinned_libraries: Vec::new(),
     }
 }
 

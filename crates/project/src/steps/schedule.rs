@@ -13,6 +13,7 @@ use moconv_rules::Script;
 use moconv_source::{FileId, TextVersion};
 use rustc_hash::FxHashSet;
 
+use super::baseline::{Baseline, find_baselines};
 use super::history::{converted_files, was_skipped};
 use super::package_sets::{NextScript, Packages, RemainingSteps, all_steps, next_version};
 use super::selection::{LibrarySelection, Upgrade, UpgradeId};
@@ -42,6 +43,8 @@ pub struct Schedule {
     pub steps: Vec<ScheduledStep>,
     /// What lookup sees after the last step.
     pub final_packages: PackageSet,
+    /// What each project is compared with after the last step. A project has none if no old version is installed.
+    pub baselines: ArenaMap<ProjectId, Baseline>,
     /// Warnings about libraries that are out of date themselves.
     pub notes: Vec<Diagnostic>,
 }
@@ -54,6 +57,7 @@ impl Schedule {
         let mut remaining = all_steps(selection);
         let mut steps = Vec::new();
         let mut version = TextVersion::STORED;
+        let mut stages = vec![(version, remaining.clone())];
         while let Some((leader, upgrades)) = next_step(selection, &remaining) {
             let leading_steps = remaining[&key(leader)];
             let script = leading_steps[0].script;
@@ -72,10 +76,14 @@ impl Schedule {
             }
             steps.push(ScheduledStep { script, version, package_set, upgrades });
             version = version.next();
+            if remaining.values().any(|steps| steps.first().is_some_and(|step| step.old_install.is_some())) {
+                stages.push((version, remaining.clone()));
+            }
         }
+        let baselines = find_baselines(db, inputs, selection, &packages, &stages);
         let viewed = packages.at(db, version, &remaining, None, &ArenaMap::new());
         let final_packages = set_package_set(db, PackageSetKey::Version(version), viewed, packages.missing);
-        Self { steps, final_packages, notes: packages.notes }
+        Self { steps, final_packages, baselines, notes: packages.notes }
     }
 
     /// The version of the texts after the last step.

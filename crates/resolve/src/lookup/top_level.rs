@@ -47,6 +47,10 @@ impl<'db> Resolver<'db> {
                 let unseen = PackageId::new(self.db, own.package_set(self.db), name, None);
                 return found_at_top_level(Class::of_package(self.db, unseen));
             }
+            if let Some(&(_, file)) = package.pinned_libraries.iter().find(|(library, _)| *library == name) {
+                let pinned = PackageId::new(self.db, own.package_set(self.db), name, Some(file));
+                return found_at_top_level(Class::of_package(self.db, pinned));
+            }
         }
         match self.aliased_top_level(name) {
             Some(class) => found_at_top_level(class),

@@ -1,0 +1,262 @@
+//! Compares how two versions of a class declare and modify their own components and local classes.
+
+use moconv_parser::ast::{self, Argument, ArgumentHolder};
+use moconv_parser::{Flags, NamePath, Node, Restriction, Symbol};
+use moconv_resolve::{Class, Member, Resolver, base_classes};
+
+use crate::changed_code::{Changes, Version};
+use crate::elements::{ChangedDefault, on_one_line};
+use crate::equations::as_declared;
+use crate::evaluate::{Evaluator, Open};
+use crate::instance::InstanceId;
+use crate::pair::{Both, ClassPair};
+use crate::relevance::{EFFECTIVE_ATTRIBUTES, is_for_animation};
+use crate::term::{Head, Term};
+use crate::versions::Formula;
+
+/// Gives the changed defaults of a class. A caller that compares many classes keeps them.
+pub type DefaultsOf<'a, 'db> = &'a dyn Fn(Class<'db>, Class<'db>) -> &'db [ChangedDefault];
+
+/// Returns the types of the components, each in both versions.
+pub(crate) fn compare_components<'db>(
+    pair: &mut ClassPair<'_, 'db>,
+    old: Class<'db>,
+    new: Class<'db>,
+    defaults_of: DefaultsOf<'_, 'db>,
+    changes: &mut Changes<'_, 'db>,
+) -> Vec<(Class<'db>, Class<'db>)> {
+    let mut types = Vec::new();
+    let roots = pair.roots();
+    let mut comparer = Comparer { pair, changes };
+    for element in comparer.pair.versions.elements(old, new).iter() {
+        let pair = &mut *comparer.pair;
+        let Some(both) = pair.descendants(roots, &[element.old], &element.new.name) else { continue };
+        let flags = pair.old.instances[both.old].flags;
+        if flags.intersects(Flags::CONSTANT | Flags::OUTER) || is_for_animation(&pair.old, both.old) {
+            continue;
+        }
+        // A changed default concerns only the models that rely on it, and is found for those.
+        let has_default = pair.is_settable(both.old) && !element.is_inferred;
+        let is_structured = pair.old.instances.restriction(both.old) != Restriction::Type;
+        let views = pair.old.instances[both.old].view.zip(pair.new.instances[both.new].view);
+        comparer.compare_declarations(both);
+        if has_default {
+            // The functions in the default are in use all the same.
+            comparer.pair.old.assigned_value(both.old);
+            comparer.pair.new.assigned_value(both.new);
+        } else if flags.intersects(Flags::PARAMETER | Flags::INPUT) {
+            comparer.compare_values(both, &[]);
+        }
+        let Some((old_view, new_view)) = views else { continue };
+        let (old_db, new_db) = (comparer.pair.old.db, comparer.pair.new.db);
+        let is_external = |base: &moconv_resolve::BaseClass<'db>| {
+            base.class.predefined_name(old_db) == Some(moconv_parser::sym::ExternalObject)
+        };
+        if base_classes(old_db, old_view.class).classes.iter().any(is_external) {
+            types.extend(
+                constructor(&comparer.pair.old, old_view.class).zip(constructor(&comparer.pair.new, new_view.class)),
+            );
+        } else if !is_structured {
+            comparer.compare_attributes(both);
+        } else if !has_default {
+            comparer.compare_modifiers(both);
+            let Some((old_type, new_type)) =
+                as_declared(old_db, old_view.class).zip(as_declared(new_db, new_view.class))
+            else {
+                continue;
+            };
+            for default in defaults_of(old_type, new_type) {
+                if let Some(inner) = comparer.pair.descendants(both, &default.old_path, &default.new_path) {
+                    comparer.compare_values(inner, &default.formulas);
+                }
+            }
+            types.push((old_type, new_type));
+        }
+    }
+    types
+}
+
+fn constructor<'db>(evaluator: &Evaluator<'_, 'db>, class: Class<'db>) -> Option<Class<'db>> {
+    let resolver = Resolver::new(evaluator.db, class.package(evaluator.db));
+    resolver.member(class.view(), moconv_parser::sym::constructor).found().and_then(Member::class)
+}
+
+/// Compares the classes that short classes such as `package Medium = Water` stand for, also in modifications.
+pub(crate) fn compare_local_classes<'db>(pair: &mut ClassPair<'_, 'db>, changes: &mut Changes<'_, 'db>) {
+    let (old, new) = (local_classes(&mut pair.old), local_classes(&mut pair.new));
+    for local in &old {
+        let mut namesakes = new.iter().filter(|other| other.name == local.name);
+        if let Some(other) = namesakes.clone().next().filter(|_| namesakes.all(|other| other.base != local.base)) {
+            changes.add(Version::Old, local.owner, format!("{} = {};", local.name, local.base));
+            changes.add(Version::New, other.owner, format!("{} = {};", other.name, other.base));
+        }
+    }
+}
+
+struct LocalClass<'db> {
+    name: Symbol,
+    /// The last identifier of its base class, in the new version.
+    base: Symbol,
+    owner: Class<'db>,
+}
+
+fn local_classes<'db>(evaluator: &mut Evaluator<'_, 'db>) -> Vec<LocalClass<'db>> {
+    let db = evaluator.db;
+    let mut locals = Vec::new();
+    for (place, class) in evaluator.instances.texts(evaluator.instances.root) {
+        let nested = class.nested_classes().filter_map(|it| place.definition.nested(db, it.name()).syntax(db));
+        let holders = class.declarations().map(|(_, it)| it.holder()).chain(class.base_modifications());
+        let lists = holders.filter_map(ArgumentHolder::argument_list);
+        for short in nested.chain(lists.flat_map(|list| list.node().descendants())) {
+            if let Some(name) = short.base_name().filter(|_| short.restriction() != Restriction::Type)
+                && let Some(base) = evaluator.resolve(place, name).class().found()
+            {
+                locals.push(LocalClass { name: short.name(), base: evaluator.note_class(base), owner: place.class });
+            }
+        }
+    }
+    locals
+}
+
+struct Comparer<'c, 'a, 'v, 'db> {
+    pair: &'c mut ClassPair<'a, 'db>,
+    changes: &'c mut Changes<'v, 'db>,
+}
+
+impl<'db> Comparer<'_, '_, '_, 'db> {
+    /// Whether `differs` holds both with all names open, and with the inner values put in.
+    fn really(&mut self, differs: impl Fn(&mut ClassPair<'_, 'db>) -> bool) -> bool {
+        if !differs(self.pair) {
+            return false;
+        }
+        self.pair.set_open(Open::Settable);
+        let differs = differs(self.pair);
+        self.pair.set_open(Open::Everything);
+        differs
+    }
+
+    /// Compares the conditions and the prefixes that change the equations.
+    fn compare_declarations(&mut self, element: Both<'db>) {
+        let form = |evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>| {
+            let flags = evaluator.instances[id].flags;
+            let declared = evaluator.instances.declared(id).filter(|_| flags.contains(Flags::CONDITIONAL));
+            let condition =
+                declared.and_then(|it| Some(evaluator.expression(it.place, it.declaration.condition()?.expression()?)));
+            let prefixes = [Flags::FLOW, Flags::STREAM].map(|prefix| Term::Boolean(flags.contains(prefix)));
+            Term::apply(Head::List, prefixes.into_iter().chain([condition.unwrap_or(Term::Boolean(true))]))
+        };
+        if !self.really(|pair| !form(&mut pair.old, element.old).is_same(&form(&mut pair.new, element.new))) {
+            return;
+        }
+        for (version, evaluator, id) in
+            [(Version::Old, &self.pair.old, element.old), (Version::New, &self.pair.new, element.new)]
+        {
+            let Some(declared) = evaluator.instances.declared(id) else { continue };
+            let text = |node: Node<'db>| on_one_line(declared.place.text(evaluator.db, node));
+            let flags = declared.clause.flags();
+            let prefix =
+                [(Flags::FLOW, "flow "), (Flags::STREAM, "stream ")].into_iter().find(|it| flags.contains(it.0));
+            let type_name = declared.clause.type_name().map(|name| text(name.node())).unwrap_or_default();
+            let condition =
+                declared.declaration.condition().map(|it| format!(" {}", text(it.node()))).unwrap_or_default();
+            let code =
+                format!("{}{type_name} {}{condition};", prefix.map_or("", |it| it.1), declared.declaration.name());
+            self.changes.add(version, declared.place.class, code);
+        }
+    }
+
+    /// The start value of a variable matters if it is fixed, or if the variable is a state. Only the first is known here.
+    fn compare_attributes(&mut self, variable: Both<'db>) {
+        let is_parameter = self.pair.old.instances[variable.old].flags.contains(Flags::PARAMETER);
+        for name in EFFECTIVE_ATTRIBUTES.into_iter().filter(|&name| !is_parameter || name == "fixed") {
+            if let Some(attribute) = self.pair.attributes(variable, name) {
+                self.compare_values(attribute, &[]);
+            }
+        }
+    }
+
+    /// Compares every value that either version of the root gives to a part of a component.
+    fn compare_modifiers(&mut self, component: Both<'db>) {
+        let mut compared = Vec::new();
+        for old in modified_parts(&mut self.pair.old, component.old) {
+            let path = self.pair.old.instances[old].path.clone();
+            if let Some(new) = self.pair.new.instances.descendant(self.pair.new.instances.root, &path) {
+                compared.push(new);
+                self.compare_values(Both { old, new }, &[]);
+            }
+        }
+        for new in modified_parts(&mut self.pair.new, component.new).into_iter().filter(|it| !compared.contains(it)) {
+            let path = self.pair.new.instances[new].path.clone();
+            let inside = &path[self.pair.new.instances[component.new].path.len()..];
+            if let Some(old) = self
+                .pair
+                .old
+                .instances
+                .descendant(component.old, inside)
+                .filter(|&it| self.pair.old.instances[it].path == path)
+            {
+                self.compare_values(Both { old, new }, &[]);
+            }
+        }
+    }
+
+    fn compare_values(&mut self, part: Both<'db>, formulas: &[Formula]) {
+        let instance = &self.pair.old.instances[part.old];
+        let attribute = instance.owner.is_none().then_some(instance.name.as_str());
+        if attribute.is_some_and(|name| !EFFECTIVE_ATTRIBUTES.contains(&name)) {
+            return;
+        }
+        let parents = instance.parent.zip(self.pair.new.instances[part.new].parent);
+        let element = parents.filter(|_| attribute.is_some()).map_or(part, |(old, new)| Both { old, new });
+        let differs = |pair: &mut ClassPair<'_, 'db>| {
+            let differs = match (attribute, pair.old.assigned_value(part.old), pair.new.assigned_value(part.new)) {
+                (_, None, None) => false,
+                (Some(name), Some(only), None) | (Some(name), None, Some(only)) => {
+                    !is_usual(name, &only, pair, element)
+                }
+                (None, None, Some(_)) => !pair.old.instances[part.old].flags.contains(Flags::PARAMETER),
+                _ => pair.has_other_value(part, formulas),
+            };
+            differs && (pair.old.open == Open::Everything || pair.can_alter_result(element))
+        };
+        if self.really(differs) {
+            self.changes.add_binding(Version::Old, &mut self.pair.old, part.old);
+            self.changes.add_binding(Version::New, &mut self.pair.new, part.new);
+        }
+    }
+}
+
+/// Whether an attribute has the value that it has without a modifier.
+fn is_usual<'db>(attribute: &str, value: &Term, pair: &ClassPair<'_, 'db>, element: Both<'db>) -> bool {
+    let is_parameter = pair.old.instances[element.old].flags.contains(Flags::PARAMETER);
+    match value {
+        Term::Apply(Head::Array, entries) => entries.iter().all(|entry| is_usual(attribute, entry, pair, element)),
+        Term::Boolean(value) => *value == (attribute == "fixed" && is_parameter),
+        Term::Literal(literal) => literal.as_str() == "default",
+        _ => is_parameter || value.as_number() == Some(0.0),
+    }
+}
+
+/// The instances inside a component to which the classes around it give a value.
+fn modified_parts<'db>(evaluator: &mut Evaluator<'_, 'db>, component: InstanceId<'db>) -> Vec<InstanceId<'db>> {
+    fn collect(holder: ArgumentHolder<'_>, path: &NamePath, paths: &mut Vec<NamePath>) {
+        if holder.value().is_some() && !path.is_empty() && !paths.contains(path) {
+            paths.push(path.clone());
+        }
+        for argument in holder.arguments() {
+            let inner = match argument {
+                Argument::Modifier(modifier) => Some(modifier.holder()),
+                Argument::Component(clause) => clause.first_declaration().map(ast::Declaration::holder),
+                _ => None,
+            };
+            if let Some((inner, name)) = inner.zip(argument.element_path()) {
+                collect(inner, &path.join(&name), paths);
+            }
+        }
+    }
+    let mut paths = Vec::new();
+    for layer in evaluator.instances.layers(component).iter() {
+        collect(layer.holder, &layer.rest, &mut paths);
+    }
+    paths.iter().filter_map(|path| evaluator.instances.descendant(component, path)).collect()
+}
