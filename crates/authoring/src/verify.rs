@@ -1,13 +1,14 @@
 //! `moconv script verify`: checks that a script is complete and right, by converting everything that the old version
 //! of a library offers to models.
 //!
-//! It compares names and literal values, and evaluates nothing. What it cannot see, such as a class of a library
-//! that was not found, is never reported as missing.
+//! It compares names, and asks `compare` for the defaults, units and names that mean something else, as a conversion
+//! does. What it cannot see, such as a class of a library that was not found, is never reported as missing.
 
 mod check;
 mod classes;
 mod context;
 mod idle;
+mod meaning;
 mod members;
 mod new_names;
 mod problem;
@@ -48,16 +49,20 @@ pub fn verify_script(
         Some(path) => load_script(db, &canonical(db, path, "the script")?, None)?,
         None => published_script(&versions)?,
     };
-    let rules = rule_set(db, script);
-    let old = versions.old_inventory();
-    let new = versions.new_inventory(loader, &companions(rules, versions.new.name()));
-    let findings = locate(&versions, script, check_script(&old, &new, rules));
+    let findings = locate(&versions, script, compare_versions(loader, &versions, script));
 
     let mut from_lint = lint_rules(&versions.new, script);
     from_lint.retain(|linted| {
         CODES_FROM_LINT.contains(&linted.code) && !findings.iter().any(|finding| is_same_finding(finding, linted))
     });
     Ok([versions.notes(), findings, from_lint].concat())
+}
+
+fn compare_versions(loader: &Loader, versions: &Versions, script: Script) -> Vec<Diagnostic<Place>> {
+    let rules = rule_set(&versions.new.db, script);
+    let old = versions.old_inventory();
+    let new = versions.new_inventory(loader, &companions(rules, versions.new.name()));
+    check_script(&old, &new, rules, &versions.element_changes(script))
 }
 
 /// The other libraries that the rules move classes into.

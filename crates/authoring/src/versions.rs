@@ -1,10 +1,17 @@
 //! The two versions of a library that `verify` and `generate` compare.
 
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
+use moconv_compare::{ElementChanges, element_changes};
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
-use moconv_parser::Symbol;
+use moconv_parser::{NamePath, Symbol};
+use moconv_project::Handle;
+use moconv_resolve::{Class, PackageId, Resolver};
+use moconv_rules::Script;
+use moconv_verify::RuleRenames;
+use rustc_hash::FxHashMap;
 
 use crate::inventory::{Inventory, describe};
 use crate::loader::Loader;
@@ -51,6 +58,25 @@ impl Versions {
             }
         }
         inventory
+    }
+
+    /// For each old class whose elements mean something else after `script`, what has changed.
+    pub(crate) fn element_changes(&self, script: Script) -> FxHashMap<NamePath, ElementChanges> {
+        let new_db = Mutex::new(Handle::new(&self.new.db));
+        let (package_set, name, file) = (self.new.package_set, self.new.name(), self.new.install.file);
+        let by_file = self.old.map_models(|old_db, _, classes| {
+            let new_db = new_db.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            let new = Resolver::new(&*new_db, PackageId::new(&*new_db, package_set, name, Some(file)));
+            // The classes of both databases must have the shorter lifetime.
+            let classes: Vec<Class<'_>> = classes;
+            let versions = moconv_compare::Versions::new(old_db, new, RuleRenames::new(&*new_db, &[script]));
+            let changes = classes.into_iter().filter_map(|class| {
+                let changes = element_changes(&versions, class, versions.successor(class)?);
+                (changes != ElementChanges::default()).then(|| (class.path(old_db), changes))
+            });
+            changes.collect::<Vec<_>>()
+        });
+        by_file.into_iter().flatten().collect()
     }
 
     /// The notes about the libraries that the two versions use.

@@ -6,17 +6,7 @@
 use moconv_parser::{Flags, Restriction, Symbol};
 
 use crate::declaration::Declaration;
-use crate::interface::{DefaultValue, Interface, Member, MemberKind};
-use crate::literal::Literal;
-
-/// What has taken the place of a literal default.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum DefaultChange {
-    OtherLiteral(Literal),
-    /// An expression, whose value may or may not be the old one.
-    Expression,
-    Removed,
-}
+use crate::interface::{Interface, Member, MemberKind};
 
 /// The condition of a component that had none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,16 +25,6 @@ pub fn became_partial(old: &Interface, new: &Interface) -> bool {
 /// Whether models can no longer set a parameter.
 pub fn became_final(old: &Member, new: &Member) -> bool {
     old.is(Flags::PARAMETER) && !old.is(Flags::FINAL) && new.is(Flags::FINAL)
-}
-
-/// How the default of `new` differs from `old_default`. An enumeration literal must be given by its new name.
-pub fn default_change(old_default: &Literal, new: &Member) -> Option<DefaultChange> {
-    match &new.default {
-        Some(DefaultValue::Literal(literal)) if old_default.has_same_value(literal) => None,
-        Some(DefaultValue::Literal(literal)) => Some(DefaultChange::OtherLiteral(literal.clone())),
-        Some(DefaultValue::Expression) => Some(DefaultChange::Expression),
-        None => Some(DefaultChange::Removed),
-    }
 }
 
 /// The condition of a connector that was always there. `new_class` is a class that has the connector now.

@@ -46,6 +46,7 @@ pub struct ChangedDefault {
 pub struct ChangedUnit {
     /// The old name of the element.
     pub element: Symbol,
+    pub new_element: NamePath,
     pub old: String,
     pub new: String,
     /// How a number in the old unit becomes one in the new unit, if both measure the same thing.
@@ -210,7 +211,15 @@ impl<'db> Finder<'_, 'db> {
         let own_rule = versions.renames.element(&self.old.path(versions.old_db), pair.old);
         let is_recomputed = own_rule.is_some_and(|rule| !rule.formulas.is_empty());
         let is_settable = self.pair.is_settable(element.old);
-        self.changes.units.push(ChangedUnit { element: pair.old, old, new, scale, is_recomputed, is_settable });
+        self.changes.units.push(ChangedUnit {
+            element: pair.old,
+            new_element: pair.new.name.clone(),
+            old,
+            new,
+            scale,
+            is_recomputed,
+            is_settable,
+        });
     }
 
     /// Authors also correct a unit that was wrong. The equations that use the element then stay as they are.

@@ -43,8 +43,8 @@ pub use crate::changed_code::ChangedCode;
 pub use crate::components::DefaultsOf;
 pub use crate::declaration::{Declaration, declarations};
 pub use crate::difference::{
-    Condition, DefaultChange, became_final, became_partial, default_change, lost_components, moved_inputs,
-    new_condition, new_required_inputs, new_switches,
+    Condition, became_final, became_partial, lost_components, moved_inputs, new_condition, new_required_inputs,
+    new_switches,
 };
 pub use crate::elements::{ChangedDefault, ChangedUnit, ElementChanges, Scale, SharedName, element_changes};
 pub use crate::equations::{EquationChanges, as_declared, changed_constant, equation_changes};

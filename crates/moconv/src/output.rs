@@ -3,9 +3,11 @@
 //! These modules return bytes or strings. They print nothing, write no file, and know nothing of the command line.
 
 mod causes;
+mod checked;
 mod classes;
 pub(crate) mod diagnostics;
 pub(crate) mod diff;
+mod findings;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod sarif;

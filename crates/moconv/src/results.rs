@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use moconv_diagnostics::{Diagnostic, Severity};
-use moconv_driver::{ChangeRecord, ClassResult, Outcome, Upgraded};
+use moconv_driver::{ChangeRecord, ChangedClass, ClassResult, Outcome, Upgraded};
 use moconv_plan::ChangeKind;
 
 #[derive(Default)]
@@ -14,6 +14,7 @@ pub(crate) struct Results<'a> {
     /// The number of `.mo` files among the inputs.
     pub(crate) files_read: usize,
     pub(crate) upgrades: &'a [Upgraded],
+    pub(crate) changed_classes: &'a [ChangedClass],
     pub(crate) classes: &'a [ClassResult],
     pub(crate) unchecked_libraries: &'a [String],
     pub(crate) files: Vec<FileChanges<'a>>,
@@ -41,6 +42,7 @@ impl<'a> Results<'a> {
         Self {
             files_read: outcome.model_files,
             upgrades: &outcome.upgrades,
+            changed_classes: &outcome.changed_classes,
             classes: &outcome.classes,
             unchecked_libraries: &outcome.unchecked_libraries,
             files,

@@ -1,5 +1,6 @@
 //! Runs all checks, and reports a problem that many classes inherit only once.
 
+use moconv_compare::ElementChanges;
 use moconv_diagnostics::Diagnostic;
 use moconv_parser::NamePath;
 use moconv_rules::RuleSet;
@@ -14,8 +15,13 @@ use crate::inventory::Inventory;
 use crate::matching::match_classes;
 
 /// First the problems of the old classes, and then the rules that never apply.
-pub(super) fn check_script(old: &Inventory, new: &Inventory, rules: &RuleSet) -> Vec<Diagnostic<Place>> {
-    let context = Context { old, new, rules, matching: &match_classes(old, new) };
+pub(super) fn check_script(
+    old: &Inventory,
+    new: &Inventory,
+    rules: &RuleSet,
+    changes: &FxHashMap<NamePath, ElementChanges>,
+) -> Vec<Diagnostic<Place>> {
+    let context = Context { old, new, rules, changes, matching: &match_classes(old, new) };
     let mut problems = Vec::new();
     if let Some(library) = old.own_classes().next() {
         check_class(context, library, &mut problems);

@@ -7,6 +7,7 @@ use moconv_parser::NamePath;
 use moconv_rules::{Action, Rule};
 
 use super::context::{ClassPair, Context};
+use super::meaning::check_meaning;
 use super::members::check_members;
 use super::new_names::check_new_names;
 use super::problem::{ClassLoss, Problem, ProblemKind, Suggestion};
@@ -42,6 +43,7 @@ pub(super) fn check_class<'a>(context: Context<'a>, class: &'a ClassEntry, probl
     if let Some(successor) = context.new.resolve(&target) {
         let pair = ClassPair { old: class, new: successor };
         check_members(context, pair, problems);
+        check_meaning(context, pair, problems);
         check_new_names(context, pair, problems);
         check_usage(context, pair, problems);
     } else if is_lost {

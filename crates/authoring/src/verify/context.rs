@@ -1,7 +1,9 @@
 //! The two versions and the script, with the questions that several checks ask about the rules.
 
+use moconv_compare::ElementChanges;
 use moconv_parser::{NamePath, Symbol};
 use moconv_rules::{Action, ModifierRule, Rule, RuleSet};
+use rustc_hash::FxHashMap;
 
 use crate::inventory::{ClassEntry, Inventory};
 use crate::matching::Matching;
@@ -12,6 +14,8 @@ pub(super) struct Context<'a> {
     pub(super) old: &'a Inventory,
     pub(super) new: &'a Inventory,
     pub(super) rules: &'a RuleSet,
+    /// The elements that mean something else, by their old class.
+    pub(super) changes: &'a FxHashMap<NamePath, ElementChanges>,
     /// What seems to have become of each class, whatever the rules say. It is the source of suggestions.
     pub(super) matching: &'a Matching<'a>,
 }

@@ -1,6 +1,6 @@
 //! What `verify` can find, as data. `wording` turns it into diagnostics.
 
-use moconv_compare::{DefaultChange, Literal, Member};
+use moconv_compare::{Literal, Member};
 use moconv_parser::{NamePath, Symbol};
 use moconv_rules::Rule;
 
@@ -91,9 +91,25 @@ pub(super) enum ProblemKind {
     },
     BecameFinal(Symbol),
     ChangedDefault {
+        element: NamePath,
+        old: String,
+        new: Option<String>,
+    },
+    ChangedUnit {
         element: Symbol,
-        old: Literal,
-        change: DefaultChange,
+        old: String,
+        new: String,
+    },
+    /// A rule recomputes an element of `base`, and this class that extends it has no such rule.
+    MissedDerivedClass {
+        element: Symbol,
+        base: NamePath,
+    },
+    /// Two elements are both called `name` after the conversion.
+    SharedName {
+        element: Symbol,
+        other: Symbol,
+        name: Symbol,
     },
     /// A rule sets an element to another value than its old default.
     OverriddenDefault {

@@ -23,12 +23,16 @@ pub(super) fn remove_modifier(class: &ClassEntry, old: Symbol) -> Suggestion {
     modifiers(class, &list(old.as_str()), EMPTY_LIST)
 }
 
-pub(super) fn add_modifier(class: &ClassEntry, new: Symbol, value: impl Display) -> Suggestion {
+pub(super) fn add_modifier(class: &ClassEntry, new: impl Display, value: impl Display) -> Suggestion {
     modifiers(class, EMPTY_LIST, &list(&format!("{new}={value}")))
 }
 
 pub(super) fn pass_value(class: &ClassEntry, old: Symbol, new: Symbol) -> Suggestion {
-    modifiers(class, &list(old.as_str()), &list(&format!("{new}=%{old}%")))
+    compute_value(class, old, &format!("{new}=%{old}%"))
+}
+
+pub(super) fn compute_value(class: &ClassEntry, old: Symbol, new_modifier: &str) -> Suggestion {
+    modifiers(class, &list(old.as_str()), &list(new_modifier))
 }
 
 fn list(entry: &str) -> String {

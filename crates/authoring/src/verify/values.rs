@@ -1,7 +1,7 @@
-//! Checks that a converted model keeps the value of each element: the value that it sets, or else the old default.
+//! Checks that no rule loses or overrides the value of an element, and that the element can still be set or connected.
 
-use moconv_compare::{DefaultChange, Literal, Member, became_final, default_change, new_condition};
-use moconv_parser::{Flags, NamePath, Symbol};
+use moconv_compare::{Literal, Member, became_final, new_condition};
+use moconv_parser::{Flags, Symbol};
 use moconv_rules::{Action, ModifierRule, NewModifier, Rule};
 
 use super::context::{ClassPair, Context};
@@ -85,28 +85,17 @@ fn receiver_of_value<'a>(context: Context<'a>, pair: ClassPair<'a>, old: &'a Mem
     Some(receiver.name.head())
 }
 
-/// A model that does not set a parameter must still get its old default.
+/// A rule that sets a parameter in every model must give it its old default.
 fn check_default<'a>(context: Context<'a>, pair: ClassPair<'a>, old: &'a Member, new: &Member) -> Option<Problem<'a>> {
     let old_default = converted_literal(context, old.literal()?);
-    let problem =
-        |kind| Problem::of_member(pair.old, old, kind, suggest::add_modifier(pair.old, new.name, &old_default));
-
-    for (rule, lists) in context.modifier_rules(pair.old.path()) {
+    let (rule, lists, modifier) = context.modifier_rules(pair.old.path()).find_map(|(rule, lists)| {
         let sets_new = |modifier: &&NewModifier| *modifier.name == [new.name] && !takes_value_of(modifier, old);
-        let Some(modifier) = lists.new.iter().find(sets_new) else { continue };
-        let value = value_for_all_models(lists, modifier)?;
-        if value.has_same_value(&old_default) {
-            return None;
-        }
-        let kind = ProblemKind::OverriddenDefault { element: old.name, old: old_default.clone(), new: value };
-        return Some(problem(kind).caused_by(Some(rule)));
-    }
-
-    let change = default_change(&old_default, new)?;
-    if is_moved_in_other_library(context, &old_default, &change) {
-        return None;
-    }
-    Some(problem(ProblemKind::ChangedDefault { element: old.name, old: old_default.clone(), change }))
+        Some((rule, lists, lists.new.iter().find(sets_new)?))
+    })?;
+    let value = value_for_all_models(lists, modifier).filter(|value| !value.has_same_value(&old_default))?;
+    let suggestion = suggest::add_modifier(pair.old, new.name, &old_default);
+    let kind = ProblemKind::OverriddenDefault { element: old.name, old: old_default, new: value };
+    Some(Problem::of_member(pair.old, old, kind, suggestion).caused_by(Some(rule)))
 }
 
 /// An old literal as the rules convert it. Only an enumeration literal can change.
@@ -126,15 +115,6 @@ fn value_for_all_models(lists: &ModifierRule, modifier: &NewModifier) -> Option<
     }
     let (_, value) = modifier.template.split_once('=')?;
     Some(Literal::new(value)).filter(|value| value.as_number().is_some() || value.as_boolean().is_some())
-}
-
-/// Whether the default is an enumeration literal of another library that has kept its last identifier. The script
-/// of that library must then deal with it.
-fn is_moved_in_other_library(context: Context<'_>, old_default: &Literal, change: &DefaultChange) -> bool {
-    let DefaultChange::OtherLiteral(new_default) = change else { return false };
-    let is_moved =
-        |old: NamePath| !context.new.has_library(old.head()) && new_default.as_str().ends_with(old.leaf().as_str());
-    old_default.as_enumeration().is_some_and(is_moved)
 }
 
 /// A connector that a model connects must still be enabled.

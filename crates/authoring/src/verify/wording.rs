@@ -1,6 +1,5 @@
 //! Turns the problems that `verify` finds into diagnostics.
 
-use moconv_compare::DefaultChange;
 use moconv_diagnostics::{Code, Diagnostic, Relation};
 use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_rules::{Rule, RuleSet};
@@ -56,6 +55,9 @@ fn code(kind: &ProblemKind) -> Code {
         | ProblemKind::LostConnectorPart { .. }
         | ProblemKind::MissingNewName { .. } => Code::LostName,
         ProblemKind::DroppedValue { .. } => Code::DroppedValue,
+        ProblemKind::ChangedUnit { .. } => Code::ChangedUnit,
+        ProblemKind::MissedDerivedClass { .. } => Code::MissedDerivedClass,
+        ProblemKind::SharedName { .. } => Code::SharedName,
         ProblemKind::ChangedDefault { .. }
         | ProblemKind::OverriddenDefault { .. }
         | ProblemKind::BecameConditional(_) => Code::ChangedDefault,
@@ -87,13 +89,20 @@ fn message(class: &NamePath, kind: &ProblemKind) -> String {
         ProblemKind::BecameFinal(element) => {
             format!("`{element}` of `{class}` has become final, and no rule removes its modifiers")
         }
-        ProblemKind::ChangedDefault { element, old, change } => {
-            let change = match change {
-                DefaultChange::OtherLiteral(new) => format!("has changed from {old} to {new}"),
-                DefaultChange::Expression => format!("has changed from {old} to an expression"),
-                DefaultChange::Removed => format!("was {old}, and now there is none"),
-            };
-            format!("the default of `{element}` in `{class}` {change}")
+        ProblemKind::ChangedDefault { element, old, new: Some(new) } => {
+            format!("the default of `{element}` in `{class}` has changed from {old} to {new}")
+        }
+        ProblemKind::ChangedDefault { element, old, new: None } => {
+            format!("the default of `{element}` in `{class}` was {old}, and now there is none")
+        }
+        ProblemKind::ChangedUnit { element, old, new } => {
+            format!("the unit of `{element}` in `{class}` has changed from {old} to {new}")
+        }
+        ProblemKind::MissedDerivedClass { element, base } => {
+            format!("the rule that recomputes `{element}` of `{base}` does not apply to `{class}`")
+        }
+        ProblemKind::SharedName { element, other, name } => {
+            format!("`{element}` and `{other}` of `{class}` are both called `{name}` after the conversion")
         }
         ProblemKind::OverriddenDefault { element, old, new } => {
             format!("the default of `{element}` in `{class}` was {old}, and a rule sets it to {new}")

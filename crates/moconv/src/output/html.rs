@@ -6,18 +6,19 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use moconv_diagnostics::{Diagnostic, Location, printable};
-use moconv_driver::ChangeRecord;
+use moconv_diagnostics::printable;
+use moconv_driver::{ChangeRecord, ClassResult};
 use moconv_files::{decode, is_package_file, model_stem};
 use moconv_journal::Replacement;
-use moconv_project::Mode;
+use moconv_project::{Mode, StayReason};
 use rayon::prelude::*;
 use serde::Serialize;
 use similar::ChangeTag;
 
 use crate::output::diff::hunks;
-use crate::output::summary;
+use crate::output::findings::{Findings, Piece, path_and_line, pieces};
 use crate::output::words::{change_noun, review_action, shortened};
+use crate::output::{checked, summary};
 use crate::paths::Paths;
 use crate::results::{FileChanges, Results};
 
@@ -33,8 +34,12 @@ struct Page<'a> {
     headline: String,
     diagnostic_counts: String,
     change_counts: String,
-    errors: Vec<DiagnosticEntry<'a>>,
-    warnings_and_notes: Vec<DiagnosticEntry<'a>>,
+    checked: Vec<String>,
+    changed_class_count: Option<String>,
+    #[serde(flatten)]
+    findings: Findings<'a>,
+    /// The top-level classes that are not converted, or only in part.
+    staying: Vec<Vec<Piece>>,
     modifier_changes: Vec<ModifierChange<'a>>,
     rename_count: usize,
     rename_groups: Vec<RenameGroup<'a>>,
@@ -49,13 +54,6 @@ pub(crate) fn page(
     mode: &Mode,
     paths: &Paths,
 ) -> Result<String, minijinja::Error> {
-    let mut errors = Vec::new();
-    let mut warnings_and_notes = Vec::new();
-    for diagnostic in results.diagnostics {
-        let section = if diagnostic.is_error() { &mut errors } else { &mut warnings_and_notes };
-        section.push(DiagnosticEntry::new(diagnostic, paths));
-    }
-
     let mut modifier_changes = Vec::new();
     let mut renames = Vec::new();
     for change in results.changes() {
@@ -70,8 +68,10 @@ pub(crate) fn page(
         headline: summary::headline(results, mode),
         diagnostic_counts: summary::diagnostic_counts(results),
         change_counts: summary::change_counts(results),
-        errors,
-        warnings_and_notes,
+        checked: if mode.converts() { checked::what_was_checked(results) } else { Vec::new() },
+        changed_class_count: checked::changed_classes(results),
+        findings: Findings::new(results, paths),
+        staying: staying_classes(results, paths),
         modifier_changes,
         rename_count: renames.len(),
         rename_groups: group_by_rule(&renames, paths),
@@ -84,56 +84,12 @@ pub(crate) fn page(
     templates.render_named_str("page.html", include_str!("page.html"), page)
 }
 
-#[derive(Serialize)]
-struct DiagnosticEntry<'a> {
-    code: &'static str,
-    severity: &'static str,
-    message: String,
-    /// `path:line:column`
-    place: Option<String>,
-    excerpt: Option<Excerpt<'a>>,
-    help: Vec<String>,
-    /// Each is `label: path:line`.
-    related: Vec<String>,
-}
-
-impl<'a> DiagnosticEntry<'a> {
-    fn new(diagnostic: &'a Diagnostic, paths: &Paths) -> Self {
-        let mut related = Vec::new();
-        for other in &diagnostic.related {
-            related.push(format!("{}: {}", other.relation.label(), path_and_line(&other.location, paths)));
-        }
-        let location = diagnostic.location.as_ref();
-        Self {
-            code: diagnostic.code.name(),
-            severity: diagnostic.severity.name(),
-            message: paths.render(&diagnostic.message),
-            place: location.map(|location| format!("{}:{}", path_and_line(location, paths), location.column)),
-            excerpt: location.and_then(Excerpt::new),
-            help: diagnostic.help.iter().map(|help| paths.render(help)).collect(),
-            related,
-        }
-    }
-}
-
-fn path_and_line(location: &Location, paths: &Paths) -> String {
-    format!("{}:{}", paths.show(&location.path), location.line)
-}
-
-/// A line of source, of which one part is highlighted.
-#[derive(Serialize)]
-struct Excerpt<'a> {
-    before: &'a str,
-    highlighted: &'a str,
-    after: &'a str,
-}
-
-impl<'a> Excerpt<'a> {
-    fn new(location: &'a Location) -> Option<Self> {
-        let (before, rest) = location.excerpt.split_at_checked(location.highlight.start().into())?;
-        let (highlighted, after) = rest.split_at_checked(location.highlight.len().into())?;
-        Some(Self { before: before.trim_start(), highlighted, after })
-    }
+fn staying_classes(results: &Results<'_>, paths: &Paths) -> Vec<Vec<Piece>> {
+    let reasons = results.classes.iter().flat_map(|class| class.reasons.iter().map(move |reason| (class, reason)));
+    let line = |(class, reason): (&ClassResult, &StayReason)| {
+        pieces(&format!("`{}`: {}; {}", class.name, paths.render(&reason.cause), paths.render(&reason.cure)))
+    };
+    reasons.map(line).collect()
 }
 
 /// A change that can alter how a model behaves.

@@ -9,8 +9,8 @@ use moconv_journal::Copied;
 use moconv_plan::ChangeKind;
 use moconv_project::Mode;
 
-use crate::output::classes;
 use crate::output::words::{change_noun, counted, shortened};
+use crate::output::{checked, classes};
 use crate::paths::Paths;
 use crate::results::Results;
 
@@ -39,7 +39,11 @@ pub(crate) fn lines(results: &Results<'_>, mode: &Mode, listing: Listing, paths:
         let libraries = results.unchecked_libraries.join(", ");
         lines.push(format!("Names in these libraries were not checked, because they were not found: {libraries}."));
     }
+    if mode.converts() {
+        lines.extend(checked::what_was_checked(results));
+    }
     lines.push(diagnostic_counts(results));
+    lines.extend(checked::changed_classes(results));
     if *mode == Mode::InPlace && !results.files.is_empty() {
         lines.push("To restore the files, run `moconv undo` with the same path.".to_owned());
     }
@@ -108,6 +112,7 @@ pub(super) fn change_counts(results: &Results<'_>) -> String {
 /// The numbers of errors, of new warnings, and of earlier faults.
 pub(super) fn diagnostic_counts(results: &Results<'_>) -> String {
     let mut text = match results.count_diagnostics(Severity::Error) {
+        0 if !results.changed_classes.is_empty() => "No place needs an edit by hand.".to_owned(),
         0 => "Nothing needs manual review.".to_owned(),
         1 => "1 place needs manual review.".to_owned(),
         errors => format!("{errors} places need manual review."),

@@ -1,8 +1,9 @@
 use insta::assert_snapshot;
-use moconv_rules::read_script;
+use moconv_project::load_script;
 
-use super::*;
-use crate::testing::render;
+use crate::testing::{loader, render};
+use crate::verify::compare_versions;
+use crate::versions::{VersionPaths, Versions};
 
 const WITH_K: &str = "model A parameter Real k = 1; end A;";
 const WITH_G: &str = "model A parameter Real g = 1; end A;";
@@ -10,7 +11,12 @@ const CONNECTORS: &str = "connector C Real v; end C; connector D Real w; end D;"
 
 /// Verifies a script between two versions of a library `L`, which are given by their members.
 fn check(old: &str, new: &str, script: &str) -> String {
-    render(&check_script(&Inventory::of_members(old), &Inventory::of_members(new), &read_script(script)))
+    let [old, new] = [old, new].map(|members| format!("package L {members} end L;"));
+    let loader = loader(&[("/old/L.mo", &old), ("/new/L.mo", &new), ("/convert.mos", script)]);
+    let paths = VersionPaths { old: "/old/L.mo".as_ref(), new: "/new/L.mo".as_ref() };
+    let versions = Versions::load(&loader, paths).unwrap();
+    let script = load_script(&versions.new.db, "/convert.mos".as_ref(), None).unwrap();
+    render(&compare_versions(&loader, &versions, script))
 }
 
 #[test]

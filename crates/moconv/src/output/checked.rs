@@ -1,0 +1,57 @@
+//! The sentences that say what a conversion has checked, and what the user must simulate again.
+
+use std::collections::BTreeSet;
+
+use moconv_diagnostics::Code;
+use moconv_driver::Upgraded;
+
+use crate::output::words::counted;
+use crate::results::Results;
+
+/// Says for which libraries the old version was compared, and how to get that for the others.
+pub(super) fn what_was_checked(results: &Results<'_>) -> Vec<String> {
+    let (compared, others): (Vec<&Upgraded>, Vec<&Upgraded>) =
+        results.upgrades.iter().partition(|it| it.compared_with.is_some());
+    let mut lines = Vec::new();
+    if !compared.is_empty() {
+        let versions = listed(compared.iter().map(|it| match it.compared_with.as_deref().unwrap_or_default() {
+            version if version == it.from => format!("{} {version}", it.library),
+            version => format!("{} {version} (in place of {})", it.library, it.from),
+        }));
+        lines.push(format!("Checked names and meaning: the old version was compared for {versions}."));
+    }
+    if !others.is_empty() {
+        let versions = listed(others.iter().map(|it| format!("{} {}", it.library, it.from)));
+        let scope = if compared.is_empty() { "" } else { " for the others" };
+        lines.push(format!(
+            "Checked names only{scope}. To compare defaults, units and equations too, add {versions} with -L."
+        ));
+    } else if compared.is_empty() && !results.files.is_empty() {
+        lines.push(
+            "Checked names only. Meaning is compared only without --script, with both versions given by -L.".to_owned(),
+        );
+    }
+    lines
+}
+
+fn listed(items: impl Iterator<Item = String>) -> String {
+    let mut distinct: Vec<String> = Vec::new();
+    for item in items {
+        if !distinct.contains(&item) {
+            distinct.push(item);
+        }
+    }
+    distinct.join(", ")
+}
+
+/// Counts the library classes with other equations. It is `None` if there are none.
+pub(super) fn changed_classes(results: &Results<'_>) -> Option<String> {
+    let count = Some(results.changed_classes.len()).filter(|&count| count > 0)?;
+    let notes = results.diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::OtherEquations);
+    let files: BTreeSet<_> = notes.filter_map(|note| Some(note.location.as_ref()?.path.as_os_str())).collect();
+    let (classes, verb) = (counted(count, "library class"), if count == 1 { "computes" } else { "compute" });
+    let files = counted(files.len(), "file");
+    Some(format!(
+        "{classes} in use {verb} something else now: simulate the models in {files} again, and those built on them."
+    ))
+}
