@@ -57,7 +57,9 @@ impl<'a, 'db> Changes<'a, 'db> {
         });
         let change = &mut self.changes[position];
         let list = if version == Version::Old { &mut change.old } else { &mut change.new };
-        list.push(code);
+        if !list.contains(&code) {
+            list.push(code);
+        }
     }
 
     /// Adds the modifier that gives an instance its value, if there is one.

@@ -5,12 +5,12 @@ use moconv_parser::{Flags, NamePath, Node, Restriction, Symbol};
 use moconv_resolve::{Class, Member, Resolver, base_classes};
 
 use crate::changed_code::{Changes, Version};
+use crate::declared::as_declared;
 use crate::elements::{ChangedDefault, on_one_line};
-use crate::equations::as_declared;
 use crate::evaluate::{Evaluator, Open};
 use crate::instance::InstanceId;
 use crate::pair::{Both, ClassPair};
-use crate::relevance::{EFFECTIVE_ATTRIBUTES, is_for_animation};
+use crate::relevance::{EFFECTIVE_ATTRIBUTES, can_alter_result, is_for_animation};
 use crate::term::{Head, Term};
 use crate::versions::Formula;
 
@@ -188,14 +188,11 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
         for new in modified_parts(&mut self.pair.new, component.new).into_iter().filter(|it| !compared.contains(it)) {
             let path = self.pair.new.instances[new].path.clone();
             let inside = &path[self.pair.new.instances[component.new].path.len()..];
-            if let Some(old) = self
-                .pair
-                .old
-                .instances
-                .descendant(component.old, inside)
-                .filter(|&it| self.pair.old.instances[it].path == path)
-            {
+            let old = self.pair.old.instances.descendant(component.old, inside);
+            if let Some(old) = old.filter(|&old| self.pair.old.instances[old].path == path) {
                 self.compare_values(Both { old, new }, &[]);
+            } else if self.really(|pair| overrides_default(&mut pair.new, new)) {
+                self.changes.add_binding(Version::New, &mut self.pair.new, new);
             }
         }
     }
@@ -224,6 +221,18 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
             self.changes.add_binding(Version::New, &mut self.pair.new, part.new);
         }
     }
+}
+
+/// Whether a modifier turns on something that only the new version of a component has.
+fn overrides_default<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> bool {
+    let Some(parent) = evaluator.instances[id].parent.filter(|_| evaluator.instances[id].owner.is_some()) else {
+        return false;
+    };
+    let layers = evaluator.instances.layers(id);
+    let mut of_its_class = layers.iter().filter(|layer| layer.place.instance == parent && layer.rest.is_empty());
+    let default = of_its_class.find_map(|layer| Some(evaluator.expression(layer.place, layer.holder.value()?)));
+    let is_default = default.zip(evaluator.assigned_value(id)).is_some_and(|(default, value)| default.is_same(&value));
+    !is_default && can_alter_result(evaluator, id)
 }
 
 /// Whether an attribute has the value that it has without a modifier.

@@ -260,6 +260,14 @@ impl<'db> Finder<'_, 'db> {
     fn are_merged(&mut self, element: Both<'db>, rival: Both<'db>) -> bool {
         let old = &mut self.pair.old;
         let (first, second) = (old.instances[element.old].name, old.instances[rival.old].name);
+        // The output of a sensor may get the name of the variable that it shows.
+        let prefixes = |id| old.instances[id].flags & (Flags::PARAMETER | Flags::CONSTANT);
+        let is_connector = |id| {
+            old.instances[id].view.is_some_and(|it| it.class.outline(old.db).restriction == Restriction::Connector)
+        };
+        if is_connector(rival.old) && !is_connector(element.old) && prefixes(element.old).is_empty() {
+            return true;
+        }
         let is_name = |side: Expression<'_>, name: Symbol| side.as_name().is_some_and(|it| *it.path() == [name]);
         let mut is_bound = |id, name| old.instances.binding(id).is_some_and(|(_, value)| is_name(value, name));
         if is_bound(element.old, second) || is_bound(rival.old, first) {
@@ -312,7 +320,7 @@ fn default_code<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) ->
     })
 }
 
-pub(crate) fn value_code<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> Option<String> {
+fn value_code<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> Option<String> {
     Some(ValueCode::of(&evaluator.assigned_value(id)?, None)?.spelled(&NamePath::default(), ""))
 }
 

@@ -37,6 +37,8 @@ pub(crate) struct Evaluator<'a, 'db> {
     pub(crate) db: &'db dyn Db,
     pub(crate) instances: Instances<'a, 'db>,
     pub(crate) open: Open,
+    /// The elements of the root that no model sets, although it could.
+    pub(crate) unset: Vec<Symbol>,
     /// The classes that the evaluated code calls or names, each with its last identifier in the new version.
     pub(crate) classes: Vec<(Symbol, Class<'db>)>,
     /// The constants that the evaluated code reads.
@@ -54,6 +56,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             db,
             instances: Instances::new(db, root, naming),
             open,
+            unset: Vec::new(),
             classes: Vec::new(),
             constants: Vec::new(),
             loop_variables: Vec::new(),
@@ -338,15 +341,22 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         if self.instances[id].is_global || flags.contains(Flags::CONSTANT) {
             return false;
         }
-        let is_input = flags.contains(Flags::INPUT) && self.open == Open::Nothing;
-        if flags & (Flags::OUTER | Flags::INNER) == Flags::OUTER || !(flags.contains(Flags::PARAMETER) || is_input) {
+        let [.., member_of_root, root] = chain[..] else { return false };
+        let is_unset = self.unset.contains(&self.instances[member_of_root].name);
+        let is_argument = flags.contains(Flags::INPUT) && self.instances.restriction(root) == Restriction::Function;
+        if flags & (Flags::OUTER | Flags::INNER) == Flags::OUTER
+            || !(flags.contains(Flags::PARAMETER) || (is_argument && is_unset))
+        {
             return true;
         }
-        let [.., member_of_root, _root] = chain[..] else { return false };
-        let member = &self.instances[member_of_root];
-        let is_users = member.owner.is_some_and(|owner| !owner.package(db).is_library(db));
-        let may_be_open = self.open == Open::Settable || (self.open == Open::UserParameters && is_users);
-        may_be_open && member.flags.contains(Flags::PARAMETER) && !self.instances.is_final(member_of_root)
+        let may_be_open = match self.open {
+            Open::Settable => !is_unset,
+            Open::UserParameters => owner.is_some_and(|owner| !owner.is_library(db)),
+            Open::Everything | Open::Nothing => false,
+        };
+        may_be_open
+            && self.instances[member_of_root].flags.contains(Flags::PARAMETER)
+            && !self.instances.is_final(member_of_root)
     }
 
     fn call(&mut self, place: Place<'db>, call: ast::Call<'db>) -> Term {
@@ -439,6 +449,10 @@ fn field_of(record: Term, name: Symbol) -> Term {
     match (field, &record) {
         (Some([value]), _) => value.clone(),
         (_, Term::Element(path)) => Term::Element(path.child(name)),
+        (_, Term::Apply(Head::Array, records)) => {
+            Term::apply(Head::Array, records.iter().map(|it| field_of(it.clone(), name)))
+        }
+        (_, Term::Apply(Head::Record, _)) => Term::Name(name.into()),
         _ => Term::apply(Head::List, [record, Term::Name(NamePath::from(name))]),
     }
 }

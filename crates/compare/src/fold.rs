@@ -171,10 +171,18 @@ fn binary(left: Term, operator: TokenKind, right: Term) -> Term {
         (Less, Term::Number(first), Term::Number(second)) => Term::Boolean(first < second),
         (LessEqual, Term::Number(first), Term::Number(second)) => Term::Boolean(first <= second),
         (EqualEqual, ..) if left.is_constant() && right.is_constant() => Term::Boolean(left.is_same(&right)),
+        (EqualEqual, _, &Term::Boolean(wanted)) => {
+            if wanted {
+                left
+            } else {
+                negation(left)
+            }
+        }
         (EqualEqual, ..) => Term::unordered(Head::Token(operator), vec![left, right]),
         (Caret | DotCaret, Term::Number(base), Term::Number(exponent)) if base.powf(*exponent).is_finite() => {
             Term::Number(base.powf(*exponent))
         }
+        (Caret | DotCaret, _, Term::Number(0.5)) => built_in(Symbol::new("sqrt"), vec![left]),
         _ => Term::apply(Head::Token(operator), [left, right]),
     }
 }
@@ -194,6 +202,8 @@ pub(crate) fn built_in(name: Symbol, mut arguments: Vec<Term>) -> Term {
             filled(value, sizes).unwrap_or_else(|| Term::apply(Head::Call(name), arguments))
         }
         ("size", [Term::Apply(Head::Array, entries), Term::Number(1.0)]) => Term::Number(entries.len() as f64),
+        // These two only tell a tool where it can spare events.
+        ("noEvent", [value]) | ("smooth", [_, value]) => value.clone(),
         ("min" | "max", _) => Term::unordered(Head::Call(name), arguments),
         _ => Term::apply(Head::Call(name), arguments),
     }

@@ -33,21 +33,26 @@ mod unit;
 // Two versions of a class.
 mod changed_code;
 mod components;
+mod constants;
+mod declared;
 mod elements;
 mod equations;
+mod matching;
 mod model;
 mod pair;
 mod versions;
 
 pub use crate::changed_code::ChangedCode;
 pub use crate::components::DefaultsOf;
+pub use crate::constants::changed_constant;
 pub use crate::declaration::{Declaration, declarations};
+pub use crate::declared::as_declared;
 pub use crate::difference::{
     Condition, became_final, became_partial, lost_components, moved_inputs, new_condition, new_required_inputs,
     new_switches,
 };
 pub use crate::elements::{ChangedDefault, ChangedUnit, ElementChanges, Scale, SharedName, element_changes};
-pub use crate::equations::{EquationChanges, as_declared, changed_constant, equation_changes};
+pub use crate::equations::{EquationChanges, equation_changes};
 pub use crate::evaluate::inputs;
 pub use crate::interface::{DefaultValue, Interface, Member, MemberKind};
 pub use crate::literal::Literal;

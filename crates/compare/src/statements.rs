@@ -43,14 +43,25 @@ pub(crate) fn statements<'db>(evaluator: &Evaluator<'_, 'db>) -> Vec<Statement<'
 }
 
 impl<'db> Statement<'db> {
-    /// Returns `None` if the statement only prints or warns.
-    pub(crate) fn term(self, evaluator: &mut Evaluator<'_, 'db>) -> Option<Term> {
-        let mut reader = Reader { evaluator, place: self.place, is_ordered: self.is_ordered };
-        let term = match self.node.cast() {
-            Some(external) => reader.external(external),
-            None => reader.equation(self.node.cast()?)?,
-        };
-        Some(if self.is_initial { Term::apply(Head::Token(TokenKind::Initial), [term]) } else { term })
+    pub(crate) fn is(self, other: Self) -> bool {
+        self.place.class == other.place.class && self.node.id() == other.node.id()
+    }
+
+    /// One term, unless the statement only prints, or is an `if` whose branch is known. Each assertion in it is a
+    /// term of its own, wherever it stands.
+    pub(crate) fn terms(self, evaluator: &mut Evaluator<'_, 'db>) -> Vec<Term> {
+        let mut reader = Reader { evaluator, place: self.place, is_ordered: self.is_ordered, assertions: Vec::new() };
+        let mut terms = Vec::new();
+        if let Some(external) = self.node.cast() {
+            terms.push(reader.external(external));
+        } else if let Some(equation) = self.node.cast() {
+            reader.equation(equation, &mut terms);
+        }
+        if self.is_initial {
+            terms = terms.into_iter().map(|term| Term::apply(Head::Token(TokenKind::Initial), [term])).collect();
+        }
+        terms.extend(reader.assertions.into_iter().map(|condition| Term::apply(Head::Assertion, [condition])));
+        terms
     }
 
     /// Its code, without its description and its annotation.
@@ -73,26 +84,39 @@ pub(crate) fn equality(left: Term, right: Term) -> Term {
     Term::unordered(Head::Token(TokenKind::Equals), vec![left, right])
 }
 
+pub(crate) fn assignment(target: Term, value: Term) -> Term {
+    Term::apply(Head::Token(TokenKind::Assign), [target, value])
+}
+
 struct Reader<'e, 'a, 'db> {
     evaluator: &'e mut Evaluator<'a, 'db>,
     place: Place<'db>,
     is_ordered: bool,
+    /// The conditions of the assertions that were met.
+    assertions: Vec<Term>,
+}
+
+/// A part of an `if`, a `when` or a loop: its keyword, its condition or ranges, and the terms of its equations.
+struct Branch {
+    keyword: TokenKind,
+    heading: Vec<Term>,
+    body: Vec<Term>,
 }
 
 impl<'db> Reader<'_, '_, 'db> {
-    fn equation(&mut self, equation: Equation<'db>) -> Option<Term> {
+    fn equation(&mut self, equation: Equation<'db>, terms: &mut Vec<Term>) {
         match equation {
-            Equation::Annotation(_) => None,
-            Equation::Simple(simple) => self.simple(simple),
+            Equation::Annotation(_) => {}
+            Equation::Simple(simple) => terms.extend(self.simple(simple)),
             Equation::Connect(connect) => {
                 let ends = connect.ends().map(|end| self.expression(Expression::Name(end))).collect();
-                Some(Term::unordered(Head::Token(TokenKind::Connect), ends))
+                terms.push(Term::unordered(Head::Token(TokenKind::Connect), ends));
             }
             Equation::Branches(_) | Equation::For(_) => {
                 let outer_loops = self.evaluator.loop_variables.len();
-                let term = self.block(equation.node());
+                let branches = self.branches(equation.node());
                 self.evaluator.loop_variables.truncate(outer_loops);
-                term
+                terms.extend(self.block(branches));
             }
         }
     }
@@ -106,9 +130,7 @@ impl<'db> Reader<'_, '_, 'db> {
         Some(match (sides.next(), sides.next()) {
             (Some(Expression::Call(call)), None) => self.call(call)?,
             (Some(only), None) => self.expression(only),
-            (Some(left), Some(right)) if self.is_ordered => {
-                Term::apply(Head::Token(TokenKind::Assign), [self.expression(left), self.expression(right)])
-            }
+            (Some(left), Some(right)) if self.is_ordered => assignment(self.expression(left), self.expression(right)),
             (Some(left), Some(right)) => equality(self.expression(left), self.expression(right)),
             (None, _) => {
                 let keyword = significant_tokens(self.place.text(self.evaluator.db, equation.node())).next()?;
@@ -127,56 +149,72 @@ impl<'db> Reader<'_, '_, 'db> {
             "assert" => {
                 let first = call.arguments().next()?;
                 let condition = self.expression(first.node().cast().or_else(|| first.value())?);
-                (condition.as_boolean() != Some(true)).then(|| Term::apply(Head::Call(name), [condition]))
+                self.assertions.extend(Some(condition).filter(|it| it.as_boolean() != Some(true)));
+                None
             }
             "error" | "terminate" => Some(Term::apply(Head::Call(name), [])),
             _ => Some(self.expression(Expression::Call(call))),
         }
     }
 
-    /// An `if`, `when`, `while` or `for`. It is `None` if nothing in it has an effect.
-    fn block(&mut self, node: Node<'db>) -> Option<Term> {
-        let mut parts = Vec::new();
-        let mut body = Vec::new();
-        let mut has_effect = false;
+    /// The branches that can be taken.
+    fn branches(&mut self, node: Node<'db>) -> Vec<Branch> {
+        use TokenKind::{Else, Elseif, Elsewhen, End, For, If, When, While};
+        let mut branches: Vec<Branch> = Vec::new();
+        let (mut is_taken, mut is_decided) = (true, false);
         for (tokens, child) in self.evaluator.children_with_tokens(self.place, node) {
-            let is_keyword =
-                |token: &TokenKind| !matches!(token, TokenKind::Semicolon | TokenKind::Then | TokenKind::Loop);
-            let keywords = tokens.into_iter().take_while(|&token| token != TokenKind::End).filter(is_keyword);
-            for keyword in keywords {
-                parts.extend([self.body(std::mem::take(&mut body)), Term::apply(Head::Token(keyword), [])]);
+            let keywords = tokens.into_iter().take_while(|&token| token != End);
+            for keyword in keywords.filter(|it| matches!(it, If | Elseif | Else | When | Elsewhen | While | For)) {
+                is_taken = !is_decided;
+                let keyword = if keyword == Elseif { If } else { keyword };
+                branches.extend(is_taken.then(|| Branch { keyword, heading: Vec::new(), body: Vec::new() }));
             }
+            let Some(branch) = branches.last_mut().filter(|_| is_taken) else { continue };
             if let Some(index) = child.cast::<ast::ForIndex<'db>>() {
-                parts.extend(index.range().map(|range| self.expression(range)));
+                branch.heading.extend(index.range().map(|range| self.expression(range)));
                 self.evaluator.loop_variables.push(index.name());
             } else if let Some(condition) = child.cast() {
-                parts.push(self.expression(condition));
-            } else if let Some(term) = child.cast().and_then(|equation| self.equation(equation)) {
-                has_effect = true;
-                body.push(term);
+                match (branch.keyword, self.expression(condition)) {
+                    (If, Term::Boolean(true)) => (branch.keyword, is_decided) = (Else, true),
+                    (If, Term::Boolean(false)) => is_taken = branches.pop().is_none(),
+                    (_, condition) => branch.heading.push(condition),
+                }
+            } else if let Some(equation) = child.cast() {
+                self.equation(equation, &mut branch.body);
             }
         }
-        parts.push(self.body(body));
-        has_effect.then(|| Term::apply(Head::List, parts))
+        branches
     }
 
-    fn body(&self, terms: Vec<Term>) -> Term {
-        if self.is_ordered { Term::apply(Head::List, terms) } else { Term::unordered(Head::List, terms) }
+    fn block(&self, mut branches: Vec<Branch>) -> Vec<Term> {
+        while branches.last().is_some_and(|branch| branch.body.is_empty()) {
+            branches.pop();
+        }
+        if branches.first().is_none_or(|first| first.keyword == TokenKind::Else) {
+            return branches.into_iter().flat_map(|branch| branch.body).collect();
+        }
+        let term = |Branch { keyword, heading, body }| {
+            let body = if self.is_ordered { Term::apply(Head::List, body) } else { Term::unordered(Head::List, body) };
+            Term::apply(Head::Token(keyword), heading.into_iter().chain([body]))
+        };
+        vec![Term::apply(Head::List, branches.into_iter().map(term))]
     }
 
-    /// The function in the other language, its result and its arguments. The code of that function is not seen.
+    /// The call of the function in the other language. The code of that function is not seen.
     fn external(&mut self, external: ast::External<'db>) -> Term {
         let db = self.evaluator.db;
         let code = self.place.text(db, external.node());
-        let tokens: Vec<_> = significant_tokens(code)
-            .take_while(|it| !matches!(it.kind, TokenKind::LParen | TokenKind::Annotation))
-            .collect();
-        let written = tokens.last().filter(|_| external.has_call()).map(|token| Symbol::new(&code[token.range]));
-        let name = written.unwrap_or_else(|| self.place.class.name(db));
-        let mut parts = Vec::from_iter(external.result().map(|result| self.expression(Expression::Name(result))));
-        parts.extend(
-            external.argument_list().map(|list| Term::apply(Head::List, self.evaluator.parts(self.place, list.node()))),
+        let heading =
+            significant_tokens(code).take_while(|it| !matches!(it.kind, TokenKind::LParen | TokenKind::Annotation));
+        let written = heading.last().filter(|_| external.has_call()).map(|token| Symbol::new(&code[token.range]));
+        let arguments = external.argument_list().map(|list| self.evaluator.parts(self.place, list.node()));
+        let call = Term::apply(
+            Head::Call(written.unwrap_or_else(|| self.place.class.name(db))),
+            arguments.unwrap_or_default(),
         );
-        Term::apply(Head::Call(name), parts)
+        match external.result() {
+            Some(result) => assignment(self.expression(Expression::Name(result)), call),
+            None => call,
+        }
     }
 }

@@ -12,8 +12,8 @@ use rustc_hash::FxHasher;
 
 /// Two numbers that are not both integers are the same if they differ by less than this part of their size.
 ///
-/// It is about the tolerance of a solver, and covers a physical constant that has been measured again.
-const TOLERANCE: f64 = 2e-6;
+/// It is below the usual tolerance of a solver, and covers a physical constant that has been measured again.
+const TOLERANCE: f64 = 1e-5;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Term {
@@ -51,6 +51,8 @@ pub(crate) enum Head {
     Record,
     /// The variable of a loop, by the number of the loops around that one.
     LoopVariable(usize),
+    /// An `assert` with its condition.
+    Assertion,
     /// Parts whose order matters.
     List,
 }

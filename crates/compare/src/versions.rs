@@ -15,6 +15,9 @@ pub trait Renames {
     /// What a rule for exactly this class makes of one of its elements.
     fn element(&self, class: &[Symbol], name: Symbol) -> Option<Successor>;
 
+    /// Whether a rule for exactly this class writes a modifier for the element that is now called `new`.
+    fn sets(&self, class: &[Symbol], new: Symbol) -> bool;
+
     /// Whether a rule for any class is about an element with this name, or gives an element this name.
     fn mentions_element(&self, name: Symbol) -> bool;
 }

@@ -6,7 +6,7 @@
 use moconv_compare::{ConnectorState, Connectors, DisabledConnector};
 use moconv_lexer::significant_tokens;
 use moconv_parser::{Flags, NamePath, NodeId, Symbol, ast};
-use moconv_resolve::{Class, Db, ElementKind, base_classes};
+use moconv_resolve::{Class, Db, Element, ElementKind, base_classes};
 use moconv_source::NodeSpan;
 
 use super::buses;
@@ -146,17 +146,23 @@ fn check_members<'db>(
     }
 }
 
-/// The members that only the first connector has, and those that only the second has. `None` if there are none.
+/// The members that only the first connector has, and those that only the second has. `None` if the two may match.
 fn other_members<'db>(db: &'db dyn Db, first: Class<'db>, second: Class<'db>) -> Option<(Vec<Symbol>, Vec<Symbol>)> {
     let members = |class: Class<'db>| {
         let bases = base_classes(db, class);
         let elements = bases.classes.iter().flat_map(|base| base.outline.elements.values());
         let components = elements
             .filter(|it| matches!(it.kind, ElementKind::Component(_)) && !it.flags.contains(Flags::CONDITIONAL));
-        bases.is_complete.then(|| components.map(|element| element.name).collect::<Vec<_>>())
+        bases.is_complete.then(|| components.collect::<Vec<_>>())
     };
     let (first, second) = (members(first)?, members(second)?);
-    let without =
-        |names: &[Symbol], others: &[Symbol]| Vec::from_iter(names.iter().copied().filter(|it| !others.contains(it)));
-    Some((without(&first, &second), without(&second, &first))).filter(|(a, b)| !a.is_empty() || !b.is_empty())
+    let without = |own: &[&'db Element], others: &[&Element]| {
+        Vec::from_iter(own.iter().copied().filter(|it| others.iter().all(|other| other.name != it.name)))
+    };
+    let (first, second) = (without(&first, &second), without(&second, &first));
+    // Tools accept more arrays on one side, as long as those are empty.
+    let is_array = |element: &&Element| matches!(&element.kind, ElementKind::Component(it) if it.is_array);
+    let may_match = (first.is_empty() || second.is_empty()) && first.iter().chain(&second).all(is_array);
+    let names = |elements: Vec<&Element>| elements.into_iter().map(|element| element.name).collect();
+    (!may_match).then(|| (names(first), names(second)))
 }

@@ -118,7 +118,10 @@ impl<'db> DoubtFinder<'db> {
             let Some(member) = entry.member.found() else { continue };
             let Some(owner) = self.library_owner(member).filter(|_| member.target != Target::Value) else { continue };
             let span = NodeSpan::Node(entry.ident.id());
-            let flags = member.flags(self.db);
+            // The member itself may be the user's redeclaration, with prefixes of its own.
+            let outline = owner.outline(self.db);
+            let flags =
+                outline.find(entry.ident.name()).map_or(Flags::empty(), |element| outline.elements[element].flags);
             let is_inherited = entry.parent_id.is_none()
                 && matches!(modification.site, Site::Extends | Site::ClassExtends | Site::ShortClass);
             let is_removal = matches!(entry.argument(), Some(Argument::Break(_)));

@@ -36,9 +36,13 @@ impl<'db> RuleRenames<'db> {
 
     /// Whether `convertClassIf` decides what a class becomes.
     pub(crate) fn depends_on_modifiers(&self, class: &[Symbol]) -> bool {
+        self.has_rule(class, |action| matches!(action, Action::ClassIf { .. }))
+    }
+
+    fn has_rule(&self, class: &[Symbol], is_wanted: impl Fn(&Action) -> bool) -> bool {
         let mut class = NamePath::from(class);
         self.scripts.iter().any(|(rules, _)| {
-            let found = rules.of_class(&class).iter().any(|rule| matches!(rule.action, Action::ClassIf { .. }));
+            let found = rules.of_class(&class).iter().any(|rule| is_wanted(&rule.action));
             class = rules.forward(&class);
             found
         })
@@ -64,6 +68,11 @@ impl Renames for RuleRenames<'_> {
             class = rules.forward(&class);
         }
         has_rule.then_some(successor)
+    }
+
+    fn sets(&self, class: &[Symbol], new: Symbol) -> bool {
+        let sets_it = |action: &Action| matches!(action, Action::Modifiers(lists) if lists.new.iter().any(|it| it.name.head() == new));
+        self.has_rule(class, sets_it)
     }
 
     fn mentions_element(&self, name: Symbol) -> bool {
