@@ -3,9 +3,9 @@
 use moconv_parser::NamePath;
 use moconv_resolve::{Class, base_classes};
 
-use crate::elements::on_one_line;
 use crate::evaluate::Evaluator;
 use crate::instance::InstanceId;
+use crate::spelling::on_one_line;
 use crate::versions::Versions;
 
 /// The code of one class that the other version does not have.

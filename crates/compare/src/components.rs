@@ -6,11 +6,12 @@ use moconv_resolve::{Class, Member, Resolver, base_classes};
 
 use crate::changed_code::{Changes, Version};
 use crate::declared::as_declared;
-use crate::elements::{ChangedDefault, on_one_line};
+use crate::defaults::ChangedDefault;
 use crate::evaluate::{Evaluator, Open};
 use crate::instance::InstanceId;
 use crate::pair::{Both, ClassPair};
 use crate::relevance::{EFFECTIVE_ATTRIBUTES, can_alter_result, is_for_animation};
+use crate::spelling::on_one_line;
 use crate::term::{Head, Term};
 use crate::versions::Formula;
 

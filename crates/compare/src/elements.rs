@@ -2,23 +2,17 @@
 
 use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, NamePath, Restriction, Symbol};
-use moconv_resolve::{Class, base_classes};
+use moconv_resolve::Class;
 use moconv_source::class_tree;
 
+use crate::defaults::{ChangedDefault, find_changed_defaults};
 use crate::equations::equation_changes;
 use crate::evaluate::{Evaluator, Open};
 use crate::instance::InstanceId;
 use crate::pair::{Both, ClassPair};
 use crate::relevance::{Usage, is_for_animation, usage};
-use crate::spelling::ValueCode;
-use crate::term::Term;
 use crate::unit::{self, UnitRelation};
-use crate::versions::{ElementPair, Formula, Versions};
-
-/// How deep records inside records are searched for defaults.
-const MAX_RECORD_DEPTH: usize = 4;
-/// A longer expression is shortened in a message.
-const MAX_SHOWN_CHARS: usize = 100;
+use crate::versions::{ElementPair, Versions};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ElementChanges {
@@ -27,26 +21,12 @@ pub struct ElementChanges {
     pub shared_names: Vec<SharedName>,
 }
 
-/// An element that has another value if a model does not set it. That may not be so for every value of the others.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ChangedDefault {
-    /// Its path in the old class. It is dotted for the field of a record, and for a start value.
-    pub old_path: NamePath,
-    pub new_path: NamePath,
-    /// The code of the old default.
-    pub old: String,
-    /// The code of the new default, if there is one.
-    pub new: Option<String>,
-    /// The value for a modifier that keeps the old default. There is none if the new element cannot be set.
-    pub kept: Option<ValueCode>,
-    pub(crate) formulas: Vec<Formula>,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ChangedUnit {
     /// The old name of the element.
     pub element: Symbol,
     pub new_element: NamePath,
+    /// It is empty if the old version has no unit, and only the default shows the change.
     pub old: String,
     pub new: String,
     /// How a number in the old unit becomes one in the new unit, if both measure the same thing.
@@ -89,7 +69,7 @@ pub fn element_changes<'db>(versions: &Versions<'db>, old: Class<'db>, new: Clas
     for element in elements.iter() {
         let Some(both) = finder.pair.descendants(roots, &[element.old], &element.new.name) else { continue };
         if !element.is_inferred {
-            finder.check_default(both, &element.new.formulas);
+            find_changed_defaults(&mut finder.pair, both, &element.new.formulas, &mut finder.changes.defaults);
             finder.check_unit(both, element);
         }
         finder.check_name(both, element, &elements);
@@ -105,103 +85,13 @@ struct Finder<'a, 'db> {
 }
 
 impl<'db> Finder<'_, 'db> {
-    fn check_default(&mut self, element: Both<'db>, formulas: &[Formula]) {
-        let instances = &self.pair.old.instances;
-        let restriction = instances.restriction(element.old);
-        if !self.pair.is_settable(element.old) {
-            if restriction == Restriction::Type && !self.pair.old.instances.is_final(element.old) {
-                self.check_start(element);
-            }
-        } else if restriction == Restriction::Type {
-            self.add_if_changed(element, element, formulas);
-        } else if restriction == Restriction::Record {
-            self.check_fields(element);
-        }
-    }
-
-    fn check_fields(&mut self, record: Both<'db>) {
-        let (old, new) = (&self.pair.old.instances[record.old], &self.pair.new.instances[record.new]);
-        let (Some(old_view), Some(new_view), true) = (old.view, new.view, old.path.len() < MAX_RECORD_DEPTH) else {
-            return;
-        };
-        for field in self.pair.versions.elements(old_view.class, new_view.class).iter().filter(|it| !it.is_inferred) {
-            if let Some(both) = self.pair.descendants(record, &[field.old], &field.new.name) {
-                self.check_default(both, &field.new.formulas);
-            }
-        }
-    }
-
-    /// The start value of a variable counts as a default if an instance can make it the initial value.
-    fn check_start(&mut self, variable: Both<'db>) {
-        if let Some(start) = self.pair.attributes(variable, "start")
-            && !self.pair.old.instances.is_final(start.old)
-            && !self.pair.old.instances[variable.old].flags.contains(Flags::CONSTANT)
-            && self.pair.new.instances.binding(start.new).is_some()
-            && unit_relation(&mut self.pair, variable) == UnitRelation::Same
-        {
-            self.add_if_changed(variable, start, &[]);
-        }
-    }
-
-    /// `value` is the element itself, or its start value.
-    fn add_if_changed(&mut self, element: Both<'db>, value: Both<'db>, formulas: &[Formula]) {
-        if !self.pair.has_other_value(value, formulas) || !self.pair.can_alter_result(element) {
-            return;
-        }
-        let kept = self.kept_value(value, formulas);
-        let ClassPair { old, new, .. } = &mut self.pair;
-        let (mut old_code, mut new_code) =
-            (default_code(old, value.old).unwrap_or_default(), default_code(new, value.new));
-        if new_code.as_ref() == Some(&old_code) || old_code.is_empty() {
-            old_code = value_code(old, value.old).unwrap_or(old_code);
-            new_code = value_code(new, value.new).or(new_code);
-        }
-        self.changes.defaults.push(ChangedDefault {
-            old_path: old.instances.own_path(value.old),
-            new_path: new.instances.own_path(value.new),
-            old: old_code,
-            new: new_code,
-            kept,
-            formulas: formulas.to_vec(),
-        });
-    }
-
-    fn kept_value(&mut self, element: Both<'db>, formulas: &[Formula]) -> Option<ValueCode> {
-        let chain: Vec<_> = self.pair.new.instances.with_parents(element.new).collect();
-        if chain.into_iter().any(|it| self.pair.new.instances.is_final(it))
-            || self.pair.new.enclosing_binding(element.new).is_some()
-        {
-            return None;
-        }
-        let value = self.pair.converted_value(element, formulas)?;
-        let old = &mut self.pair.old;
-        let written =
-            old.instances.binding_or_start(element.old).filter(|_| old.enclosing_binding(element.old).is_none());
-        if let Some((layer, code)) = written
-            && code.node().descendants::<ast::Name<'db>>().next().is_none()
-            && old.expression(layer.place, code).is_same(&value)
-        {
-            return Some(ValueCode::of_text(&on_one_line(layer.place.text(old.db, code.node()))));
-        }
-        let code = ValueCode::of(&value, enumeration_of(&self.pair.new, element.new, &value).as_ref())?;
-        let new = &mut self.pair.new;
-        // The elements that it reads must still be there, and must not be computed from this one.
-        let is_usable = |new: &mut Evaluator<'_, 'db>, path: &NamePath| {
-            let own = &new.instances[element.new].path.clone();
-            new.instances.descendant(new.instances.root, path).is_some_and(|read| {
-                let value = new.assigned_value(read).and_then(|value| ValueCode::of(&value, None));
-                !new.instances[read].flags.contains(Flags::PROTECTED)
-                    && value.is_none_or(|it| it.elements().all(|it| it != own))
-            })
-        };
-        let is_usable = code.elements().all(|path| is_usable(new, path));
-        is_usable.then_some(code)
-    }
-
     fn check_unit(&mut self, element: Both<'db>, pair: &ElementPair) {
         let (old, new) = self.pair.units(element);
         let scale = match unit::relation(&old, &new) {
-            UnitRelation::Same => return,
+            UnitRelation::Same => match self.pair.implied_factor(element).filter(|_| pair.new.formulas.is_empty()) {
+                Some(factor) => Some(Scale { factor, offset: 0.0 }),
+                None => return,
+            },
             _ if is_for_animation(&self.pair.new, element.new) => return,
             UnitRelation::Scaled { factor, offset } => Some(Scale { factor, offset }),
             UnitRelation::Unrelated if self.is_only_relabelled(element) => return,
@@ -282,11 +172,6 @@ impl<'db> Finder<'_, 'db> {
     }
 }
 
-fn unit_relation<'db>(pair: &mut ClassPair<'_, 'db>, element: Both<'db>) -> UnitRelation {
-    let (old, new) = pair.units(element);
-    unit::relation(&old, &new)
-}
-
 fn description<'db>(evaluator: &Evaluator<'_, 'db>, id: InstanceId<'db>) -> String {
     let db = evaluator.db;
     let text = evaluator.instances.declared(id).and_then(|declared| {
@@ -297,43 +182,4 @@ fn description<'db>(evaluator: &Evaluator<'_, 'db>, id: InstanceId<'db>) -> Stri
         )
     });
     text.unwrap_or_default()
-}
-
-/// The full name of the type of an element, if it is an enumeration that has the literal in `value`.
-fn enumeration_of<'db>(evaluator: &Evaluator<'_, 'db>, id: InstanceId<'db>, value: &Term) -> Option<NamePath> {
-    let (db, instances) = (evaluator.db, &evaluator.instances);
-    let view = instances[id].view.or_else(|| instances[instances[id].parent?].view)?;
-    let Term::Literal(literal) = value else { return None };
-    let base = base_classes(db, view.class).classes.iter().find(|base| base.outline.find(*literal).is_some())?;
-    Some(base.class.path(db))
-}
-
-fn default_code<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> Option<String> {
-    if evaluator.enclosing_binding(id).is_some() {
-        return value_code(evaluator, id);
-    }
-    let (layer, value) = evaluator.instances.binding_or_start(id)?;
-    let code = on_one_line(layer.place.text(evaluator.db, value.node()));
-    Some(match code.char_indices().nth(MAX_SHOWN_CHARS) {
-        Some((end, _)) => format!("{}…", &code[..end]),
-        None => code,
-    })
-}
-
-fn value_code<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> Option<String> {
-    Some(ValueCode::of(&evaluator.assigned_value(id)?, None)?.spelled(&NamePath::default(), ""))
-}
-
-/// Code without its comments and line breaks.
-pub(crate) fn on_one_line(code: &str) -> String {
-    let mut line = String::new();
-    let mut end = None;
-    for token in moconv_lexer::significant_tokens(code) {
-        if end.is_some_and(|end| end != token.range.start()) && !line.ends_with(['.', '(']) {
-            line.push(' ');
-        }
-        line += &code[token.range];
-        end = Some(token.range.end());
-    }
-    line
 }

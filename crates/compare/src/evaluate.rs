@@ -72,6 +72,11 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         self.values.clear();
     }
 
+    /// Gives an instance a value, until the next call of [`Self::set_open`].
+    pub(crate) fn assume(&mut self, id: InstanceId<'db>, value: Term) {
+        self.values.insert(id, value);
+    }
+
     pub(crate) fn expression(&mut self, place: Place<'db>, expression: Expression<'db>) -> Term {
         let db = self.db;
         match expression {
@@ -323,7 +328,13 @@ impl<'a, 'db> Evaluator<'a, 'db> {
                 fields.push(Term::apply(Head::Named(self.instances[field].path.leaf()), [value]));
             }
         }
-        Term::apply(Head::Record, fields)
+        let part = |name: &str| {
+            fields.iter().find_map(|field| field.parts_of(Head::Named(Symbol::new(name)))?.first().cloned())
+        };
+        match (self.instances[id].view.is_some_and(|view| is_complex(self.db, view.class)), part("re"), part("im")) {
+            (true, Some(re), Some(im)) => fold::complex(re, im),
+            _ => Term::apply(Head::Record, fields),
+        }
     }
 
     fn is_constant(&self, id: InstanceId<'db>) -> bool {
@@ -401,6 +412,9 @@ impl<'a, 'db> Evaluator<'a, 'db> {
         if self.open == Open::Everything || self.depth >= MAX_DEPTH / 2 || call.is(Flags::FUNCTION) {
             return None;
         }
+        if let (true, [re, im @ ..]) = (is_complex(db, view.class) && call.modifiers().next().is_none(), arguments) {
+            return Some(fold::complex(re.clone(), im.first().cloned().unwrap_or(Term::Number(0.0))));
+        }
         let instance = self.instances.detached(view, call.holder(), place);
         let is_positional = call.arguments().any(|argument| argument.as_modifier().is_none());
         if self.instances.restriction(instance) == Restriction::Record {
@@ -444,11 +458,20 @@ pub fn inputs<'db>(db: &'db dyn Db, function: Class<'db>) -> Vec<Symbol> {
     names
 }
 
+/// Whether a class is the `Complex` of the standard library. Its operators are taken to be the usual ones.
+fn is_complex<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {
+    base_classes(db, class)
+        .classes
+        .iter()
+        .any(|base| base.class.parent(db).is_none() && base.class.name(db).as_str() == "Complex")
+}
+
 fn field_of(record: Term, name: Symbol) -> Term {
     let field = record.parts_of(Head::Record).into_iter().flatten().find_map(|field| field.parts_of(Head::Named(name)));
     match (field, &record) {
         (Some([value]), _) => value.clone(),
         (_, Term::Element(path)) => Term::Element(path.child(name)),
+        _ if let Some(part) = fold::part_of_complex(&record, name) => part,
         (_, Term::Apply(Head::Array, records)) => {
             Term::apply(Head::Array, records.iter().map(|it| field_of(it.clone(), name)))
         }

@@ -106,6 +106,25 @@ pub(crate) fn shifted(offset: f64, term: Term) -> Term {
     }
 }
 
+/// `re + im*j`, so that `Complex(1, 0)` and `1 + j*0` give the same term.
+pub(crate) fn complex(re: Term, im: Term) -> Term {
+    sum(vec![re, product(vec![im, Term::apply(Head::ImaginaryUnit, [])], Factors::Unordered)])
+}
+
+/// The field `re` or `im` of a complex number whose parts are both known.
+pub(crate) fn part_of_complex(number: &Term, field: Symbol) -> Option<Term> {
+    let (mut re, mut im) = (0.0, 0.0);
+    for term in number.parts_of(Head::Sum).unwrap_or(std::slice::from_ref(number)) {
+        match term.parts_of(Head::Product).unwrap_or(std::slice::from_ref(term)) {
+            [Term::Number(value)] => re = *value,
+            [Term::Apply(Head::ImaginaryUnit, _)] => im = 1.0,
+            [Term::Number(value), Term::Apply(Head::ImaginaryUnit, _)] => im = *value,
+            _ => return None,
+        }
+    }
+    [("re", re), ("im", im)].into_iter().find(|(name, _)| *name == field.as_str()).map(|(_, part)| Term::Number(part))
+}
+
 fn reciprocal(term: Term) -> Term {
     match &term {
         Term::Number(number) if *number != 0.0 => Term::Number(1.0 / number),

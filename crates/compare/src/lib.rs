@@ -35,6 +35,7 @@ mod changed_code;
 mod components;
 mod constants;
 mod declared;
+mod defaults;
 mod elements;
 mod equations;
 mod matching;
@@ -47,11 +48,12 @@ pub use crate::components::DefaultsOf;
 pub use crate::constants::changed_constant;
 pub use crate::declaration::{Declaration, declarations};
 pub use crate::declared::as_declared;
+pub use crate::defaults::ChangedDefault;
 pub use crate::difference::{
     Condition, became_final, became_partial, lost_components, moved_inputs, new_condition, new_required_inputs,
     new_switches,
 };
-pub use crate::elements::{ChangedDefault, ChangedUnit, ElementChanges, Scale, SharedName, element_changes};
+pub use crate::elements::{ChangedUnit, ElementChanges, Scale, SharedName, element_changes};
 pub use crate::equations::{EquationChanges, equation_changes};
 pub use crate::evaluate::inputs;
 pub use crate::interface::{DefaultValue, Interface, Member, MemberKind};

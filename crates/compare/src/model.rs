@@ -5,11 +5,12 @@ use moconv_parser::ast::{self, ArgumentHolder, Expression};
 use moconv_parser::{Flags, NamePath, Restriction};
 use moconv_resolve::{Class, Db, View};
 
-use crate::elements::{ChangedDefault, on_one_line};
+use crate::defaults::ChangedDefault;
 use crate::evaluate::{Evaluator, Open};
 use crate::instance::{InstanceId, Place};
 use crate::pair::{Both, ClassPair};
 use crate::relevance::{is_enabled, is_for_animation};
+use crate::spelling::on_one_line;
 use crate::term::Term;
 use crate::versions::Versions;
 
@@ -49,7 +50,9 @@ impl<'a, 'db> ModelPair<'a, 'db> {
             Some(_) => return false,
             None => value,
         };
-        pair.has_other_value(value, &default.formulas) && pair.can_alter_result(element)
+        pair.has_other_value(value, &default.formulas)
+            && !pair.follows_its_inputs(value, &default.formulas)
+            && pair.can_alter_result(element)
     }
 }
 

@@ -1,5 +1,7 @@
 //! One class in both versions, with an evaluator for each. It answers whether an element has kept its value.
 
+use std::f64::consts::PI;
+
 use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, NamePath, Restriction, Symbol, Tree, parse_modifier};
 use moconv_resolve::Class;
@@ -8,7 +10,7 @@ use crate::evaluate::{Evaluator, Open, numbers};
 use crate::fold::{self, Factors};
 use crate::instance::{InstanceId, Naming};
 use crate::relevance::can_alter_result;
-use crate::term::{Head, Term};
+use crate::term::{Head, Term, is_same_number};
 use crate::unit::{self, UnitRelation};
 use crate::versions::{Formula, Versions};
 
@@ -78,6 +80,42 @@ impl<'a, 'db> ClassPair<'a, 'db> {
             }
             _ => value,
         })
+    }
+
+    /// The factor by which a default has grown, if the element has gained a unit and that factor is one between units.
+    ///
+    /// `Real power=180 "in MW"` becomes `Power power=180e6`. Nothing else shows that 180 no longer means 180 MW.
+    pub(crate) fn implied_factor(&mut self, element: Both<'db>) -> Option<f64> {
+        let (old_unit, new_unit) = self.units(element);
+        if !old_unit.is_empty() || matches!(new_unit.as_str(), "" | "1") {
+            return None;
+        }
+        let old = self.old.assigned_value(element.old)?.as_number()?;
+        let new = self.new.assigned_value(element.new)?.as_number().filter(|&new| new != 0.0)?;
+        let factors = if new_unit == "rad" { &[PI / 180.0][..] } else { &[1e3, 1e6] };
+        factors.iter().copied().find(|factor| is_same_number(old * factor, new))
+    }
+
+    /// Whether the old default gives the new value if the parameters that it reads have their new values. The cause of
+    /// a difference then lies in those.
+    pub(crate) fn follows_its_inputs(&mut self, element: Both<'db>, formulas: &[Formula]) -> bool {
+        let Some((layer, code)) = self.old.instances.binding_or_start(element.old) else { return false };
+        let open = self.old.open;
+        self.old.set_open(open);
+        for name in code.node().descendants::<ast::Name<'db>>() {
+            let resolved = self.old.resolve(layer.place, name);
+            if let Some(input) = self.old.locate(layer.place, name, &resolved)
+                && !self.old.instances[input].is_global
+                && self.is_settable(input)
+                && let Some(new) =
+                    self.new.instances.descendant(self.new.instances.root, &self.old.instances[input].path)
+            {
+                self.old.assume(input, self.new.value(new));
+            }
+        }
+        let follows = !self.has_other_value(element, formulas);
+        self.old.set_open(open);
+        follows
     }
 
     /// Whether an element that had a value has another one now, or none.

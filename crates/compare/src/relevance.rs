@@ -4,7 +4,7 @@
 
 use moconv_lexer::TokenKind;
 use moconv_parser::ast::{self, Argument, ArgumentHolder, Expression};
-use moconv_parser::{Flags, NamePath, Node, Symbol};
+use moconv_parser::{Flags, NamePath, Node, Restriction, Symbol};
 use moconv_resolve::{Class, Db, base_classes};
 
 use crate::evaluate::Evaluator;
@@ -121,11 +121,16 @@ impl<'db> Search<'_, '_, 'db> {
         if self.followed.len() > MAX_FOLLOWED {
             return true;
         }
+        let is_first = self.followed.len() == 1;
         let usage = self.usage(id);
         let instances = &self.evaluator.instances;
+        let is_shared =
+            |it| instances[it].flags.contains(Flags::INNER) || instances.restriction(it) == Restriction::Record;
+        let is_data = instances.with_parents(id).any(is_shared);
         let flags: Flags = instances.with_parents(id).map(|it| instances[it].flags).collect();
         match usage {
-            Usage::None => !flags.contains(Flags::PROTECTED),
+            // A value that is handed to a part which ignores it has reached its end.
+            Usage::None => !flags.contains(Flags::PROTECTED) && (is_first || is_data),
             Usage::Harmless => flags.intersects(Flags::INNER | Flags::OUTPUT),
             Usage::Effective => true,
         }

@@ -194,3 +194,17 @@ fn precedence(term: &Term) -> Precedence {
         _ => Precedence::Primary,
     }
 }
+
+/// Code without its comments and line breaks.
+pub(crate) fn on_one_line(code: &str) -> String {
+    let mut line = String::new();
+    let mut end = None;
+    for token in moconv_lexer::significant_tokens(code) {
+        if end.is_some_and(|end| end != token.range.start()) && !line.ends_with(['.', '(']) {
+            line.push(' ');
+        }
+        line += &code[token.range];
+        end = Some(token.range.end());
+    }
+    line
+}

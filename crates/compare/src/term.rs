@@ -36,6 +36,8 @@ pub(crate) enum Head {
     /// A number among the parts comes first. `a/b` is the product of `a` and of the reciprocal of `b`.
     Product,
     Reciprocal,
+    /// The `j` of a complex number. It has no parts.
+    ImaginaryUnit,
     /// Any other operator with its operands, or a keyword with what follows it.
     Token(TokenKind),
     /// Conditions and values in turn, and then the value for `else`.
@@ -90,6 +92,15 @@ impl Term {
             Self::Number(_) | Self::Boolean(_) | Self::String(_) | Self::Literal(_) => true,
             Self::Element(_) | Self::Name(_) => false,
             Self::Apply(head, parts) => *head == Head::Array && parts.iter().all(Self::is_constant),
+        }
+    }
+
+    /// Whether the element at `path` is among its parts, at any depth.
+    pub(crate) fn reads(&self, path: &NamePath) -> bool {
+        match self {
+            Self::Element(own) => own == path,
+            Self::Apply(_, parts) => parts.iter().any(|part| part.reads(path)),
+            _ => false,
         }
     }
 

@@ -85,7 +85,10 @@ fn check_default<'a>(
         .modifier_rules(pair.old.path())
         .filter(|(_, lists)| lists.old.iter().all(|old| old.name != default.old_path));
     let is_set_by_rule = adding.any(|(_, lists)| lists.new.iter().any(|new| new.name == default.new_path));
-    if is_set_by_rule || matches!(default.old_path[..], [_, .., attribute] if attribute.as_str() == "start") {
+    if is_set_by_rule
+        || default.may_be_same
+        || matches!(default.old_path[..], [_, .., attribute] if attribute.as_str() == "start")
+    {
         return None;
     }
     let suggestion = match default.kept.as_ref().filter(|value| value.elements().next().is_none()) {

@@ -1,4 +1,5 @@
-//! Finds a name that a new element of a library now hides, by inheritance or through a wildcard import.
+//! Finds a name whose lookup now ends in another scope. A new element of a library may hide it, by inheritance or
+//! through a wildcard import. Or the element that it denoted is gone, and one further out has the same name.
 //!
 //! ```modelica
 //! constant Real margin = 1.5;
@@ -10,7 +11,7 @@
 
 use moconv_compare::Versions;
 use moconv_parser::{Flags, NamePath, Restriction, Symbol, ast};
-use moconv_resolve::{FoundVia, Reference, Resolved, Written};
+use moconv_resolve::{Class, FoundVia, Lookup, Reference, Resolved, Written};
 use rustc_hash::FxHashMap;
 
 use super::finding::{MeaningReport, Repair, RepairEdit, RepairUse};
@@ -21,7 +22,7 @@ pub(super) struct Captures<'a, 'db> {
     subject: &'a Subject<'a, 'db>,
     old: Side<'db>,
     versions: &'a Versions<'db>,
-    /// For each first identifier, the full name of the library's element that now takes it.
+    /// For each first identifier, the full name of the other element that it now denotes.
     captors: FxHashMap<Symbol, Option<NamePath>>,
 }
 
@@ -32,16 +33,17 @@ impl<'a, 'db> Captures<'a, 'db> {
 
     pub(super) fn reference(&mut self, reference: &Reference<'_, 'db>, report: &mut MeaningReport) {
         let (found_via, head) = (reference.resolved.found_via, reference.path.head());
-        let is_nearest = found_via == FoundVia::Element(self.old.class) || found_via == FoundVia::LoopVariable;
-        let (Written::Code(name), false) = (reference.written, is_nearest || reference.is_global) else { return };
-        if reference.resolved.members.is_empty() {
+        let (Written::Code(name), Some(first)) = (reference.written, reference.resolved.members.first()) else {
+            return;
+        };
+        if reference.is_global || found_via == FoundVia::LoopVariable || first.owner == Some(self.old.class) {
             return;
         }
         if !self.captors.contains_key(&head) {
-            self.captors.insert(head, self.captor(found_via, head));
+            self.captors.insert(head, self.captor(found_via, head, first.owner));
         }
         let Some(captor) = &self.captors[&head] else { return };
-        let new = self.subject.new;
+        let (db, new) = (self.subject.db, self.subject.new);
         // The conversion may have replaced the name already.
         let converted = self.subject.counterpart::<ast::Name<'db>>(name.id());
         let Some(converted) = converted.filter(|it| it.head() == head && !it.is_global()) else { return };
@@ -52,6 +54,19 @@ impl<'a, 'db> Captures<'a, 'db> {
             && new.resolver.full_name(new.resolver.resolve_base(new.class, &[head], false).found_via, head)
                 == Some(meant.clone())
         {
+            return;
+        }
+        let now = new.resolver.resolve(new.class.scope(), &converted.path(), false);
+        let successor = reference.resolved.class().found().and_then(|class| self.versions.successor(class));
+        let is_inherited = found_via == FoundVia::Element(self.old.class);
+        if is_inherited || (found_via != FoundVia::Predefined && new.resolver.global(&meant).result == Lookup::Absent) {
+            // A name that no longer resolves is reported as such, and a moved class may still be reached.
+            let is_successor =
+                successor.is_some() && now.class().found().map(|it| it.path(db)) == successor.map(|it| it.path(db));
+            if now.last().found().is_some() && !is_successor && !reference.in_annotation {
+                let gone = first.owner.map_or(meant, |owner| owner.path(db).child(head));
+                report.add(wording::uncovered(head, &gone, captor).at(new.range(ident.id())), None);
+            }
             return;
         }
         let repair = self.can_qualify(&reference.resolved, &meant).then(|| {
@@ -76,11 +91,21 @@ impl<'a, 'db> Captures<'a, 'db> {
         Some(self.versions.renames.class(&self.old.resolver.full_name(found_via, head)?))
     }
 
-    fn captor(&self, found_via: FoundVia<'db>, head: Symbol) -> Option<NamePath> {
+    /// `declared_in` is the class in which the identifier was found before.
+    fn captor(&self, found_via: FoundVia<'db>, head: Symbol, declared_in: Option<Class<'db>>) -> Option<NamePath> {
         let (db, new) = (self.subject.db, self.subject.new);
         let now = new.resolver.resolve(new.class.scope(), &[head], false);
-        let owner = now.members.first()?.owner.filter(|owner| owner.package(db).is_library(db))?;
-        let (FoundVia::Element(scope) | FoundVia::Wildcard(scope, _)) = now.found_via else { return None };
+        let is_in_library = |class: Class<'db>| class.package(db).is_library(db);
+        let owner =
+            now.members.first()?.owner.filter(|&it| is_in_library(it) || declared_in.is_some_and(is_in_library))?;
+        let scope = match (now.found_via, found_via) {
+            (FoundVia::Import(..), FoundVia::Import(..)) => return None,
+            (FoundVia::Element(now), FoundVia::Element(before)) if now == new.class && before == self.old.class => {
+                return None;
+            }
+            (FoundVia::Element(scope) | FoundVia::Wildcard(scope, _) | FoundVia::Import(scope, _), _) => scope,
+            _ => return None,
+        };
         let meant = self.meant(found_via, head)?;
         if new.resolver.full_name(now.found_via, head)? != meant {
             let is_same = new.resolver.global(&meant).last().found().is_some_and(|it| it.owner == Some(owner));

@@ -137,7 +137,7 @@ impl<'a, 'db> Defaults<'a, 'db> {
     }
 
     fn repair(&self, occurrence: &Occurrence<'db>, default: &ChangedDefault) -> Option<Repair> {
-        let (value, new) = (default.kept.as_ref()?, self.subject.new);
+        let (value, new) = (default.kept.as_ref().filter(|_| !default.may_be_same)?, self.subject.new);
         let holder = occurrence.holder;
         let modified = occurrence.inside.join(&default.new_path);
         let (instance, can_name_elements) = match &occurrence.new {
@@ -146,6 +146,7 @@ impl<'a, 'db> Defaults<'a, 'db> {
         };
         let at_holder = NamePath::from(&instance[..instance.len() - occurrence.inside.len()]);
         let (prefix, usage) = can_add_modifier(self.subject, holder, &at_holder, &modified)?;
+        let usage = if default.has_gained_unit { RepairUse::Offered } else { usage };
         let has_elements = value.elements().next().is_some();
         if has_elements && (!can_name_elements || !prefix.is_empty()) {
             return None;

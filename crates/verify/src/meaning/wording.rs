@@ -3,7 +3,7 @@
 //! A message names one element of one library class, and nothing of the place. So the outputs can group its places.
 
 use moconv_compare::{ChangedCode, ChangedDefault, ChangedUnit, DisabledConnector, SharedName, number_code};
-use moconv_diagnostics::Code;
+use moconv_diagnostics::{Code, Severity};
 use moconv_parser::{NamePath, Symbol, TextRange};
 
 use super::finding::{Repair, RepairEdit, RepairUse};
@@ -114,6 +114,11 @@ pub(super) fn captured(name: Symbol, meant: &NamePath, captor: &NamePath) -> Dia
         .help("rename your own element, because no full name can stand for it here")
 }
 
+pub(super) fn uncovered(name: Symbol, meant: &NamePath, found: &NamePath) -> Diagnostic {
+    Diagnostic::new(Code::OtherElement, format!("`{meant}` is gone, so `{name}` now denotes `{found}`"))
+        .help("see the release notes for what has replaced it")
+}
+
 pub(super) fn taken_over(class: &NamePath, shared: &SharedName) -> Diagnostic {
     let SharedName { element, other, successor, .. } = shared;
     let message = format!("`{element}` of `{class}` is now the element that was called `{other}`");
@@ -131,14 +136,19 @@ pub(super) fn moved_input(function: &NamePath, input: Symbol, other: Symbol) -> 
 
 pub(super) fn other_default(class: &NamePath, default: &ChangedDefault, repair: Option<&Repair>) -> Diagnostic {
     let (path, old) = (&default.new_path, &default.old);
-    let message = match &default.new {
-        Some(new) => format!("the default of `{path}` in `{class}` was `{old}`, and is now `{new}`"),
-        None => format!("the default of `{path}` in `{class}` was `{old}`, and now there is none"),
-    };
+    let converted =
+        default.converted.as_ref().map(|value| format!(" (`{value}` in the new version)")).unwrap_or_default();
+    let new = default.new.as_ref().map_or_else(|| "now there is none".to_owned(), |new| format!("is now `{new}`"));
+    let message = format!("the default of `{path}` in `{class}` was `{old}`{converted}, and {new}");
+    if default.may_be_same {
+        let help = "this is probably the same value in another unit, but the old version states no unit";
+        return Diagnostic::new(Code::OtherDefault, message).with_severity(Severity::Warning).help(help);
+    }
     let help = match repair {
         Some(Repair { edit: RepairEdit::AddModifier { text, .. }, usage, .. }) => {
             let by_flag = if *usage == RepairUse::KeepsDefault { ", as --keep-defaults does" } else { "" };
-            format!("to keep the old behaviour, add `{text}`{by_flag}")
+            let unit = if default.has_gained_unit { ", but check its unit: the old version states none" } else { "" };
+            format!("to keep the old value, add `{text}`{by_flag}{unit}")
         }
         _ => "check that the new value suits this instance".to_owned(),
     };
@@ -147,7 +157,10 @@ pub(super) fn other_default(class: &NamePath, default: &ChangedDefault, repair: 
 
 pub(super) fn other_unit(class: &NamePath, unit: &ChangedUnit, is_set: bool) -> Diagnostic {
     let ChangedUnit { element, old, new, .. } = unit;
-    let message = format!("the unit of `{element}` in `{class}` was `{old}`, and is now `{new}`");
+    let message = match old.as_str() {
+        "" => format!("`{element}` in `{class}` is now in `{new}`, and its default shows that it was in another unit"),
+        _ => format!("the unit of `{element}` in `{class}` was `{old}`, and is now `{new}`"),
+    };
     let help = match unit.scale.filter(|scale| scale.offset == 0.0) {
         Some(scale) if is_set => format!("no rule converts this value; multiply it by {}", number_code(scale.factor)),
         Some(scale) => format!("this now reads {} times the old number", number_code(scale.factor)),
