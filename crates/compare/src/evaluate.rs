@@ -173,6 +173,16 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 
     fn denoted(&mut self, place: Place<'db>, name: ast::Name<'db>) -> Term {
+        // Most names are those of the class's own variables, and need no lookup.
+        if name.idents().nth(1).is_none()
+            && !name.is_global()
+            && place.class.outline(self.db).find(name.head()).is_some()
+            && let Some(own) =
+                self.instances.child(place.instance, name.head()).filter(|&it| self.instances[it].owner.is_some())
+        {
+            let instance = self.inner_of(own);
+            return self.value(instance);
+        }
         let resolved = self.resolve(place, name);
         if let Some(instance) = self.locate(place, name, &resolved) {
             return self.value(instance);

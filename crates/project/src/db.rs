@@ -105,8 +105,8 @@ pub enum PackageSetKey {
     Version(TextVersion),
     /// A look at the stored texts before the steps are chosen. The trials of a run are numbered.
     Trial(usize),
-    /// Lookup in one version of the texts, with the old libraries as they are stored.
-    Baseline(TextVersion),
+    /// Lookup in the stored texts with the old libraries, in a run that applies no script.
+    Baseline,
 }
 
 /// Sets one package set. Packages that are written for the same old versions share one view.

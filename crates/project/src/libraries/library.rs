@@ -121,11 +121,15 @@ impl Library {
             return Err(Diagnostic::new(Code::Limit, message).into());
         }
         let mut loaded = Vec::new();
+        // A version before a step without rules has the names that the next script converts.
+        let mut earlier = None;
         for step in route {
-            if let Some(source) = &step.source {
-                let script = self.load_script_of(db, step, source)?;
-                loaded.push(ScriptStep { script, old_install: self.install_before(step).map(|install| install.file) });
-            }
+            let Some(source) = &step.source else {
+                earlier = earlier.or_else(|| self.installs.iter().find(|it| it.version() == Some(&step.from)));
+                continue;
+            };
+            let old_install = earlier.take().or_else(|| self.install_before(step)).map(|install| install.file);
+            loaded.push(ScriptStep { script: self.load_script_of(db, step, source)?, old_install });
         }
         Ok(loaded)
     }

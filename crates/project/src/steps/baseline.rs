@@ -13,7 +13,7 @@ use moconv_rules::{Script, Version};
 use moconv_source::{FileId, TextVersion};
 use rustc_hash::FxHashMap;
 
-use super::package_sets::{Packages, RemainingSteps};
+use super::package_sets::RemainingSteps;
 use super::selection::{LibrarySelection, Upgrade, UpgradeId};
 use crate::db::{Db, PackageSetKey, ViewedPackage, set_package_set};
 use crate::inputs::{Inputs, ProjectId};
@@ -24,7 +24,8 @@ type Pins = Vec<(Symbol, FileId)>;
 
 pub struct Baseline {
     pub version: TextVersion,
-    /// In this set, the project sees the old version of each compared library, without aliases.
+    /// In this set, the project sees the old version of each compared library. It is the set of the step that reads
+    /// `version`, so that the comparison finds the lookups of that step done.
     pub package_set: PackageSet,
     /// There is at least one.
     pub libraries: Vec<ComparedLibrary>,
@@ -40,14 +41,22 @@ pub struct ComparedLibrary {
     pub scripts: Vec<Script>,
 }
 
-/// `stages` has each version of the texts, with the steps that remain for it.
+/// One version of the texts, with the steps that remain for it and the packages that lookup sees.
+pub(super) struct Stage<'a> {
+    pub(super) version: TextVersion,
+    pub(super) remaining: RemainingSteps<'a>,
+    pub(super) key: PackageSetKey,
+    pub(super) packages: Vec<ViewedPackage>,
+}
+
+/// Also makes the package set of each stage, in which a project sees the old versions that it is compared with.
 pub(super) fn find_baselines(
     db: &mut dyn Db,
     inputs: &Inputs,
     selection: &LibrarySelection,
-    packages: &Packages<'_>,
-    stages: &[(TextVersion, RemainingSteps<'_>)],
-) -> ArenaMap<ProjectId, Baseline> {
+    stages: Vec<Stage<'_>>,
+    missing: &[Symbol],
+) -> (ArenaMap<ProjectId, Baseline>, Vec<PackageSet>) {
     let mut upgrades: BTreeMap<ProjectId, Vec<UpgradeId>> = BTreeMap::new();
     for (id, upgrade) in selection.upgrades.iter() {
         upgrades.entry(upgrade.project).or_default().push(id);
@@ -58,7 +67,7 @@ pub(super) fn find_baselines(
             upgrades.iter().filter_map(|&id| compared_library(inputs, selection, id, remaining)).collect()
         };
         // The earliest stage among those with the most libraries.
-        let candidates = stages.iter().map(|(_, remaining)| compared_at(remaining)).enumerate().rev();
+        let candidates = stages.iter().map(|stage| compared_at(&stage.remaining)).enumerate().rev();
         if let Some((stage, libraries)) = candidates.max_by_key(|(_, libraries)| libraries.len())
             && !libraries.is_empty()
         {
@@ -67,21 +76,24 @@ pub(super) fn find_baselines(
     }
 
     let mut baselines = ArenaMap::new();
-    for (stage, projects) in by_stage {
-        let (version, remaining) = &stages[stage];
-        let mut pins = pins_of_old_installs(selection);
-        for (project, libraries) in &projects {
-            let own = pins_of_project(selection, libraries, &pins);
-            pins.insert(inputs.projects[*project].file, own);
+    let mut package_sets = Vec::new();
+    for (number, Stage { version, key, mut packages, .. }) in stages.into_iter().enumerate() {
+        let projects = by_stage.remove(&number).unwrap_or_default();
+        if !projects.is_empty() {
+            let mut pins = pins_of_old_installs(selection);
+            for (project, libraries) in &projects {
+                let own = pins_of_project(selection, libraries, &pins);
+                pins.insert(inputs.projects[*project].file, own);
+            }
+            packages.iter_mut().for_each(|package| pin(package, &pins));
         }
-        let mut viewed = packages.at(db, *version, remaining, None, &ArenaMap::new());
-        viewed.iter_mut().for_each(|package| pin(package, &pins));
-        let package_set = set_package_set(db, PackageSetKey::Baseline(*version), viewed, packages.missing.clone());
+        let package_set = set_package_set(db, key, packages, missing.to_vec());
+        package_sets.push(package_set);
         for (project, libraries) in projects {
-            baselines.insert(project, Baseline { version: *version, package_set, libraries });
+            baselines.insert(project, Baseline { version, package_set, libraries });
         }
     }
-    baselines
+    (baselines, package_sets)
 }
 
 /// The old install that the texts are written for while `remaining` are the steps to come.
@@ -98,12 +110,11 @@ fn compared_library(
         return None;
     }
     let steps = *remaining.get(&(upgrade.project, Some(start.library)))?;
-    let at_start = library.installs.iter().find(|install| install.version() == Some(&start.version));
-    let install = match at_start {
-        Some(install) if steps.len() == upgrade.own_scripts.len() => install,
-        _ if steps.len() > upgrade.own_scripts.len() => return None,
-        _ => library.installs.iter().find(|it| Some(it.file) == steps.first().and_then(|step| step.old_install))?,
+    let is_old = |install: &&Install| match steps.first() {
+        Some(step) => Some(install.file) == step.old_install && steps.len() <= upgrade.own_scripts.len(),
+        None => install.version() == Some(&start.version) && upgrade.steps.is_empty(),
     };
+    let install = library.installs.iter().find(is_old)?;
     (install.file != library.chosen.file).then(|| ComparedLibrary {
         upgrade: id,
         name: library.name,
@@ -152,8 +163,9 @@ fn pins_of_project(
     pins
 }
 
+/// The alias tables of a library with scripts already lead to its old version.
 fn pin(viewed: &mut ViewedPackage, pins: &FxHashMap<FileId, Pins>) {
-    let Some(pins) = pins.get(&viewed.package.file) else { return };
-    viewed.old_libraries.retain(|old| pins.iter().all(|&(name, _)| name != old.library));
-    viewed.package.pinned_libraries.clone_from(pins);
+    let own = pins.get(&viewed.package.file).into_iter().flatten().copied();
+    let has_aliases = |name: Symbol| viewed.old_libraries.iter().any(|old| old.library == name);
+    viewed.package.pinned_libraries = own.filter(|&(name, _)| !has_aliases(name)).collect();
 }

@@ -13,7 +13,7 @@ use moconv_rules::Script;
 use moconv_source::{FileId, TextVersion};
 use rustc_hash::FxHashSet;
 
-use super::baseline::{Baseline, find_baselines};
+use super::baseline::{Baseline, Stage, find_baselines};
 use super::history::{converted_files, was_skipped};
 use super::package_sets::{NextScript, Packages, RemainingSteps, all_steps, next_version};
 use super::selection::{LibrarySelection, Upgrade, UpgradeId};
@@ -55,9 +55,9 @@ impl Schedule {
         let packages = Packages::new(db, inputs, selection);
         let files = inputs.files_by_project();
         let mut remaining = all_steps(selection);
-        let mut steps = Vec::new();
+        let mut scripts = Vec::new();
         let mut version = TextVersion::STORED;
-        let mut stages = vec![(version, remaining.clone())];
+        let mut stages = Vec::new();
         while let Some((leader, upgrades)) = next_step(selection, &remaining) {
             let leading_steps = remaining[&key(leader)];
             let script = leading_steps[0].script;
@@ -70,18 +70,22 @@ impl Schedule {
             }
             let next = leader.library().map(|library| NextScript { library, steps: leading_steps });
             let viewed = packages.at(db, version, &remaining, next, &unaliased);
-            let package_set = set_package_set(db, PackageSetKey::Version(version), viewed, packages.missing.clone());
+            let set_key = PackageSetKey::Version(version);
+            stages.push(Stage { version, remaining: remaining.clone(), key: set_key, packages: viewed });
             for &id in upgrades.values() {
                 remaining.entry(key(&selection.upgrades[id])).and_modify(|steps| *steps = &steps[1..]);
             }
-            steps.push(ScheduledStep { script, version, package_set, upgrades });
+            scripts.push((script, version, upgrades));
             version = version.next();
-            if remaining.values().any(|steps| steps.first().is_some_and(|step| step.old_install.is_some())) {
-                stages.push((version, remaining.clone()));
-            }
         }
-        let baselines = find_baselines(db, inputs, selection, &packages, &stages);
         let viewed = packages.at(db, version, &remaining, None, &ArenaMap::new());
+        if stages.is_empty() && !selection.upgrades.is_empty() {
+            stages.push(Stage { version, remaining, key: PackageSetKey::Baseline, packages: viewed.clone() });
+        }
+        let (baselines, package_sets) = find_baselines(db, inputs, selection, stages, &packages.missing);
+        let step =
+            |((script, version, upgrades), package_set)| ScheduledStep { script, version, package_set, upgrades };
+        let steps = scripts.into_iter().zip(package_sets).map(step).collect();
         let final_packages = set_package_set(db, PackageSetKey::Version(version), viewed, packages.missing);
         Self { steps, final_packages, baselines, notes: packages.notes }
     }

@@ -45,7 +45,7 @@ impl<'v, 'db> Traversal<'v, 'db> {
         } else {
             traversal.long_class(syntax);
         }
-        if syntax.is(Flags::MAY_HOLD_NAME) {
+        if syntax.is(Flags::MAY_HOLD_NAME) && traversal.visitor.wants_annotations() {
             traversal.mentions(definition);
         }
     }
@@ -228,6 +228,9 @@ impl<'db> Traversal<'_, 'db> {
 
     /// If the annotation belongs to a component, `component_type` is the type of that component.
     fn annotation(&mut self, annotation: ast::Annotation<'db>, component_type: Option<Class<'db>>) {
+        if !self.visitor.wants_annotations() {
+            return;
+        }
         let was_in_annotation = std::mem::replace(&mut self.in_annotation, true);
         for entry in annotation.arguments() {
             // These two name libraries and versions, and nothing in the scope of the class.

@@ -14,6 +14,11 @@ pub trait Visitor<'db> {
     /// The walk calls this for every use of a class that can have modifiers or named arguments, even if it has none.
     /// The call comes after those for the name of the class, and for everything inside the parentheses.
     fn modification(&mut self, modification: &Modification<'_, 'db>);
+
+    /// Whether the walk also goes through annotations and the names in strings. They have no effect on a result.
+    fn wants_annotations(&self) -> bool {
+        true
+    }
 }
 
 /// A name that is looked up in the scope where it stands, and what it denotes.

@@ -22,13 +22,11 @@ pub(super) fn check<'db>(
     let db = subject.db;
     let new = subject.new;
     let path = library.path(db);
-    let old_resolver = subject.old.map(|(old, _)| old.resolver);
     for signal in signals(subject, own.0, own.1) {
         let renamed = subject.facts.renames.renamed_in(path.clone(), signal);
         let was_declared = || {
             let old_names = subject.facts.renames.old_names(path.clone());
-            old_resolver
-                .is_some_and(|it| old_names.iter().any(|old| it.global(&old.child(signal)).last().found().is_some()))
+            subject.old.is_some_and(|(side, _)| old_names.iter().any(|old| side.find(&old.child(signal)).is_some()))
         };
         if renamed.is_some() || (new.resolver.member(library.view(), signal).found().is_none() && was_declared()) {
             report.add(wording::other_signal(&path, signal, renamed).at(doubt.span.range(new.tree)), None);

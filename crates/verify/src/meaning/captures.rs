@@ -36,7 +36,11 @@ impl<'a, 'db> Captures<'a, 'db> {
         let (Written::Code(name), Some(first)) = (reference.written, reference.resolved.members.first()) else {
             return;
         };
-        if reference.is_global || found_via == FoundVia::LoopVariable || first.owner == Some(self.old.class) {
+        if reference.is_global
+            || found_via == FoundVia::LoopVariable
+            || first.owner == Some(self.old.class)
+            || first.is_fallback
+        {
             return;
         }
         if !self.captors.contains_key(&head) {
@@ -63,7 +67,7 @@ impl<'a, 'db> Captures<'a, 'db> {
             // A name that no longer resolves is reported as such, and a moved class may still be reached.
             let is_successor =
                 successor.is_some() && now.class().found().map(|it| it.path(db)) == successor.map(|it| it.path(db));
-            if now.last().found().is_some() && !is_successor && !reference.in_annotation {
+            if now.last().found().is_some() && !is_successor {
                 let gone = first.owner.map_or(meant, |owner| owner.path(db).child(head));
                 report.add(wording::uncovered(head, &gone, captor).at(new.range(ident.id())), None);
             }
@@ -81,9 +85,7 @@ impl<'a, 'db> Captures<'a, 'db> {
                 fits_old_version: false,
             }
         });
-        if repair.is_some() || !reference.in_annotation {
-            report.add(wording::captured(head, &meant, captor).at(new.range(ident.id())), repair);
-        }
+        report.add(wording::captured(head, &meant, captor).at(new.range(ident.id())), repair);
     }
 
     /// The new full name of what an identifier denoted before.
@@ -119,7 +121,7 @@ impl<'a, 'db> Captures<'a, 'db> {
         let was_there = |name: &NamePath| {
             let mut old_names =
                 self.subject.facts.renames.old_names(name.clone()).into_iter().filter(|it| it.leaf() == head);
-            old_names.any(|old| self.old.resolver.global(&old).last().found().is_some())
+            old_names.any(|old| self.old.find(&old).is_some())
         };
         let packages = new.resolver.wildcards(scope).filter(|_| matches!(now.found_via, FoundVia::Wildcard(..)));
         packages.map(|package| package.child(head)).find(|name| is_rival(name) && !was_there(name))

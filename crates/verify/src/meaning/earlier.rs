@@ -40,19 +40,20 @@ struct Walker<'a, 'db> {
 
 impl<'db> Visitor<'db> for Walker<'_, 'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
-        if matches!(reference.role, Role::Import | Role::Mention) {
-            return;
-        }
-        self.captures.reference(reference, self.report);
-        if !reference.in_annotation {
+        if reference.role != Role::Import {
+            self.captures.reference(reference, self.report);
             self.elements.reference(reference, self.report);
             self.equations.reference(reference, self.report);
         }
     }
 
+    fn wants_annotations(&self) -> bool {
+        false
+    }
+
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         let db = self.subject.db;
-        let Some(view) = modification.view.filter(|_| !modification.in_annotation) else { return };
+        let Some(view) = modification.view else { return };
         self.elements.modification(modification, self.report);
         if matches!(modification.site, Site::Constraint | Site::Derivative) {
             return;

@@ -55,10 +55,10 @@ impl<'a, 'db> Elements<'a, 'db> {
         if reference.role == Role::Type || reference.resolved.found_via == FoundVia::LoopVariable {
             return;
         }
-        for (position, &member) in
-            members.iter().enumerate().filter(|&(_, &it)| self.is_library_component(it)).collect::<Vec<_>>()
-        {
-            let Target::Component(scope, ..) = member.target else { continue };
+        for (position, &member) in members.iter().enumerate() {
+            let (Target::Component(scope, ..), true) = (member.target, self.is_library_component(member)) else {
+                continue;
+            };
             let place = reference.written.span(position, position);
             let unit = self.check(scope.this.class, reference.path[position], place, report);
             let is_last = position + 1 == reference.path.len();
@@ -146,7 +146,7 @@ impl<'a, 'db> Elements<'a, 'db> {
     /// An expandable connector accepts any name, so the loss of a declared signal breaks no name.
     fn is_lost_signal(&self, bus: ComparedClass<'db>, name: Symbol) -> bool {
         let (db, old, new) = (self.subject.db, self.old.resolver, self.subject.new.resolver);
-        old.member(bus.old(db).view(), name).found().is_some()
+        old.member(bus.old(db).view(), name).found().is_some_and(|member| !member.is_fallback)
             && self.versions.renames.element(&bus.old(db).path(db), name).is_none()
             && new.member(bus.new_class(db).view(), name).found().is_none()
     }

@@ -3,12 +3,14 @@
 //! A tool makes an `inner` with default values for an `outer` that finds none. So the model still runs.
 
 use moconv_compare::Renames;
+use moconv_lexer::unquote;
 use moconv_parser::{Flags, Symbol, ast};
 use moconv_resolve::{Class, Db, ElementKind, Resolver, base_classes};
+use moconv_source::source_of;
 use rustc_hash::FxHashSet;
 
 use super::finding::MeaningReport;
-use super::subject::Subject;
+use super::subject::{Side, Subject};
 use super::wording;
 
 /// An `inner` or an `outer` element.
@@ -22,7 +24,10 @@ struct Shared<'db> {
 pub(super) fn check<'db>(subject: &Subject<'_, 'db>, report: &mut MeaningReport) {
     let (db, new) = (subject.db, subject.new);
     let inners = shared_elements(db, new.class, Flags::INNER);
-    if !inners.iter().any(|inner| subject.old.is_some() || subject.facts.renames.mentions_element(inner.name)) {
+    let may_be_renamed = |inner: &Shared<'db>| {
+        subject.facts.renames.mentions_element(inner.name) || (subject.old.is_some() && !has_usual_name(new, inner))
+    };
+    if !inners.iter().any(may_be_renamed) {
         return;
     }
     let mut outers = outers_inside(db, new.class);
@@ -48,6 +53,20 @@ pub(super) fn check<'db>(subject: &Subject<'_, 'db>, report: &mut MeaningReport)
     }
 }
 
+/// Whether the user's `inner` has the name that its class asks for, and that the library's `outer`s therefore have.
+fn has_usual_name<'db>(side: Side<'db>, inner: &Shared<'db>) -> bool {
+    let member = side.resolver.member(side.class.view(), inner.name).found().filter(|_| inner.library_class.is_none());
+    let view = member.and_then(|member| side.resolver.view_of(member).found());
+    view.is_some_and(|view| usual_name(side.resolver.db, view.class) == Some(inner.name))
+}
+
+#[salsa::tracked(returns(copy))]
+fn usual_name<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Symbol> {
+    let (definition, syntax) = class.package(db).is_library(db).then(|| class.syntax(db))??;
+    let value = syntax.annotation_entries_named(Symbol::new("defaultComponentName")).find_map(ast::Modifier::value)?;
+    Some(Symbol::new(&unquote(source_of(db, definition, value.id()))))
+}
+
 /// Whether the element `name` of a library class was called `old`, as a rule says or as the old version shows.
 fn was_called<'db>(subject: &Subject<'_, 'db>, class: Class<'db>, name: Symbol, old: Symbol) -> bool {
     let (db, renames) = (subject.db, subject.facts.renames);
@@ -57,15 +76,15 @@ fn was_called<'db>(subject: &Subject<'_, 'db>, class: Class<'db>, name: Symbol, 
         return false;
     }
     let mut bases = base_classes(db, class).classes.iter();
-    let in_old_version = |side: Resolver<'db>| {
+    let in_old_version = |side: Side<'db>| {
         renames.old_names(class.path(db)).iter().any(|class| {
-            let flags = side.global(&class.child(old)).last().found().map(|member| member.flags(db));
+            let flags = side.find(&class.child(old)).map(|member| member.flags(db));
             flags.is_some_and(|it| it.intersects(Flags::INNER | Flags::OUTER))
-                && side.global(&class.child(name)).last().found().is_none()
+                && side.find(&class.child(name)).is_none()
         })
     };
     bases.any(|base| renames.renamed_in(base.class.path(db), old) == Some(name))
-        || subject.old.is_some_and(|(side, _)| in_old_version(side.resolver))
+        || subject.old.is_some_and(|(side, _)| in_old_version(side))
 }
 
 /// The elements of a class that have this prefix.

@@ -2,7 +2,7 @@
 
 use moconv_parser::ast::{self, View};
 use moconv_parser::{Node, NodeId, Symbol, TextRange, Tree};
-use moconv_resolve::{Class, Db, Resolver};
+use moconv_resolve::{Class, Db, Member, Resolver};
 use moconv_source::{NodeSpan, class_tree};
 
 use super::comparison::Comparison;
@@ -60,6 +60,11 @@ impl<'db> Side<'db> {
             tree: class_tree(db, definition)?,
             source: definition.text(db).source(db),
         })
+    }
+
+    /// What a full name denotes. A name that only a later version of its library has is not found.
+    pub(super) fn find(self, name: &[Symbol]) -> Option<Member<'db>> {
+        self.resolver.global(name).last().found().filter(|member| !member.is_fallback)
     }
 
     pub(super) fn range(self, node: NodeId) -> TextRange {
