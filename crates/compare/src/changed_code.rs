@@ -40,6 +40,18 @@ impl<'a, 'db> Changes<'a, 'db> {
 
     /// Adds code that is written in `owner`. A base class that only one version has counts as the class itself.
     pub(crate) fn add(&mut self, version: Version, owner: Class<'db>, code: String) {
+        let change = self.entry_for(version, owner);
+        add_once(if version == Version::Old { &mut change.old } else { &mut change.new }, code);
+    }
+
+    /// Adds the old and the new form of something that the new version has in `owner`.
+    pub(crate) fn add_both(&mut self, owner: Class<'db>, old: String, new: String) {
+        let change = self.entry_for(Version::New, owner);
+        add_once(&mut change.old, old);
+        add_once(&mut change.new, new);
+    }
+
+    fn entry_for(&mut self, version: Version, owner: Class<'db>) -> &mut ChangedCode {
         let (old_db, new_db) = (self.versions.old_db, self.versions.new.db);
         let new_bases: Vec<NamePath> =
             base_classes(new_db, self.new).inherited().iter().map(|it| it.class.path(new_db)).collect();
@@ -55,11 +67,7 @@ impl<'a, 'db> Changes<'a, 'db> {
             self.changes.push(ChangedCode { name, old_name, is_constant: false, old: Vec::new(), new: Vec::new() });
             self.changes.len() - 1
         });
-        let change = &mut self.changes[position];
-        let list = if version == Version::Old { &mut change.old } else { &mut change.new };
-        if !list.contains(&code) {
-            list.push(code);
-        }
+        &mut self.changes[position]
     }
 
     /// Adds the modifier that gives an instance its value, if there is one.
@@ -73,16 +81,26 @@ impl<'a, 'db> Changes<'a, 'db> {
         self.add(version, owner.unwrap_or(layer.place.class), format!("{} = {code};", instances.own_path(id)));
     }
 
-    pub(crate) fn add_whole(&mut self, change: Option<ChangedCode>) {
-        self.changes.extend(
-            change
-                .filter(|change| self.changes.iter().all(|known| known.name != change.name))
-                .into_iter()
-                .collect::<Vec<_>>(),
-        );
+    /// Adds a constant. If the class reads another constant than before, and none has changed, the class has.
+    pub(crate) fn add_constant(&mut self, mut change: ChangedCode) {
+        if self.versions.renames.class(&change.old_name) != change.name
+            && self.versions.new.in_libraries(&self.versions.renames.class(&change.old_name)).last().found().is_some()
+        {
+            let own = self.entry_for(Version::New, self.new);
+            own.old.append(&mut change.old);
+            own.new.append(&mut change.new);
+        } else if self.changes.iter().all(|known| known.name != change.name) {
+            self.changes.push(change);
+        }
     }
 
     pub(crate) fn finish(self) -> Vec<ChangedCode> {
         self.changes
+    }
+}
+
+fn add_once(list: &mut Vec<String>, code: String) {
+    if !list.contains(&code) {
+        list.push(code);
     }
 }

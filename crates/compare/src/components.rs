@@ -8,8 +8,10 @@ use crate::changed_code::{Changes, Version};
 use crate::declared::as_declared;
 use crate::defaults::ChangedDefault;
 use crate::evaluate::{Evaluator, Open};
-use crate::instance::InstanceId;
+use crate::instance::{Declared, InstanceId};
+use crate::matching::has_other_statements;
 use crate::pair::{Both, ClassPair};
+use crate::parts::{MAX_PART_DEPTH, is_open_part};
 use crate::relevance::{EFFECTIVE_ATTRIBUTES, can_alter_result, is_for_animation};
 use crate::spelling::on_one_line;
 use crate::term::{Head, Term};
@@ -66,12 +68,15 @@ pub(crate) fn compare_components<'db>(
             else {
                 continue;
             };
-            for default in defaults_of(old_type, new_type) {
+            let is_open = is_open_part(comparer.pair, both);
+            for default in defaults_of(old_type, new_type).iter().filter(|it| !is_open || it.depth == MAX_PART_DEPTH) {
                 if let Some(inner) = comparer.pair.descendants(both, &default.old_path, &default.new_path) {
                     comparer.compare_values(inner, &default.formulas);
                 }
             }
-            types.push((old_type, new_type));
+            if !comparer.is_replaced(both, old_type, new_type, defaults_of) {
+                types.push((old_type, new_type));
+            }
         }
     }
     types
@@ -136,19 +141,38 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
         differs
     }
 
-    /// Compares the conditions and the prefixes that change the equations.
-    fn compare_declarations(&mut self, element: Both<'db>) {
-        let form = |evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>| {
-            let flags = evaluator.instances[id].flags;
-            let declared = evaluator.instances.declared(id).filter(|_| flags.contains(Flags::CONDITIONAL));
-            let condition =
-                declared.and_then(|it| Some(evaluator.expression(it.place, it.declaration.condition()?.expression()?)));
-            let prefixes = [Flags::FLOW, Flags::STREAM].map(|prefix| Term::Boolean(flags.contains(prefix)));
-            Term::apply(Head::List, prefixes.into_iter().chain([condition.unwrap_or(Term::Boolean(true))]))
-        };
-        if !self.really(|pair| !form(&mut pair.old, element.old).is_same(&form(&mut pair.new, element.new))) {
-            return;
+    /// Whether a component has another class now, although its old class is still there. The two classes have then not
+    /// changed, but the class around the component has, unless they compute the same.
+    fn is_replaced(
+        &mut self,
+        component: Both<'db>,
+        old: Class<'db>,
+        new: Class<'db>,
+        defaults_of: DefaultsOf<'_, 'db>,
+    ) -> bool {
+        let versions = self.pair.versions;
+        if versions
+            .successor(old)
+            .is_none_or(|successor| successor.path(self.pair.new.db) == new.path(self.pair.new.db))
+        {
+            return false;
         }
+        let is_connector = self.pair.new.instances.restriction(component.new) == Restriction::Connector;
+        let differs = !is_connector && (has_other_statements(versions, old, new) || !defaults_of(old, new).is_empty());
+        if differs {
+            self.add_declarations(component);
+        }
+        differs
+    }
+
+    /// Compares the conditions, the sizes and the prefixes that change the equations.
+    fn compare_declarations(&mut self, element: Both<'db>) {
+        if self.really(|pair| have_other_forms(pair, element)) {
+            self.add_declarations(element);
+        }
+    }
+
+    fn add_declarations(&mut self, element: Both<'db>) {
         for (version, evaluator, id) in
             [(Version::Old, &self.pair.old, element.old), (Version::New, &self.pair.new, element.new)]
         {
@@ -158,10 +182,14 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
             let prefix =
                 [(Flags::FLOW, "flow "), (Flags::STREAM, "stream ")].into_iter().find(|it| flags.contains(it.0));
             let type_name = declared.clause.type_name().map(|name| text(name.node())).unwrap_or_default();
+            let sizes = declared.declaration.subscripts().map(|it| text(it.node())).unwrap_or_default();
             let condition =
                 declared.declaration.condition().map(|it| format!(" {}", text(it.node()))).unwrap_or_default();
-            let code =
-                format!("{}{type_name} {}{condition};", prefix.map_or("", |it| it.1), declared.declaration.name());
+            let code = format!(
+                "{}{type_name} {}{sizes}{condition};",
+                prefix.map_or("", |it| it.1),
+                declared.declaration.name()
+            );
             self.changes.add(version, declared.place.class, code);
         }
     }
@@ -224,6 +252,22 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
     }
 }
 
+fn have_other_forms<'db>(pair: &mut ClassPair<'_, 'db>, element: Both<'db>) -> bool {
+    let form = |evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>| {
+        let Declared { clause, declaration, place } = evaluator.instances.declared(id)?;
+        let condition = declaration.condition().and_then(ast::Condition::expression);
+        let condition = condition.map_or(Term::Boolean(true), |condition| evaluator.expression(place, condition));
+        let sizes =
+            declaration.subscripts().into_iter().chain(clause.subscripts()).flat_map(ast::Subscripts::dimensions);
+        let sizes: Vec<Term> = sizes.map(|size| evaluator.expression(place, size)).collect();
+        Some((clause.flags() & (Flags::FLOW | Flags::STREAM), condition, sizes))
+    };
+    let Some((old, new)) = form(&mut pair.old, element.old).zip(form(&mut pair.new, element.new)) else { return false };
+    // Where a size is not a number, the value or the equations of the element show whether it has changed.
+    let mut sizes = old.2.iter().zip(&new.2).filter_map(|(old, new)| old.as_number().zip(new.as_number()));
+    old.0 != new.0 || !old.1.is_same(&new.1) || sizes.any(|(old, new)| old != new)
+}
+
 /// Whether a modifier turns on something that only the new version of a component has.
 fn overrides_default<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> bool {
     let Some(parent) = evaluator.instances[id].parent.filter(|_| evaluator.instances[id].owner.is_some()) else {
@@ -249,6 +293,10 @@ fn is_usual<'db>(attribute: &str, value: &Term, pair: &ClassPair<'_, 'db>, eleme
 
 /// The instances inside a component to which the classes around it give a value.
 fn modified_parts<'db>(evaluator: &mut Evaluator<'_, 'db>, component: InstanceId<'db>) -> Vec<InstanceId<'db>> {
+    modified_paths(evaluator, component).iter().filter_map(|it| evaluator.instances.descendant(component, it)).collect()
+}
+
+pub(crate) fn modified_paths<'db>(evaluator: &mut Evaluator<'_, 'db>, component: InstanceId<'db>) -> Vec<NamePath> {
     fn collect(holder: ArgumentHolder<'_>, path: &NamePath, paths: &mut Vec<NamePath>) {
         if holder.value().is_some() && !path.is_empty() && !paths.contains(path) {
             paths.push(path.clone());
@@ -268,5 +316,5 @@ fn modified_parts<'db>(evaluator: &mut Evaluator<'_, 'db>, component: InstanceId
     for layer in evaluator.instances.layers(component).iter() {
         collect(layer.holder, &layer.rest, &mut paths);
     }
-    paths.iter().filter_map(|path| evaluator.instances.descendant(component, path)).collect()
+    paths
 }

@@ -40,7 +40,9 @@ pub(crate) fn compare_constants<'db>(pair: &mut ClassPair<'_, 'db>, changes: &mu
         };
         let Some((position, _)) = candidates().find(has_owner).or_else(|| candidates().next()) else { continue };
         let new = new_constants.remove(position);
-        changes.add_whole(other_constant(pair, Both { old, new }));
+        if let Some(change) = other_constant(pair, Both { old, new }) {
+            changes.add_constant(change);
+        }
     }
 }
 

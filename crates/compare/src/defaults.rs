@@ -36,6 +36,8 @@ pub struct ChangedDefault {
     /// Whether the two defaults differ just as much as a change of the unit would make them.
     pub may_be_same: bool,
     pub(crate) formulas: Vec<Formula>,
+    /// How many components lie between the class and the one that has the default.
+    pub(crate) depth: usize,
 }
 
 /// Adds the changed defaults of `element`, or of its fields. `formulas` are what the rules do to its value.
@@ -65,7 +67,7 @@ pub(crate) fn find_changed_defaults<'db>(
 }
 
 /// The start value of a variable counts as a default, because an instance can make it the initial value.
-fn changed_start<'db>(pair: &mut ClassPair<'_, 'db>, variable: Both<'db>) -> Option<ChangedDefault> {
+pub(crate) fn changed_start<'db>(pair: &mut ClassPair<'_, 'db>, variable: Both<'db>) -> Option<ChangedDefault> {
     let instances = &mut pair.old.instances;
     if instances[variable.old].flags.intersects(Flags::CONSTANT | Flags::PARAMETER) || instances.is_final(variable.old)
     {
@@ -107,6 +109,7 @@ fn changed_value<'db>(
         has_gained_unit: formulas.is_empty() && old_unit.is_empty() && !matches!(new_unit.as_str(), "" | "1"),
         may_be_same: formulas.is_empty() && pair.implied_factor(value).is_some(),
         formulas: formulas.to_vec(),
+        depth: 0,
     })
 }
 

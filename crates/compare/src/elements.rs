@@ -5,7 +5,7 @@ use moconv_parser::{Flags, NamePath, Restriction, Symbol};
 use moconv_resolve::Class;
 use moconv_source::class_tree;
 
-use crate::defaults::{ChangedDefault, find_changed_defaults};
+use crate::defaults::{ChangedDefault, changed_start, find_changed_defaults};
 use crate::equations::equation_changes;
 use crate::evaluate::{Evaluator, Open};
 use crate::instance::InstanceId;
@@ -19,6 +19,8 @@ pub struct ElementChanges {
     pub defaults: Vec<ChangedDefault>,
     pub units: Vec<ChangedUnit>,
     pub shared_names: Vec<SharedName>,
+    /// For a type such as `Length`: its own unit. The element in it has no name.
+    pub own_unit: Option<ChangedUnit>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,6 +67,9 @@ pub fn element_changes<'db>(versions: &Versions<'db>, old: Class<'db>, new: Clas
         changes: ElementChanges::default(),
     };
     let roots = finder.pair.roots();
+    if finder.pair.old.instances.restriction(roots.old) == Restriction::Type {
+        finder.check_type(roots);
+    }
     let elements = versions.elements(old, new);
     for element in elements.iter() {
         let Some(both) = finder.pair.descendants(roots, &[element.old], &element.new.name) else { continue };
@@ -85,6 +90,17 @@ struct Finder<'a, 'db> {
 }
 
 impl<'db> Finder<'_, 'db> {
+    /// The unit and the start value of a type are those of each variable that a model declares with it.
+    fn check_type(&mut self, root: Both<'db>) {
+        let (old, new) = self.pair.units(root);
+        if let UnitRelation::Scaled { factor, offset } = unit::relation(&old, &new) {
+            let (element, new_element, scale) = (Symbol::EMPTY, NamePath::default(), Some(Scale { factor, offset }));
+            self.changes.own_unit =
+                Some(ChangedUnit { element, new_element, old, new, scale, is_recomputed: false, is_settable: true });
+        }
+        self.changes.defaults.extend(changed_start(&mut self.pair, root));
+    }
+
     fn check_unit(&mut self, element: Both<'db>, pair: &ElementPair) {
         let (old, new) = self.pair.units(element);
         let scale = match unit::relation(&old, &new) {

@@ -3,14 +3,15 @@
 //!
 //! The classes that it uses are not entered. They are listed, so that a caller can compare each of them once.
 
-use moconv_parser::{Flags, Restriction, Symbol};
+use moconv_parser::{Flags, Restriction, Symbol, ast};
 use moconv_resolve::{Class, Db, Member, Resolver, base_classes};
 
-use crate::changed_code::{ChangedCode, Changes};
+use crate::changed_code::{ChangedCode, Changes, Version};
 use crate::components::{DefaultsOf, compare_components, compare_local_classes};
 use crate::constants::compare_constants;
 use crate::declared::as_declared;
-use crate::evaluate::{Evaluator, Open, TOOL_LIBRARY};
+use crate::defaults::ChangedDefault;
+use crate::evaluate::{Evaluator, Open, TOOL_LIBRARY, inputs};
 use crate::matching::compare_statements;
 use crate::operators::{is_operator_record, overloaded_calls};
 use crate::pair::ClassPair;
@@ -41,6 +42,9 @@ pub fn equation_changes<'db>(
     if is_package(versions.old_db, old) {
         read_package(&mut pair.old);
         read_package(&mut pair.new);
+    } else if let Some(literals) = reordered_literals(versions, old, new) {
+        changes.add(Version::Old, old, literals.0);
+        changes.add(Version::New, new, literals.1);
     } else {
         pair.new.unset = new_parameters(versions, old, new);
         compare_statements(&mut pair, old, new, &mut changes);
@@ -67,6 +71,9 @@ pub fn equation_changes<'db>(
             && !declared.contains(&(old, new))
         {
             declared.push((old, new));
+            if is_function(pair.new.db, new) {
+                compare_omitted_inputs(&pair.new, new, defaults_of(old, new), &mut changes);
+            }
         }
     }
     EquationChanges { changes: changes.finish(), uses: declared }
@@ -82,6 +89,50 @@ fn new_parameters<'db>(versions: &Versions<'db>, old: Class<'db>, new: Class<'db
     added.into_iter().map(|element| element.name).filter(|&name| !versions.renames.sets(&class, name)).collect()
 }
 
+/// The two lists of literals, if an enumeration has moved some of those that it has kept. Their order gives the value
+/// of `Integer(e)`, of a comparison, and the order of an array over the type.
+fn reordered_literals<'db>(versions: &Versions<'db>, old: Class<'db>, new: Class<'db>) -> Option<(String, String)> {
+    let literals = |db: &'db dyn Db, class: Class<'db>| {
+        let outline = class.outline(db);
+        outline.is(Flags::ENUMERATION).then(|| Vec::from_iter(outline.elements.values().map(|it| it.name.as_str())))
+    };
+    let (old, new) = (literals(versions.old_db, old)?, literals(versions.new.db, new)?);
+    let has_moved =
+        |(position, literal)| new.iter().position(|other| other == literal).is_some_and(|it| it != position);
+    let code = |literals: &[&str]| format!("enumeration({});", literals.join(", "));
+    old.iter().enumerate().any(has_moved).then(|| (code(&old), code(&new)))
+}
+
+fn is_function<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {
+    class.outline(db).restriction == Restriction::Function
+}
+
+/// A call that leaves out an input computes something else if the default of that input has changed.
+fn compare_omitted_inputs<'db>(
+    caller: &Evaluator<'_, 'db>,
+    function: Class<'db>,
+    defaults: &[ChangedDefault],
+    changes: &mut Changes<'_, 'db>,
+) {
+    let db = caller.db;
+    for default in defaults {
+        let input = default.new_path.head();
+        let position = inputs(db, function).iter().position(|&other| other == input).unwrap_or(0);
+        for (place, syntax) in caller.instances.texts(caller.instances.root) {
+            let omits_it = |call: ast::Call<'db>| {
+                let callee = call.callee().and_then(|name| caller.resolve(place, name).class().found());
+                callee.is_some_and(|callee| callee.path(db) == function.path(db))
+                    && call.arguments().filter(|it| it.as_modifier().is_none()).count() <= position
+                    && call.modifier(input).is_none()
+            };
+            if syntax.node().descendants().any(omits_it) {
+                let code = |value: &str| format!("{}({input} = {value});", function.name(db));
+                changes.add_both(place.class, code(&default.old), code(default.new.as_deref().unwrap_or_default()));
+            }
+        }
+    }
+}
+
 fn is_package<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {
     class.outline(db).restriction == Restriction::Package
 }
@@ -91,12 +142,8 @@ fn read_package<'db>(evaluator: &mut Evaluator<'_, 'db>) {
     let (db, root) = (evaluator.db, evaluator.instances.root);
     let Some(view) = evaluator.instances[root].view else { return };
     let bases = &base_classes(db, view.class).classes;
-    let redeclares =
-        bases.iter().flat_map(|base| base.outline.elements.values()).any(|it| it.flags.contains(Flags::REDECLARE));
-    let texts = evaluator.instances.texts(root);
-    let modifies =
-        texts.iter().flat_map(|(_, class)| class.base_modifications()).any(|it| it.argument_list().is_some());
-    if !redeclares && !modifies {
+    // A package that extends no other one is only a folder, or a table from which the code reads single constants.
+    if bases[1..].iter().all(|base| base.outline.elements.is_empty()) {
         return;
     }
     let resolver = Resolver::new(db, view.class.package(db));

@@ -5,7 +5,7 @@
 use moconv_lexer::{TokenKind, significant_tokens, unquote};
 use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, NamePath, Node, Restriction, Symbol, TextRange};
-use moconv_resolve::{Class, Db, FoundVia, Resolved, Resolver, Scope, Target, View, base_classes};
+use moconv_resolve::{Class, Db, ElementKind, FoundVia, Resolved, Resolver, Scope, Target, View, base_classes};
 use moconv_source::class_tree;
 use rustc_hash::FxHashMap;
 
@@ -456,13 +456,27 @@ impl<'a, 'db> Evaluator<'a, 'db> {
     }
 }
 
-/// The inputs of a function in the order of its arguments. Inherited ones come first.
-pub fn inputs<'db>(db: &'db dyn Db, function: Class<'db>) -> Vec<Symbol> {
-    let elements = base_classes(db, function).classes.iter().rev().flat_map(|base| base.outline.elements.values());
+/// The inputs of a function, or the fields of a record, in the order of the arguments. Inherited ones come first.
+pub fn inputs<'db>(db: &'db dyn Db, class: Class<'db>) -> Vec<Symbol> {
+    match class.outline(db).restriction {
+        Restriction::Record => {
+            in_order(db, class, |flags| !flags.intersects(Flags::PROTECTED | Flags::FINAL | Flags::CONSTANT))
+        }
+        _ => in_order(db, class, |flags| flags.contains(Flags::INPUT)),
+    }
+}
+
+/// The outputs of a function, in the order of its results.
+pub fn outputs<'db>(db: &'db dyn Db, function: Class<'db>) -> Vec<Symbol> {
+    in_order(db, function, |flags| flags.contains(Flags::OUTPUT))
+}
+
+fn in_order<'db>(db: &'db dyn Db, class: Class<'db>, is_wanted: impl Fn(Flags) -> bool) -> Vec<Symbol> {
+    let elements = base_classes(db, class).classes.iter().rev().flat_map(|base| base.outline.elements.values());
     let mut names = Vec::new();
-    for input in elements.filter(|element| element.flags.contains(Flags::INPUT)) {
-        if !names.contains(&input.name) {
-            names.push(input.name);
+    for element in elements.filter(|it| matches!(it.kind, ElementKind::Component(_)) && is_wanted(it.flags)) {
+        if !names.contains(&element.name) {
+            names.push(element.name);
         }
     }
     names

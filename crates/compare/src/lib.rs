@@ -41,6 +41,7 @@ mod equations;
 mod matching;
 mod model;
 mod pair;
+mod parts;
 mod versions;
 
 pub use crate::changed_code::ChangedCode;
@@ -55,11 +56,12 @@ pub use crate::difference::{
 };
 pub use crate::elements::{ChangedUnit, ElementChanges, Scale, SharedName, element_changes};
 pub use crate::equations::{EquationChanges, equation_changes};
-pub use crate::evaluate::inputs;
+pub use crate::evaluate::{inputs, outputs};
 pub use crate::interface::{DefaultValue, Interface, Member, MemberKind};
 pub use crate::literal::Literal;
 pub use crate::model::{ConnectorState, Connectors, DisabledConnector, ModelPair, Use};
 pub use crate::operators::{is_operator_record, overloaded_calls};
+pub use crate::parts::{MAX_PART_DEPTH, OpenPart, PartModifiers, open_parts};
 pub use crate::read::interface;
 pub use crate::relevance::only_draws;
 pub use crate::spelling::{ValueCode, number_code};

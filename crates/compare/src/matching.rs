@@ -11,7 +11,7 @@ use crate::pair::ClassPair;
 use crate::relevance::{can_alter_result, is_enabled, is_for_animation};
 use crate::statements::{Statement, assignment, equality, statements};
 use crate::term::{Head, Term};
-use crate::versions::components;
+use crate::versions::{Versions, components};
 
 /// An equation or a statement, or the value in the declaration of a variable, which is one too.
 #[derive(Clone, Copy)]
@@ -60,6 +60,13 @@ pub(crate) fn compare_statements<'db>(
             }
         }
     }
+}
+
+/// Whether two classes differ in their own equations or statements.
+pub(crate) fn has_other_statements<'db>(versions: &Versions<'db>, old: Class<'db>, new: Class<'db>) -> bool {
+    let mut changes = Changes::new(versions, old, new);
+    compare_statements(&mut ClassPair::new(versions, old, new, Open::Everything), old, new, &mut changes);
+    !changes.finish().is_empty()
 }
 
 impl Item<'_> {

@@ -89,6 +89,14 @@ pub(crate) fn is_enabled<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId
     evaluator.expression(declared.place, declared.declaration.condition()?.expression()?).as_boolean()
 }
 
+/// Whether an instance is an array without entries.
+fn is_empty<'db>(evaluator: &mut Evaluator<'_, 'db>, id: InstanceId<'db>) -> bool {
+    evaluator.instances.declared(id).is_some_and(|declared| {
+        let mut sizes = declared.declaration.subscripts().into_iter().flat_map(ast::Subscripts::dimensions);
+        sizes.any(|size| evaluator.expression(declared.place, size).as_number() == Some(0.0))
+    })
+}
+
 struct Search<'e, 'a, 'db> {
     evaluator: &'e mut Evaluator<'a, 'db>,
     followed: Vec<InstanceId<'db>>,
@@ -139,7 +147,7 @@ impl<'db> Search<'_, '_, 'db> {
     fn is_inactive(&mut self, id: InstanceId<'db>) -> bool {
         let chain: Vec<_> = self.evaluator.instances.with_parents(id).collect();
         is_for_animation(self.evaluator, id)
-            || chain.into_iter().any(|it| is_enabled(self.evaluator, it) == Some(false))
+            || chain.into_iter().any(|it| is_enabled(self.evaluator, it) == Some(false) || is_empty(self.evaluator, it))
     }
 
     fn usage(&mut self, id: InstanceId<'db>) -> Usage {

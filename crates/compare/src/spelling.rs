@@ -35,6 +35,13 @@ impl ValueCode {
         Some(writer.code)
     }
 
+    /// The same value, for a modifier of the class that has the instance as its component `name`.
+    pub(crate) fn inside(&self, name: &NamePath) -> Self {
+        let part =
+            |part: &Part| if let Part::Element(path) = part { Part::Element(name.join(path)) } else { part.clone() };
+        Self { parts: self.parts.iter().map(part).collect() }
+    }
+
     /// The elements of the modified instance that it reads.
     pub fn elements(&self) -> impl Iterator<Item = &NamePath> {
         self.parts.iter().filter_map(|part| if let Part::Element(path) = part { Some(path) } else { None })

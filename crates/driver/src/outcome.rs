@@ -28,6 +28,8 @@ pub struct Outcome {
     pub unchecked_libraries: Vec<String>,
     /// If there is nothing to upgrade, these are the used libraries, so that the user sees which ones were found.
     pub newest_versions: Vec<NewestVersion>,
+    /// Whether the run was asked to write old defaults as modifiers.
+    pub keeps_defaults: bool,
     /// The number of `.mo` files among the inputs.
     pub model_files: usize,
     /// The files that could not be converted, each with the versions that it is still written for.

@@ -17,6 +17,8 @@ pub(crate) struct Results<'a> {
     pub(crate) changed_classes: &'a [ChangedClass],
     pub(crate) classes: &'a [ClassResult],
     pub(crate) unchecked_libraries: &'a [String],
+    /// Whether the run was asked to write old defaults as modifiers.
+    pub(crate) keeps_defaults: bool,
     pub(crate) files: Vec<FileChanges<'a>>,
     pub(crate) diagnostics: &'a [Diagnostic],
     /// The script that `script generate` has inferred.
@@ -45,6 +47,7 @@ impl<'a> Results<'a> {
             changed_classes: &outcome.changed_classes,
             classes: &outcome.classes,
             unchecked_libraries: &outcome.unchecked_libraries,
+            keeps_defaults: outcome.keeps_defaults,
             files,
             diagnostics: &outcome.diagnostics,
             script: None,

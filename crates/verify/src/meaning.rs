@@ -16,6 +16,7 @@ mod buses;
 mod connections;
 mod doubts;
 mod inner_outer;
+mod records;
 mod restrictions;
 
 // The checks that need both versions.
@@ -41,7 +42,9 @@ pub use self::subject::{Before, MeaningFacts};
 pub fn check_meaning<'db>(db: &'db dyn Db, class: Class<'db>, facts: &MeaningFacts<'_, 'db>) -> MeaningReport {
     let mut report = MeaningReport::default();
     let Some(subject) = Subject::new(db, class, facts) else { return report };
-    let doubts = crate::verify(db, class).doubts.iter().filter(|doubt| facts.is_upgraded(doubt.library));
+    let all_doubts = &crate::verify(db, class).doubts;
+    records::check(&subject, all_doubts, &mut report);
+    let doubts = all_doubts.iter().filter(|doubt| facts.is_upgraded(doubt.library));
     restrictions::check(&subject, doubts.clone(), &mut report);
     connections::check(&subject, doubts, &mut report);
     inner_outer::check(&subject, &mut report);

@@ -19,6 +19,10 @@ pub(super) fn check_meaning<'a>(context: Context<'a>, pair: ClassPair<'a>, probl
         }
     }
     let Some(changes) = context.changes.get(&old.path) else { return };
+    problems.extend(changes.own_unit.as_ref().map(|unit| {
+        let kind = ProblemKind::ChangedUnit { element: unit.element, old: unit.old.clone(), new: unit.new.clone() };
+        Problem::of_class(pair.old, kind, suggest::message(pair.old, None, &format!("Its unit is now {}.", unit.new)))
+    }));
     // With a message or a `convertClassIf` rule, the author has decided what the element means from now on.
     let member = |name: Symbol| {
         let mut rules = context.rules_about(&old.path, name);

@@ -95,6 +95,9 @@ fn message(class: &NamePath, kind: &ProblemKind) -> String {
         ProblemKind::ChangedDefault { element, old, new: None } => {
             format!("the default of `{element}` in `{class}` was {old}, and now there is none")
         }
+        ProblemKind::ChangedUnit { element: Symbol::EMPTY, old, new } => {
+            format!("the unit of `{class}` has changed from {old} to {new}")
+        }
         ProblemKind::ChangedUnit { element, old, new } if old.is_empty() => {
             format!("`{element}` in `{class}` is now in {new}, and its default shows that it was in another unit")
         }

@@ -35,6 +35,7 @@ pub(super) fn summarize(
         diagnostics,
         upgrades: upgrades(run),
         changed_classes,
+        keeps_defaults: run.options.keep_defaults,
         classes: class_results(run, &results),
         unchecked_libraries: unchecked_libraries(run),
         newest_versions: newest_versions(run),

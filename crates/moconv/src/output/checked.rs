@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use moconv_diagnostics::Code;
+use moconv_diagnostics::{Code, Diagnostic};
 use moconv_driver::Upgraded;
+use moconv_project::Mode;
 
 use crate::output::words::counted;
 use crate::results::Results;
@@ -20,16 +21,19 @@ pub(super) fn what_was_checked(results: &Results<'_>) -> Vec<String> {
         }));
         lines.push(format!("Checked names and meaning: the old version was compared for {versions}."));
     }
+    let is_left_out = |diagnostic: &Diagnostic| diagnostic.code == Code::OldDependency;
+    if !compared.is_empty() && results.diagnostics.iter().any(is_left_out) {
+        lines.push("That leaves out what the models use through a library that is not converted yet.".to_owned());
+    }
     if !others.is_empty() {
         let versions = listed(others.iter().map(|it| format!("{} {}", it.library, it.from)));
         let scope = if compared.is_empty() { "" } else { " for the others" };
         lines.push(format!(
             "Checked names only{scope}. To compare defaults, units and equations too, add {versions} with -L."
         ));
-    } else if compared.is_empty() && !results.files.is_empty() {
-        lines.push(
-            "Checked names only. Meaning is compared only without --script, with both versions given by -L.".to_owned(),
-        );
+    } else if compared.is_empty() {
+        lines
+            .push("Checked names only. Meaning is compared in the run that takes a model to a new version.".to_owned());
     }
     lines
 }
@@ -42,6 +46,14 @@ fn listed(items: impl Iterator<Item = String>) -> String {
         }
     }
     distinct.join(", ")
+}
+
+/// A later run has nothing to convert, so `--keep-defaults` comes too late after a run in place.
+pub(super) fn how_to_keep_defaults(results: &Results<'_>, mode: &Mode) -> Option<String> {
+    let can_be_kept =
+        |it: &Diagnostic| matches!(it.code, Code::OtherDefault | Code::DisabledConnector) && it.fix.is_some();
+    (*mode == Mode::InPlace && !results.keeps_defaults && results.diagnostics.iter().any(can_be_kept))
+        .then(|| "To have the old defaults written for you, undo this run and convert with --keep-defaults.".to_owned())
 }
 
 /// Counts the library classes with other equations. It is `None` if there are none.

@@ -44,6 +44,7 @@ pub(crate) fn lines(results: &Results<'_>, mode: &Mode, listing: Listing, paths:
     }
     lines.push(diagnostic_counts(results));
     lines.extend(checked::changed_classes(results));
+    lines.extend(checked::how_to_keep_defaults(results, mode));
     if *mode == Mode::InPlace && !results.files.is_empty() {
         lines.push("To restore the files, run `moconv undo` with the same path.".to_owned());
     }

@@ -77,9 +77,33 @@ impl<'db> Resolver<'db> {
 
     /// Looks up the other identifiers of `path`, given the answer for its first one.
     pub(crate) fn resolve_rest(self, first: FirstIdent<'db>, path: &[Symbol]) -> Resolved<'db> {
-        let mut members = SmallVec::new();
-        let mut current = first.member;
-        let mut rest = path.iter().skip(1);
+        self.resolve_from(first, SmallVec::new(), first.member, path)
+    }
+
+    /// Looks up the identifier that follows the first one. A caller that meets it again and again can keep the answer.
+    pub(crate) fn second_ident(self, first: FirstIdent<'db>, name: Symbol) -> Lookup<Member<'db>> {
+        first.member.and_then(|member| self.member_inside(member, name))
+    }
+
+    /// Like [`Self::resolve_rest`], given the answer for the second identifier too.
+    pub(crate) fn resolve_after_second(
+        self,
+        first: FirstIdent<'db>,
+        second: Lookup<Member<'db>>,
+        path: &[Symbol],
+    ) -> Resolved<'db> {
+        self.resolve_from(first, first.member.found().into_iter().collect(), second, path)
+    }
+
+    /// `current` is the answer for the identifier after those that `members` has.
+    fn resolve_from(
+        self,
+        first: FirstIdent<'db>,
+        mut members: SmallVec<[Member<'db>; 6]>,
+        mut current: Lookup<Member<'db>>,
+        path: &[Symbol],
+    ) -> Resolved<'db> {
+        let mut rest = path.iter().skip(members.len() + 1);
         while let Lookup::Found(member) = current {
             members.push(member);
             let Some(&name) = rest.next() else { break };

@@ -43,6 +43,10 @@ impl<'db> FirstIdent<'db> {
         Self { member, found_via, is_shadowed: false }
     }
 
+    pub(crate) fn is_loop_variable(self) -> bool {
+        self.found_via == FoundVia::LoopVariable
+    }
+
     /// An import by name is final even if its target is not found, because it still declares the name.
     fn is_final(self) -> bool {
         self.member.found().is_some_and(|member| !member.is_fallback) || matches!(self.found_via, FoundVia::Import(..))

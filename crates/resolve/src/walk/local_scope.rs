@@ -12,6 +12,7 @@ pub(super) struct LocalScope<'db> {
     class: Class<'db>,
     /// The answers so far. Most names of a class start with one of a few identifiers.
     first_idents: FxHashMap<Symbol, FirstIdent<'db>>,
+    second_idents: FxHashMap<[Symbol; 2], Lookup<Member<'db>>>,
     /// The loop variables that are in scope, the innermost last.
     loop_variables: Vec<Symbol>,
     /// What each of them denotes. This is a second list because visitors get the names as a slice.
@@ -20,8 +21,8 @@ pub(super) struct LocalScope<'db> {
 
 impl<'db> LocalScope<'db> {
     pub(super) fn new(resolver: Resolver<'db>, class: Class<'db>) -> Self {
-        let first_idents = FxHashMap::default();
-        Self { resolver, class, first_idents, loop_variables: Vec::new(), loop_targets: Vec::new() }
+        let (first_idents, second_idents) = Default::default();
+        Self { resolver, class, first_idents, second_idents, loop_variables: Vec::new(), loop_targets: Vec::new() }
     }
 
     #[inline]
@@ -30,7 +31,12 @@ impl<'db> LocalScope<'db> {
             return self.resolver.global(path);
         }
         let first = self.first_ident(path.head());
-        self.resolver.resolve_rest(first, path)
+        if path.len() < 2 || first.is_loop_variable() {
+            return self.resolver.resolve_rest(first, path);
+        }
+        let second =
+            self.second_idents.entry([path[0], path[1]]).or_insert_with(|| self.resolver.second_ident(first, path[1]));
+        self.resolver.resolve_after_second(first, *second, path)
     }
 
     /// Resolves the type in a declaration of components.

@@ -12,6 +12,7 @@
 use moconv_compare::Versions;
 use moconv_parser::{Flags, NamePath, Restriction, Symbol, ast};
 use moconv_resolve::{Class, FoundVia, Lookup, Reference, Resolved, Written};
+use moconv_source::parse;
 use rustc_hash::FxHashMap;
 
 use super::finding::{MeaningReport, Repair, RepairEdit, RepairUse};
@@ -127,6 +128,18 @@ impl<'a, 'db> Captures<'a, 'db> {
         packages.map(|package| package.child(head)).find(|name| is_rival(name) && !was_there(name))
     }
 
+    /// Whether a package in the same file gives a constant with this name another value. The classes that such a
+    /// package inherits see that value, which a full name would not.
+    fn is_modified_nearby(&self, name: Symbol) -> bool {
+        let db = self.subject.db;
+        let Some((definition, _)) = self.subject.new.class.own_syntax(db) else { return false };
+        let classes = parse(db, definition.text(db)).classes.iter().filter_map(|class| class.tree.class());
+        let all = classes.flat_map(|class| class.node().descendants::<ast::Class<'db>>());
+        let mut modifications =
+            all.filter(|it| it.restriction() == Restriction::Package).flat_map(ast::Class::base_modifications);
+        modifications.any(|holder| holder.modifier(name).is_some())
+    }
+
     /// A full name cannot reach into a model, and would not follow a redeclaration.
     fn can_qualify(&self, before: &Resolved<'db>, meant: &NamePath) -> bool {
         let db = self.subject.db;
@@ -140,7 +153,9 @@ impl<'a, 'db> Captures<'a, 'db> {
         };
         match before.found_via {
             FoundVia::Element(_) => {
-                packages.iter().all(is_fixed) && !last.flags(db).intersects(Flags::REPLACEABLE | Flags::PROTECTED)
+                packages.iter().all(is_fixed)
+                    && !self.is_modified_nearby(meant.leaf())
+                    && !last.flags(db).intersects(Flags::REPLACEABLE | Flags::PROTECTED)
             }
             _ => meant.leaf().as_str() != "time",
         }

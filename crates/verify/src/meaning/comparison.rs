@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use moconv_compare::{
-    ChangedCode, ElementChanges, EquationChanges, Versions, as_declared, changed_constant, element_changes,
-    equation_changes, is_operator_record, only_draws,
+    ChangedCode, ChangedDefault, ElementChanges, EquationChanges, MAX_PART_DEPTH, OpenPart, PartModifiers, Versions,
+    as_declared, changed_constant, element_changes, equation_changes, is_operator_record, only_draws, open_parts,
 };
-use moconv_parser::{NamePath, Symbol};
+use moconv_parser::{NamePath, Restriction, Symbol};
 use moconv_resolve::{Class, Db, PackageId, PackageSet, Resolver, base_classes};
 use moconv_rules::Script;
 use rustc_hash::FxHashSet;
@@ -57,6 +57,9 @@ pub(super) struct LibraryParts<'db> {
     /// The class itself if it is in a library, and else the library classes that it extends.
     pub(super) parts: Vec<ComparedClass<'db>>,
     pub(super) is_library_class: bool,
+    pub(super) is_operator_record: bool,
+    /// Whether any of the parts has a changed default.
+    pub(super) has_defaults: bool,
     /// Whether the new class depends on the modifiers, so that `parts` may not have the right one.
     pub(super) depends_on_modifiers: bool,
 }
@@ -72,8 +75,11 @@ pub(super) fn library_parts<'db>(db: &'db dyn Db, comparison: Comparison<'db>, c
         }
     }
     let is_library_class = is_in_library(class);
+    let parts: Vec<_> = outermost.iter().filter_map(|&old| compared_class(db, comparison, old)).collect();
     LibraryParts {
-        parts: outermost.iter().filter_map(|&old| compared_class(db, comparison, old)).collect(),
+        has_defaults: parts.iter().any(|&part| !changed_defaults(db, part).is_empty()),
+        is_operator_record: is_operator_record(db, class),
+        parts,
         is_library_class,
         depends_on_modifiers: is_library_class && comparison.renames(db).depends_on_modifiers(&class.path(db)),
     }
@@ -91,6 +97,43 @@ pub(super) fn changed_elements<'db>(db: &'db dyn Db, class: ComparedClass<'db>) 
     element_changes(&class.comparison(db).versions(db), class.old(db), class.new_class(db))
 }
 
+/// The changed defaults of a class, with those of the components in it that a modifier can reach.
+pub(super) fn changed_defaults<'db>(db: &'db dyn Db, class: ComparedClass<'db>) -> &'db [ChangedDefault] {
+    defaults_down_to(db, class, MAX_PART_DEPTH)
+}
+
+/// The depth keeps a recursive model from making a cycle of queries.
+#[salsa::tracked(returns(deref))]
+fn defaults_down_to<'db>(db: &'db dyn Db, class: ComparedClass<'db>, depth: usize) -> Vec<ChangedDefault> {
+    let mut defaults = changed_elements(db, class).defaults.clone();
+    for part in depth.checked_sub(1).map_or(&[][..], |_| parts_of(db, class)) {
+        defaults.extend(defaults_down_to(db, part.class, depth - 1).iter().filter_map(|it| part.modifiers.lift(it)));
+    }
+    defaults
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
+struct Part<'db> {
+    class: ComparedClass<'db>,
+    modifiers: PartModifiers,
+}
+
+#[salsa::tracked(returns(deref))]
+fn parts_of<'db>(db: &'db dyn Db, class: ComparedClass<'db>) -> Vec<Part<'db>> {
+    let comparison = class.comparison(db);
+    if !matches!(
+        class.new_class(db).outline(db).restriction,
+        Restriction::Model | Restriction::Block | Restriction::Class
+    ) {
+        return Vec::new();
+    }
+    let parts = open_parts(&comparison.versions(db), class.old(db), class.new_class(db)).into_iter();
+    let part = |it: OpenPart<'db>| {
+        Some(Part { class: ComparedClass::of(db, comparison, it.old_class, it.new_class)?, modifiers: it.modifiers })
+    };
+    parts.filter_map(part).collect()
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, salsa::SalsaValue)]
 struct OwnCode<'db> {
     changes: Vec<Arc<ChangedCode>>,
@@ -100,7 +143,7 @@ struct OwnCode<'db> {
 #[salsa::tracked]
 fn own_code<'db>(db: &'db dyn Db, class: ComparedClass<'db>) -> OwnCode<'db> {
     let comparison = class.comparison(db);
-    let defaults_of = |old, new| &changed_elements(db, ComparedClass::new(db, comparison, old, new)).defaults[..];
+    let defaults_of = |old, new| changed_defaults(db, ComparedClass::new(db, comparison, old, new));
     let EquationChanges { changes, uses } =
         equation_changes(&comparison.versions(db), class.old(db), class.new_class(db), &defaults_of);
     OwnCode {

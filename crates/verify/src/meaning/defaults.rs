@@ -3,10 +3,12 @@
 use moconv_compare::{ChangedDefault, ModelPair, Use, Versions, inputs};
 use moconv_parser::ast::{self, ArgumentHolder};
 use moconv_parser::{Flags, NamePath, Symbol};
-use moconv_resolve::{Class, ElementKind, Entry, FoundVia, Modification, Site, Target};
-use moconv_source::NodeSpan;
+use moconv_resolve::{
+    Class, ElementKind, Entry, FoundVia, InnerModifier, Modification, Site, Target, View, base_classes,
+};
+use moconv_source::{ClassDef, NodeSpan};
 
-use super::comparison::{ComparedClass, changed_elements};
+use super::comparison::{ComparedClass, changed_defaults};
 use super::finding::{MeaningReport, Repair, RepairEdit, RepairUse};
 use super::subject::{Side, Subject};
 use super::wording;
@@ -43,7 +45,7 @@ impl<'a, 'db> Defaults<'a, 'db> {
         report: &mut MeaningReport,
     ) {
         let is_only_outer = modification.prefixes() & (Flags::INNER | Flags::OUTER) == Flags::OUTER;
-        if is_only_outer || !self.has_defaults(parts) || (!is_library_class && modification.entries.is_empty()) {
+        if is_only_outer || (!is_library_class && modification.entries.is_empty()) {
             return;
         }
         let Some((occurrence, view)) = self.occurrence(modification, &NamePath::default()).zip(modification.view)
@@ -56,11 +58,16 @@ impl<'a, 'db> Defaults<'a, 'db> {
         } else {
             0
         };
-        let mut by_position = if positional > 0 { arguments_in_order(self.subject, view.class) } else { Vec::new() };
+        let mut by_position = if positional > 0 { inputs(self.subject.db, view.class) } else { Vec::new() };
         by_position.truncate(positional);
         let place = NodeSpan::Node(holder.first_name().map_or(holder.id(), |name| name.id()));
         let reported_at = (!is_library_class).then(|| (view.class, NamePath::default()));
-        self.report(parts, &occurrence, place, &by_position, reported_at, report);
+        let constraints = self.constraints(modification);
+        let is_given = |path: &NamePath| {
+            by_position.contains(&path.head())
+                || constraints.iter().any(|&(definition, it)| InnerModifier::within(definition, it, path).is_some())
+        };
+        self.report(parts, &occurrence, place, &is_given, reported_at, report);
     }
 
     /// `component` is an entry for a component that another class of the user declares.
@@ -71,16 +78,43 @@ impl<'a, 'db> Defaults<'a, 'db> {
         parts: &[ComparedClass<'db>],
         report: &mut MeaningReport,
     ) {
-        if self.has_defaults(parts)
-            && let Some((occurrence, view)) = self.occurrence(modification, &component.path).zip(modification.view)
-        {
+        if let Some((occurrence, view)) = self.occurrence(modification, &component.path).zip(modification.view) {
             let reported_at = Some((view.class, component.path.clone()));
-            self.report(parts, &occurrence, NodeSpan::Node(component.ident.id()), &[], reported_at, report);
+            self.report(parts, &occurrence, NodeSpan::Node(component.ident.id()), &|_| false, reported_at, report);
         }
     }
 
-    fn has_defaults(&self, parts: &[ComparedClass<'db>]) -> bool {
-        parts.iter().any(|&part| !changed_elements(self.subject.db, part).defaults.is_empty())
+    /// For a short class: the modifications that apply to it because it is replaceable, or replaces another class.
+    fn constraints(&self, modification: &Modification<'_, 'db>) -> Vec<(ClassDef<'db>, ArgumentHolder<'db>)> {
+        let (db, Side { class, resolver, syntax, .. }) = (self.subject.db, self.old);
+        let mut holders = Vec::new();
+        if modification.site != Site::ShortClass {
+            return holders;
+        }
+        let declared = match &modification.replaces {
+            Some((view, path)) => {
+                holders.extend(
+                    class.own_syntax(db).zip(modification.constraint()).map(|((it, _), own)| (it, own.holder())),
+                );
+                let inside = |view: View<'db>, &name: &Symbol| {
+                    resolver.member(view, name).and_then(|it| resolver.view_of(it)).found()
+                };
+                let owner = path.parent().iter().try_fold(*view, inside);
+                owner.map(|owner| (owner.class, path.leaf()))
+            }
+            None => class.parent(db).map(|parent| (parent.class, syntax.name())),
+        };
+        if let Some((owner, name)) = declared {
+            for (definition, base) in base_classes(db, owner).classes.iter().filter_map(|base| base.class.syntax(db)) {
+                let Some(nested) = base.nested_classes().find(|nested| nested.name() == name) else { continue };
+                // Without a constraining clause, the modifiers of the class that is replaced are kept.
+                let own = definition.nested(db, name);
+                let replaced = own.syntax(db).filter(|_| Some(own) != class.own_syntax(db).map(|it| it.0));
+                let constraint = nested.constraint().map(|constraint| (definition, constraint.holder()));
+                holders.extend(constraint.or(replaced.map(|replaced| (own, replaced.holder()))));
+            }
+        }
+        holders
     }
 
     /// If the instance lies in another class of the user, `further_in` is that class with the path in it. What is
@@ -90,15 +124,13 @@ impl<'a, 'db> Defaults<'a, 'db> {
         parts: &[ComparedClass<'db>],
         occurrence: &Occurrence<'db>,
         place: NodeSpan,
-        by_position: &[Symbol],
+        is_given: &dyn Fn(&NamePath) -> bool,
         further_in: Option<(Class<'db>, NamePath)>,
         report: &mut MeaningReport,
     ) {
         let (subject, db) = (self.subject, self.subject.db);
         for &part in parts {
-            for default in
-                changed_elements(db, part).defaults.iter().filter(|it| !by_position.contains(&it.old_path.head()))
-            {
+            for default in changed_defaults(db, part).iter().filter(|it| !is_given(&it.old_path)) {
                 let is_closed = self.old.syntax.annotation_entries_named(Symbol::new("experiment")).next().is_some();
                 let models = self
                     .models
@@ -167,17 +199,6 @@ impl<'a, 'db> Defaults<'a, 'db> {
     }
 }
 
-/// The inputs of a function, or the fields of a record, in the order in which a call gives them.
-fn arguments_in_order<'db>(subject: &Subject<'_, 'db>, class: Class<'db>) -> Vec<Symbol> {
-    let names = inputs(subject.db, class);
-    let elements = moconv_resolve::base_classes(subject.db, class)
-        .classes
-        .iter()
-        .rev()
-        .flat_map(|it| it.outline.elements.values());
-    if names.is_empty() { elements.map(|element| element.name).collect() } else { names }
-}
-
 /// The path of the instance that `holder` modifies. It is `None` inside a call, or inside a class in a modification.
 fn instance_path(holder: ArgumentHolder<'_>) -> Option<NamePath> {
     let mut path = NamePath::default();
@@ -222,6 +243,7 @@ pub(super) fn can_add_modifier<'db>(
         members.iter().enumerate().filter(|(_, it)| is_array(it)).map(|(position, _)| position + 1).collect();
     let prefix = match arrays[..] {
         [] if holder.subscripts().is_none() => "",
+        [] if instance.is_empty() => "each ",
         [only] if only == instance.len() && only == 1 => "each ",
         _ => return None,
     };

@@ -26,10 +26,14 @@ pub(super) enum DoubtKind<'db> {
     Protected { owner: Class<'db>, name: Symbol },
     /// The code modifies a final element.
     Final { owner: Class<'db>, path: NamePath },
-    /// A component has a partial class as its type.
+    /// The code redeclares an element that is not replaceable.
+    NotReplaceable { owner: Class<'db>, name: Symbol },
+    /// A component has a partial class as its type, or a call is one of a partial function.
     Partial(Class<'db>),
     /// The user's class `own` and the library class `base` both declare `name`.
     DeclaredTwice { own: Class<'db>, base: Class<'db>, name: Symbol },
+    /// The class has a component of a record that the user has declared, or constructs one.
+    OwnRecord(Class<'db>),
     /// One end of a connect-equation is conditional.
     ConditionalEnd(NodeId),
     /// A connect-equation joins a connector with members of the user's and one of the library's.
@@ -77,7 +81,7 @@ impl<'db> DoubtFinder<'db> {
         for (position, &member) in members.iter().enumerate().skip(usize::from(!is_end)) {
             let Some(owner) = self.library_owner(member) else { continue };
             let flags = member.flags(self.db);
-            if flags.contains(Flags::PROTECTED) && position > 0 {
+            if position > 0 && (flags.contains(Flags::PROTECTED) || self.is_inherited_privately(member)) {
                 let kind = DoubtKind::Protected { owner, name: reference.path[position] };
                 self.add(reference.written.span(position, position), owner, kind);
             }
@@ -88,6 +92,12 @@ impl<'db> DoubtFinder<'db> {
         if let (true, Written::Code(name)) = (is_end, reference.written) {
             self.check_connection(name.id(), reference.resolved.last().found());
         }
+    }
+
+    /// Whether a component comes from a base class that is extended in a protected section.
+    fn is_inherited_privately(&self, member: Member<'db>) -> bool {
+        let Target::Component(scope, ..) = member.target else { return false };
+        scope.class != scope.this.class && protected_bases(self.db, scope.this.class).contains(&scope.class)
     }
 
     fn check_connection(&mut self, end: NodeId, member: Option<Member<'db>>) {
@@ -120,12 +130,16 @@ impl<'db> DoubtFinder<'db> {
             let span = NodeSpan::Node(entry.ident.id());
             // The member itself may be the user's redeclaration, with prefixes of its own.
             let outline = owner.outline(self.db);
+            let declared = outline.find(entry.ident.name()).map(|element| outline.elements[element].flags);
             let flags =
-                outline.find(entry.ident.name()).map_or(Flags::empty(), |element| outline.elements[element].flags);
+                if member.class().is_some() { declared.unwrap_or(Flags::REPLACEABLE) } else { member.flags(self.db) };
             let is_inherited = entry.parent_id.is_none()
                 && matches!(modification.site, Site::Extends | Site::ClassExtends | Site::ShortClass);
             let is_removal = matches!(entry.argument(), Some(Argument::Break(_)));
-            if flags.contains(Flags::PROTECTED) && !is_inherited {
+            let is_redeclaration = matches!(entry.argument(), Some(Argument::Component(_) | Argument::Class(_)));
+            if is_redeclaration && !flags.intersects(Flags::REPLACEABLE | Flags::FINAL) {
+                self.add(span, owner, DoubtKind::NotReplaceable { owner, name: entry.ident.name() });
+            } else if flags.contains(Flags::PROTECTED) && !is_inherited {
                 self.add(span, owner, DoubtKind::Protected { owner, name: entry.ident.name() });
             } else if flags.contains(Flags::FINAL) && !is_removal {
                 self.add(span, owner, DoubtKind::Final { owner, path: entry.ident.name().into() });
@@ -147,17 +161,28 @@ impl<'db> DoubtFinder<'db> {
 
     fn check_type(&mut self, modification: &Modification<'_, 'db>) {
         let db = self.db;
-        let (Site::Component, Some(view), Some(name)) = (modification.site, modification.view, modification.type_name)
+        let (Site::Component | Site::Call, Some(view), Some(name)) =
+            (modification.site, modification.view, modification.type_name)
         else {
             return;
         };
-        if !self.is_in_library(view.class) || !is_partial(db, view.class) {
+        let outline = view.class.outline(db);
+        if outline.restriction == Restriction::Record && !outline.elements.is_empty() && !self.is_in_library(view.class)
+        {
+            let kind = DoubtKind::OwnRecord(view.class);
+            if self.doubts.iter().all(|doubt| doubt.kind != kind) {
+                self.add(NodeSpan::Node(modification.holder().id()), view.class, kind);
+            }
+        }
+        if !outline.is(Flags::PARTIAL | Flags::SHORT) || !self.is_in_library(view.class) || !is_partial(db, view.class)
+        {
             return;
         }
         // In these cases, another class takes the place of the partial one before the model is simulated.
         let may_be_replaced = modification.prefixes().intersects(Flags::REPLACEABLE | Flags::OUTER)
             || name.resolved.members.iter().any(|member| member.flags(db).contains(Flags::REPLACEABLE))
-            || view.class.outline(db).restriction == Restriction::Function;
+            || name.resolved.last().found().and_then(Member::class).is_none()
+            || (view.class.outline(db).restriction == Restriction::Function && modification.site != Site::Call);
         if !may_be_replaced {
             self.add(name.written.span(0, name.path.len() - 1), view.class, DoubtKind::Partial(view.class));
         }
@@ -212,6 +237,23 @@ fn connector_with_members<'db>(db: &'db dyn Db, owner: Class<'db>, element: Elem
     let declaring = bases.iter().find(|base| base.class.is_from_source(db) && !base.outline.elements.is_empty());
     let is_signal = bases.iter().any(|base| base.class.predefined_name(db).is_some());
     declaring.or(is_bus.then(|| &bases[0])).map(|base| base.class).filter(|_| !is_signal)
+}
+
+/// The base classes that a library class, or one of its base classes, extends in a protected section.
+#[salsa::tracked(returns(deref))]
+fn protected_bases<'db>(db: &'db dyn Db, class: Class<'db>) -> Vec<Class<'db>> {
+    let mut found = Vec::new();
+    for base in base_classes(db, class).classes.iter().filter(|base| base.class.package(db).is_library(db)) {
+        let clauses = base.class.syntax(db).into_iter().flat_map(|(_, syntax)| syntax.extends_clauses());
+        for name in clauses.filter(|clause| clause.is(Flags::PROTECTED)).filter_map(ast::Extends::type_name) {
+            let resolved =
+                Resolver::new(db, base.class.package(db)).resolve_base(base.class, &name.path(), name.is_global());
+            found.extend(
+                resolved.class().found().into_iter().flat_map(|it| &base_classes(db, it).classes).map(|it| it.class),
+            );
+        }
+    }
+    found
 }
 
 /// An element that a `final` modifier in the library class `owner` has fixed.

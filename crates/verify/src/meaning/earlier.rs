@@ -61,7 +61,13 @@ impl<'db> Visitor<'db> for Walker<'_, 'db> {
         let found = library_parts(db, self.comparison, view.class);
         let chosen = self.chosen_class(modification, found);
         let parts = chosen.as_ref().map_or(&found.parts[..], std::slice::from_ref);
-        self.defaults.modification(modification, parts, found.is_library_class, self.report);
+        if found.has_defaults || chosen.is_some() {
+            self.defaults.modification(modification, parts, found.is_library_class, self.report);
+        }
+        self.equations.has_operator_record |= found.is_operator_record;
+        if let (Site::Component, &[part]) = (modification.site, parts) {
+            self.elements.declaration(modification, part);
+        }
         self.equations.modification(modification, if found.is_library_class { parts } else { &[] }, self.report);
         if let (Site::Call, &[function], true) = (modification.site, parts, found.is_library_class) {
             self.elements.call(modification, function, self.report);
@@ -70,8 +76,10 @@ impl<'db> Visitor<'db> for Walker<'_, 'db> {
         for entry in modification.entries.iter().filter(|entry| entry.parent_id.is_some()) {
             let Some((owner, parent)) = entry.owner.zip(modification.parent_of(entry)) else { continue };
             if parent.member.found().and_then(|it| it.owner).is_some_and(|it| !it.package(db).is_library(db)) {
-                let parts = &library_parts(db, self.comparison, owner.class).parts;
-                self.defaults.inner_component(modification, parent, parts, self.report);
+                let found = library_parts(db, self.comparison, owner.class);
+                if found.has_defaults {
+                    self.defaults.inner_component(modification, parent, &found.parts, self.report);
+                }
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Reports the names and modifiers whose element has another unit, or that now denote another element.
 
-use moconv_compare::{ChangedUnit, Scale, Versions, inputs, number_code};
+use moconv_compare::{ChangedUnit, Scale, Versions, inputs, number_code, outputs};
 use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, NodeId, Precedence, Symbol};
 use moconv_resolve::{Class, FoundVia, Member, Modification, Reference, Role, Target, Written};
@@ -96,7 +96,22 @@ impl<'a, 'db> Elements<'a, 'db> {
         }
     }
 
-    /// Checks the arguments by position in a call of a library function.
+    /// Checks the numbers that the user gives to a variable of a library type, such as `Length`.
+    pub(super) fn declaration(&mut self, declaration: &Modification<'_, 'db>, class: ComparedClass<'db>) {
+        let holder = declaration.holder();
+        let start = holder.modifiers().find(|modifier| modifier.head().as_str() == "start");
+        let mut numbers = holder.value().into_iter().chain(start.and_then(ast::Modifier::value)).peekable();
+        if numbers.peek().is_some()
+            && let Some(unit) = &changed_elements(self.subject.db, class).own_unit
+        {
+            // A value that is computed from other elements is reported where those get theirs.
+            for value in numbers.filter(|value| value.node().descendants::<ast::Name<'db>>().next().is_none()) {
+                self.sets.push(UnitUse { class, unit, code: value.id(), place: NodeSpan::Node(value.id()) });
+            }
+        }
+    }
+
+    /// Checks the results and the arguments by position in a call of a library function or record.
     pub(super) fn call(
         &mut self,
         call: &Modification<'_, 'db>,
@@ -105,6 +120,7 @@ impl<'a, 'db> Elements<'a, 'db> {
     ) {
         let db = self.subject.db;
         let (old, new) = (function.old(db), function.new_class(db));
+        self.check_results(call.holder().id(), function, report);
         let new_inputs = inputs(db, new);
         let arguments = call.holder().arguments().filter(|argument| argument.as_modifier().is_none());
         for (position, (argument, input)) in arguments.zip(inputs(db, old)).enumerate() {
@@ -115,6 +131,33 @@ impl<'a, 'db> Elements<'a, 'db> {
                 report.add(wording::moved_input(&new.path(db), name, other).at(self.subject.converted(place)), None);
             } else if let Some(unit) = changed_elements(db, function).units.iter().find(|unit| unit.element == input) {
                 self.sets.push(UnitUse { class: function, unit, code: argument.id(), place });
+            }
+        }
+    }
+
+    fn check_results(&mut self, call: NodeId, function: ComparedClass<'db>, report: &mut MeaningReport) {
+        let db = self.subject.db;
+        let (old, new) = (function.old(db), function.new_class(db));
+        let (old_outputs, new_outputs, units) =
+            (outputs(db, old), outputs(db, new), &changed_elements(db, function).units);
+        if old_outputs == new_outputs && units.is_empty() {
+            return;
+        }
+        // Only `(a, b) = f(x)` takes more than the first result.
+        let equation =
+            self.old.node(call).parent().filter(|parent| parent.cast::<ast::SimpleEquation<'db>>().is_some());
+        let taken = equation
+            .and_then(|it| it.find::<ast::Parentheses<'db>>())
+            .map(|it| self.old.text(it.id()).split(',').count());
+        let place = NodeSpan::Node(call);
+        for (position, &output) in old_outputs.iter().enumerate().take(taken.unwrap_or(1)) {
+            let name = self.versions.renames.element(&old.path(db), output).map_or(output, |it| it.name.head());
+            if let Some(&other) =
+                new_outputs.get(position).filter(|&&other| other != name && new_outputs.contains(&name))
+            {
+                report.add(wording::moved_output(&new.path(db), name, other).at(self.subject.converted(place)), None);
+            } else if let Some(unit) = units.iter().find(|unit| unit.element == output) {
+                self.reads.push(UnitUse { class: function, unit, code: call, place });
             }
         }
     }

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use moconv_compare::{ChangedCode, is_operator_record, overloaded_calls};
-use moconv_parser::{Flags, NamePath, Restriction};
-use moconv_resolve::{Class, Member, Modification, Reference, Role, Site, Target};
+use moconv_compare::{ChangedCode, overloaded_calls};
+use moconv_parser::{Flags, NamePath, Restriction, Symbol};
+use moconv_resolve::{Class, Db, InnerModifier, Member, Modification, Reference, Role, Site, Target, base_classes};
 use moconv_source::NodeSpan;
 
 use super::comparison::{ComparedClass, Comparison, has_operator_record, library_parts, other_constant, reached_code};
@@ -20,7 +20,7 @@ pub(super) struct Equations<'a, 'db> {
     old: Side<'db>,
     comparison: Comparison<'db>,
     /// Whether the class names an operator record, so that its operators may call functions.
-    has_operator_record: bool,
+    pub(super) has_operator_record: bool,
     /// The classes that were asked for that, the latest last.
     asked: Vec<Class<'db>>,
 }
@@ -53,13 +53,14 @@ impl<'a, 'db> Equations<'a, 'db> {
                 let members = &reference.resolved.members;
                 if scope.class.package(db).is_library(db)
                     && let Some(position) = members.iter().position(is_constant)
-                    && let Some(owner) = constant_owner(members, position).filter(|it| it.package(db).is_library(db))
+                    && let Some(owner) = constant_owner(db, members, position, &reference.path[position..])
                     && let Some(code) = other_constant(db, self.comparison, owner, reference.path[position..].into())
                 {
                     self.note(code, Closeness::Called, None, place, report);
                 }
             }
-            Target::Value => {}
+            // The position of a literal is its value.
+            Target::Value => last.owner.into_iter().for_each(|enumeration| self.note_call(enumeration, place, report)),
         }
     }
 
@@ -70,12 +71,10 @@ impl<'a, 'db> Equations<'a, 'db> {
         parts: &[ComparedClass<'db>],
         report: &mut MeaningReport,
     ) {
-        let db = self.subject.db;
         let is_only_outer = modification.prefixes() & (Flags::INNER | Flags::OUTER) == Flags::OUTER;
         if modification.site == Site::Call || is_only_outer {
             return;
         }
-        self.has_operator_record |= modification.view.is_some_and(|view| is_operator_record(db, view.class));
         let holder = modification.holder();
         let place = match modification.type_name {
             Some(name) => name.written.span(0, name.path.len() - 1),
@@ -176,8 +175,25 @@ impl<'a, 'db> Equations<'a, 'db> {
     }
 }
 
-/// The class through which a constant is named, or else the one that declares it.
-fn constant_owner<'db>(members: &[Member<'db>], position: usize) -> Option<Class<'db>> {
-    let named = position.checked_sub(1).and_then(|before| members[before].class());
-    named.or(members[position].owner)
+/// The library class that gives the constant at `position` its value. There is none if the user's code does.
+fn constant_owner<'db>(
+    db: &'db dyn Db,
+    members: &[Member<'db>],
+    position: usize,
+    path: &[Symbol],
+) -> Option<Class<'db>> {
+    let Target::Component(scope, ..) = members[position].target else { return None };
+    let named = position.checked_sub(1).and_then(|before| members[before].class()).unwrap_or(scope.this.class);
+    let has_constant =
+        |class: Class<'db>| base_classes(db, class).classes.iter().any(|base| base.outline.find(path[0]).is_some());
+    for base in base_classes(db, named).classes.iter().filter(|base| has_constant(base.class)) {
+        if base.class.package(db).is_library(db) {
+            return Some(base.class);
+        }
+        let (definition, syntax) = base.class.syntax(db)?;
+        if syntax.base_modifications().any(|holder| InnerModifier::within(definition, holder, &path[..1]).is_some()) {
+            return None;
+        }
+    }
+    None
 }

@@ -10,6 +10,7 @@ use moconv_source::source_of;
 use rustc_hash::FxHashSet;
 
 use super::finding::MeaningReport;
+use super::records::check_stand_in;
 use super::subject::{Side, Subject};
 use super::wording;
 
@@ -24,13 +25,31 @@ struct Shared<'db> {
 pub(super) fn check<'db>(subject: &Subject<'_, 'db>, report: &mut MeaningReport) {
     let (db, new) = (subject.db, subject.new);
     let inners = shared_elements(db, new.class, Flags::INNER);
-    let may_be_renamed = |inner: &Shared<'db>| {
-        subject.facts.renames.mentions_element(inner.name) || (subject.old.is_some() && !has_usual_name(new, inner))
+    let renames = subject.facts.renames;
+    let type_of = |class: Class<'db>, name| {
+        new.resolver.member(class.view(), name).and_then(|it| new.resolver.view_of(it)).found()
     };
-    if !inners.iter().any(may_be_renamed) {
+    let is_in_doubt = |inner: &Shared<'db>| match type_of(new.class, inner.name).map(|view| view.class) {
+        _ if renames.mentions_element(inner.name) => true,
+        Some(class) if class.package(db).is_library(db) => {
+            subject.old.is_some() && (inner.library_class.is_some() || usual_name(db, class) != Some(inner.name))
+        }
+        Some(class) => class.outline(db).elements.values().any(|element| renames.mentions_element(element.name)),
+        None => false,
+    };
+    if !inners.iter().any(is_in_doubt) {
         return;
     }
     let mut outers = outers_inside(db, new.class);
+    // A class of the user's can be the `inner` for an `outer` of the library, if it has the same elements.
+    for (outer, owner) in outers.iter().filter_map(|outer| Some((outer, outer.library_class?))) {
+        if let Some((_, declaration)) =
+            new.syntax.declarations().find(|(clause, it)| it.name() == outer.name && clause.is(Flags::INNER))
+            && let Some((own, expected)) = type_of(new.class, outer.name).zip(type_of(owner, outer.name))
+        {
+            check_stand_in(subject, own.class, expected.class, declaration.id(), report);
+        }
+    }
     outers.retain(|outer| inners.iter().all(|inner| inner.name != outer.name));
     for inner in &inners {
         for outer in &outers {
@@ -53,13 +72,7 @@ pub(super) fn check<'db>(subject: &Subject<'_, 'db>, report: &mut MeaningReport)
     }
 }
 
-/// Whether the user's `inner` has the name that its class asks for, and that the library's `outer`s therefore have.
-fn has_usual_name<'db>(side: Side<'db>, inner: &Shared<'db>) -> bool {
-    let member = side.resolver.member(side.class.view(), inner.name).found().filter(|_| inner.library_class.is_none());
-    let view = member.and_then(|member| side.resolver.view_of(member).found());
-    view.is_some_and(|view| usual_name(side.resolver.db, view.class) == Some(inner.name))
-}
-
+/// The name that a class asks for as an `inner`, and that the `outer`s of its library therefore have.
 #[salsa::tracked(returns(copy))]
 fn usual_name<'db>(db: &'db dyn Db, class: Class<'db>) -> Option<Symbol> {
     let (definition, syntax) = class.package(db).is_library(db).then(|| class.syntax(db))??;

@@ -25,6 +25,10 @@ pub(super) fn check<'d, 'db: 'd>(
         let diagnostic = match &doubt.kind {
             DoubtKind::Protected { owner, name } => wording::now_protected(&owner.path(db), *name, certainty),
             DoubtKind::Final { owner, path } => wording::now_final(&owner.path(db), path, certainty),
+            // Tools accept such a redeclaration if it keeps the class, so only a change is reported.
+            DoubtKind::NotReplaceable { owner, name } if certainty == Certainty::Compared => {
+                wording::not_replaceable(&owner.path(db), *name)
+            }
             DoubtKind::Partial(class) if !is_partial(db, subject.new.class) || certainty == Certainty::Compared => {
                 wording::now_partial(&class.path(db), certainty)
             }

@@ -52,6 +52,18 @@ pub(super) fn now_partial(class: &NamePath, certainty: Certainty) -> Diagnostic 
     certainty.explain(Diagnostic::new(Code::NoLongerAllowed, message).help("use a class that extends it"))
 }
 
+pub(super) fn not_replaceable(owner: &NamePath, name: Symbol) -> Diagnostic {
+    Diagnostic::new(Code::NoLongerAllowed, format!("`{name}` of `{owner}` is no longer replaceable"))
+        .help("see the release notes for how to choose it now")
+}
+
+/// `own` is a class of the user's that stands in for the library's `class`.
+pub(super) fn other_field(own: &NamePath, class: &NamePath, old: Symbol, new: Symbol) -> Diagnostic {
+    let message = format!("`{old}` of `{class}` is now called `{new}`, and your `{own}` stands in for that class");
+    Diagnostic::new(Code::NoLongerMatches, message)
+        .help("rename the element in your class too, or use the library's class")
+}
+
 pub(super) fn now_inherited(base: &NamePath, name: Symbol, certainty: Certainty) -> Diagnostic {
     let message = format!("`{name}` is declared in your code, and is also inherited from `{base}` {}", certainty.now());
     certainty.explain(
@@ -134,6 +146,11 @@ pub(super) fn moved_input(function: &NamePath, input: Symbol, other: Symbol) -> 
     Diagnostic::new(Code::OtherElement, message).help(format!("give it by name, as `{input}=…`"))
 }
 
+pub(super) fn moved_output(function: &NamePath, output: Symbol, other: Symbol) -> Diagnostic {
+    let message = format!("this call of `{function}` gave `{output}` where it now gives `{other}`");
+    Diagnostic::new(Code::OtherElement, message).help("take the results in their new order")
+}
+
 pub(super) fn other_default(class: &NamePath, default: &ChangedDefault, repair: Option<&Repair>) -> Diagnostic {
     let (path, old) = (&default.new_path, &default.old);
     let converted =
@@ -158,6 +175,7 @@ pub(super) fn other_default(class: &NamePath, default: &ChangedDefault, repair: 
 pub(super) fn other_unit(class: &NamePath, unit: &ChangedUnit, is_set: bool) -> Diagnostic {
     let ChangedUnit { element, old, new, .. } = unit;
     let message = match old.as_str() {
+        _ if *element == Symbol::EMPTY => format!("the unit of `{class}` was `{old}`, and is now `{new}`"),
         "" => format!("`{element}` in `{class}` is now in `{new}`, and its default shows that it was in another unit"),
         _ => format!("the unit of `{element}` in `{class}` was `{old}`, and is now `{new}`"),
     };
