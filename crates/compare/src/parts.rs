@@ -3,7 +3,7 @@
 //! A changed default of such a component is a changed default of the class around it.
 
 use moconv_parser::{Flags, NamePath, Restriction, Symbol};
-use moconv_resolve::{Class, ElementKind};
+use moconv_resolve::{Class, ElementKind, Resolver};
 
 use crate::components::modified_paths;
 use crate::declared::as_declared;
@@ -68,7 +68,13 @@ pub(crate) fn is_open_part<'db>(pair: &mut ClassPair<'_, 'db>, component: Both<'
     let (name, owner) = (instances[component.new].name, instances[component.new].owner);
     let outline = owner.map(|owner| owner.outline(instances.db));
     let element = outline.and_then(|outline| Some(&outline.elements[outline.find(name)?]));
-    element.is_some_and(|it| matches!(&it.kind, ElementKind::Component(it) if !it.is_array))
+    let Some((owner, ElementKind::Component(declared))) = owner.zip(element.map(|it| &it.kind)) else { return false };
+    // The class of such a component, and the modifiers that come with it, depend on the instance.
+    let local_class = Resolver::new(instances.db, owner.package(instances.db))
+        .member(owner.view(), declared.type_name.path.head())
+        .found();
+    !declared.is_array
+        && !local_class.is_some_and(|it| it.flags(instances.db).contains(Flags::REPLACEABLE))
         && !instances[component.new].flags.intersects(Flags::OUTER | Flags::PARAMETER | Flags::CONSTANT)
         && matches!(instances.restriction(component.new), Restriction::Model | Restriction::Block | Restriction::Class)
         && !instances.is_final(component.new)

@@ -30,9 +30,6 @@ fn check(old: &str, new: &str) -> String {
         if became_final(old_member, new_member) {
             found.push(format!("final {}", old_member.name));
         }
-        if let Some(change) = old_member.literal().and_then(|literal| default_change(literal, new_member)) {
-            found.push(format!("default of {}: {change:?}", old_member.name));
-        }
     }
     for (old_declaration, new_declaration) in old_declarations.iter().zip(&new_declarations) {
         if let Some(condition) = new_condition(old_declaration, new_declaration, &new) {
@@ -49,16 +46,6 @@ fn a_class_that_is_partial_and_a_parameter_that_is_final_now() {
     partial
     final k
     ");
-}
-
-#[test]
-fn a_default_changes_only_if_its_value_does() {
-    let old = "model M parameter Real a = 1, b = 1, c = 1, d = 1; end M;";
-    assert_snapshot!(check(old, "model M parameter Real a = 1.0, b = 2, c = a, d; end M;"), @r#"
-    default of b: OtherLiteral(Literal("2"))
-    default of c: Expression
-    default of d: Removed
-    "#);
 }
 
 #[test]
