@@ -1,6 +1,6 @@
 //! Collects the code that differs between two versions of a class, by the class in which it is written.
 
-use moconv_parser::NamePath;
+use moconv_parser::{Flags, NamePath};
 use moconv_resolve::{Class, base_classes};
 
 use crate::evaluate::Evaluator;
@@ -14,10 +14,18 @@ pub struct ChangedCode {
     /// The full name of the class, or of the constant.
     pub name: NamePath,
     pub old_name: NamePath,
-    pub is_constant: bool,
+    pub kind: CodeKind,
     /// Each entry is an equation, a statement or a modifier. It may have several lines.
     pub old: Vec<String>,
     pub new: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CodeKind {
+    Equations,
+    Constant,
+    /// The order of the literals of an enumeration.
+    Literals,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +72,9 @@ impl<'a, 'db> Changes<'a, 'db> {
         let base = bases.filter(|(new, _)| new_bases.contains(new)).find(is_owner);
         let (name, old_name) = base.unwrap_or_else(|| (self.new.path(new_db), self.old.path(old_db)));
         let position = self.changes.iter().position(|change| change.name == name).unwrap_or_else(|| {
-            self.changes.push(ChangedCode { name, old_name, is_constant: false, old: Vec::new(), new: Vec::new() });
+            let is_enumeration = self.new.outline(new_db).is(Flags::ENUMERATION);
+            let kind = if is_enumeration { CodeKind::Literals } else { CodeKind::Equations };
+            self.changes.push(ChangedCode { name, old_name, kind, old: Vec::new(), new: Vec::new() });
             self.changes.len() - 1
         });
         &mut self.changes[position]

@@ -8,7 +8,7 @@ use crate::changed_code::{Changes, Version};
 use crate::declared::as_declared;
 use crate::defaults::ChangedDefault;
 use crate::evaluate::{Evaluator, Open};
-use crate::instance::{Declared, InstanceId};
+use crate::instance::{Declared, InstanceId, Place};
 use crate::matching::has_other_statements;
 use crate::pair::{Both, ClassPair};
 use crate::parts::{MAX_PART_DEPTH, is_open_part};
@@ -39,7 +39,7 @@ pub(crate) fn compare_components<'db>(
             continue;
         }
         // A changed default concerns only the models that rely on it, and is found for those.
-        let has_default = pair.is_settable(both.old) && !element.is_inferred;
+        let has_default = pair.has_default(both) && !element.is_inferred;
         let is_structured = pair.old.instances.restriction(both.old) != Restriction::Type;
         let views = pair.old.instances[both.old].view.zip(pair.new.instances[both.new].view);
         comparer.compare_declarations(both);
@@ -194,14 +194,22 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
         }
     }
 
-    /// The start value of a variable matters if it is fixed, or if the variable is a state. Only the first is known here.
     fn compare_attributes(&mut self, variable: Both<'db>) {
         let is_parameter = self.pair.old.instances[variable.old].flags.contains(Flags::PARAMETER);
         for name in EFFECTIVE_ATTRIBUTES.into_iter().filter(|&name| !is_parameter || name == "fixed") {
-            if let Some(attribute) = self.pair.attributes(variable, name) {
+            if let Some(attribute) = self.pair.attributes(variable, name)
+                && (name != "start" || self.may_need_start(variable, attribute))
+            {
                 self.compare_values(attribute, &[]);
             }
         }
+    }
+
+    /// Whether the two start values of a variable may differ in more than a guess for the solver.
+    fn may_need_start(&mut self, variable: Both<'db>, start: Both<'db>) -> bool {
+        self.pair.has_other_value(start, &[])
+            && !(is_start_a_guess(&mut self.pair.old, variable.old, start.old)
+                && is_start_a_guess(&mut self.pair.new, variable.new, start.new))
     }
 
     /// Compares every value that either version of the root gives to a part of a component.
@@ -250,6 +258,28 @@ impl<'db> Comparer<'_, '_, '_, 'db> {
             self.changes.add_binding(Version::New, &mut self.pair.new, part.new);
         }
     }
+}
+
+/// A start value that only the type gives is a guess, unless it is fixed or the variable has a memory.
+fn is_start_a_guess<'db>(
+    evaluator: &mut Evaluator<'_, 'db>,
+    variable: InstanceId<'db>,
+    start: InstanceId<'db>,
+) -> bool {
+    let instances = &mut evaluator.instances;
+    let name = instances[variable].name;
+    let fixed = instances.child(variable, Symbol::new("fixed"));
+    let has_name = |node: Node<'db>| node.descendants().any(|ident: ast::Ident<'db>| ident.name() == name);
+    let db = instances.db;
+    let remembers = |&(place, class): &(Place<'db>, ast::Class<'db>)| {
+        let is_memory = |call: &ast::Call<'db>| matches!(call.head().as_str(), "der" | "pre" | "previous");
+        let calls = class.node().descendants().filter(is_memory).map(ast::Call::node);
+        let branches = class.node().descendants().map(ast::Branches::node);
+        calls.chain(branches.filter(|&it| place.text(db, it).starts_with("when"))).any(has_name)
+    };
+    instances.binding(start).is_none_or(|(layer, _)| layer.place.instance == variable)
+        && fixed.is_none_or(|fixed| instances.binding(fixed).is_none())
+        && !instances.texts(instances.root).iter().any(remembers)
 }
 
 fn have_other_forms<'db>(pair: &mut ClassPair<'_, 'db>, element: Both<'db>) -> bool {

@@ -3,7 +3,7 @@
 use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::Class;
 
-use crate::changed_code::{ChangedCode, Changes};
+use crate::changed_code::{ChangedCode, Changes, CodeKind};
 use crate::evaluate::{Evaluator, Open};
 use crate::instance::InstanceId;
 use crate::pair::{Both, ClassPair};
@@ -59,7 +59,7 @@ fn other_constant<'db>(pair: &mut ClassPair<'_, 'db>, constant: Both<'db>) -> Op
         old.push(format!("{part} = {};", code(&mut pair.old, constant.old, old_value)));
         new.push(format!("{part} = {};", code(&mut pair.new, constant.new, new_value)));
     }
-    Some(ChangedCode { name, old_name, is_constant: true, old, new })
+    Some(ChangedCode { name, old_name, kind: CodeKind::Constant, old, new })
 }
 
 /// Lists the parts of a value that differ, each with its name. Names and descriptions are not compared.

@@ -53,7 +53,7 @@ pub(crate) fn find_changed_defaults<'db>(
     let is_shallow = instances[element.old].path.len() < MAX_RECORD_DEPTH;
     let is_one_value =
         restriction == Restriction::Type || views.is_some_and(|(old, _)| is_operator_record(pair.old.db, old.class));
-    if !pair.is_settable(element.old) {
+    if !pair.has_default(element) {
         found.extend(changed_start(pair, element).filter(|_| restriction == Restriction::Type));
     } else if is_one_value {
         found.extend(changed_value(pair, element, element, formulas));

@@ -47,6 +47,7 @@ pub fn equation_changes<'db>(
         changes.add(Version::New, new, literals.1);
     } else {
         pair.new.unset = new_parameters(versions, old, new);
+        pair.undo_scaling_rules(old, new);
         compare_statements(&mut pair, old, new, &mut changes);
         uses = compare_components(&mut pair, old, new, defaults_of, &mut changes);
         compare_local_classes(&mut pair, &mut changes);

@@ -39,6 +39,8 @@ pub(crate) struct Evaluator<'a, 'db> {
     pub(crate) open: Open,
     /// The elements of the root that no model sets, although it could.
     pub(crate) unset: Vec<Symbol>,
+    /// The elements whose value a rule multiplies by a factor. An open name stands for the new value.
+    pub(crate) factors: Vec<(InstanceId<'db>, f64)>,
     /// The classes that the evaluated code calls or names, each with its last identifier in the new version.
     pub(crate) classes: Vec<(Symbol, Class<'db>)>,
     /// The constants that the evaluated code reads.
@@ -57,6 +59,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             instances: Instances::new(db, root, naming),
             open,
             unset: Vec::new(),
+            factors: Vec::new(),
             classes: Vec::new(),
             constants: Vec::new(),
             loop_variables: Vec::new(),
@@ -276,7 +279,10 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             self.constants.push(id);
         }
         if self.is_open(id) {
-            return name;
+            let Some(&(_, factor)) = self.factors.iter().find(|&&(scaled, _)| scaled == id) else { return name };
+            let value = fold::scaled(1.0 / factor, name);
+            self.values.insert(id, value.clone());
+            return value;
         }
         let is_small = |value: &Term| value.size(MAX_SIZE) <= MAX_SIZE;
         let is_table = |value: &Term| value.size(MAX_SIZE * MAX_SIZE) <= MAX_SIZE * MAX_SIZE && value.is_constant();

@@ -44,7 +44,7 @@ mod pair;
 mod parts;
 mod versions;
 
-pub use crate::changed_code::ChangedCode;
+pub use crate::changed_code::{ChangedCode, CodeKind};
 pub use crate::components::DefaultsOf;
 pub use crate::constants::changed_constant;
 pub use crate::declaration::{Declaration, declarations};

@@ -137,6 +137,32 @@ impl<'a, 'db> ClassPair<'a, 'db> {
             && !instances.is_final(id)
     }
 
+    /// Whether the value of a component is a default. So is a final value that a model can set in the new version.
+    pub(crate) fn has_default(&mut self, element: Both<'db>) -> bool {
+        let is_parameter =
+            |flags: Flags| flags & (Flags::PARAMETER | Flags::PROTECTED | Flags::OUTER) == Flags::PARAMETER;
+        self.is_settable(element.old)
+            || (is_parameter(self.old.instances[element.old].flags)
+                && is_parameter(self.new.instances[element.new].flags)
+                && !self.new.instances.is_final(element.new))
+    }
+
+    /// Makes the old code read `volume*1000` for `litres`, if a rule sets `volume=%litres%/1000`.
+    pub(crate) fn undo_scaling_rules(&mut self, old: Class<'db>, new: Class<'db>) {
+        for element in self.versions.elements(old, new).iter().filter(|it| !it.new.formulas.is_empty()) {
+            let Some(both) = self.descendants(self.roots(), &[element.old], &element.new.name) else { continue };
+            let mut converted = |value: Term| {
+                element.new.formulas.iter().fold(value, |value, formula| self.apply(formula, both, &value))
+            };
+            let any_value = Term::Element(element.old.into());
+            if let Some(factor) = converted(Term::Number(1.0)).as_number().filter(|factor| factor.is_normal())
+                && converted(any_value.clone()).is_same(&fold::scaled(factor, any_value))
+            {
+                self.old.factors.push((both.old, factor));
+            }
+        }
+    }
+
     fn apply(&mut self, formula: &Formula, element: Both<'db>, value: &Term) -> Term {
         let fragment = parse_modifier(&formula.modifier);
         let Some(expression) = fragment.argument().and_then(ast::Argument::value) else { return value.clone() };

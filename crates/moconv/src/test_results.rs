@@ -58,6 +58,6 @@ pub(crate) fn changed_file(path: &str, kind: ChangeKind, new: &str, count: u32) 
 
 /// An upgrade of three models.
 pub(crate) fn outcome(changed_files: Vec<ChangedFile>, diagnostics: Vec<Diagnostic>) -> Outcome {
-    let upgrade = Upgraded { library: "Lib".to_owned(), from: "1".to_owned(), to: "2".to_owned() };
+    let upgrade = Upgraded { library: "Lib".to_owned(), from: "1".to_owned(), to: "2".to_owned(), compared_with: None };
     Outcome { changed_files, diagnostics, upgrades: vec![upgrade], model_files: 3, ..Outcome::default() }
 }

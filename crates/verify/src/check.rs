@@ -3,7 +3,7 @@
 use moconv_diagnostics::{Code, Diagnostic};
 use moconv_parser::Symbol;
 use moconv_resolve::{Class, Db, Resolver};
-use moconv_rules::Anchor;
+use moconv_rules::{Action, Anchor};
 use moconv_source::{FileId, NodeSpan, parse, stored_text};
 use rustc_hash::FxHashSet;
 
@@ -71,11 +71,7 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
         let versions = if may_be_old_name { facts.older_versions() } else { &[] };
         // Without a cause, the name may be right after all.
         let Some(cause) = find_cause(Resolver::new(db, class.package(db)), missing, versions) else { continue };
-        if let Cause::MovedClass { version, .. } | Cause::ChangedElement { version, is_for_base_class: false, .. } =
-            cause
-            && !version.is_converted
-            && missing.usage != Usage::Link
-        {
+        if let Some(version) = missed_conversion(missing, &cause) {
             report.missed_version = report.missed_version.or(versions.iter().position(|it| std::ptr::eq(it, version)));
         }
         report.diagnostics.push(explain(
@@ -115,4 +111,20 @@ fn explain<'db>(
         diagnostic = wording::suggest_library_path(diagnostic, missing.name());
     }
     diagnostic
+}
+
+/// The version whose rules would have rewritten a name. What a conversion has to leave, such as the use of a removed
+/// element, does not show that the file has missed it.
+fn missed_conversion<'v>(missing: &MissingName<'_>, cause: &Cause<'v>) -> Option<&'v OlderVersion> {
+    let is_rewritten = |action: &Action| match action {
+        Action::Element { .. } => true,
+        Action::Modifiers(_) => missing.usage == Usage::Modifier,
+        _ => false,
+    };
+    let version = match cause {
+        Cause::MovedClass { version, .. } => version,
+        Cause::ChangedElement { version, rule, is_for_base_class: false, .. } if is_rewritten(&rule.action) => version,
+        _ => return None,
+    };
+    (!version.is_converted && missing.usage != Usage::Link).then_some(version)
 }

@@ -25,9 +25,7 @@ mod defaults;
 mod earlier;
 mod elements;
 mod equations;
-
-#[cfg(test)]
-mod tests;
+mod literal_order;
 
 use moconv_resolve::{Class, Db};
 

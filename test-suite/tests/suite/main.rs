@@ -11,6 +11,7 @@ mod pipes;
 mod report_summary;
 mod sandbox;
 mod tokens;
+mod upgrade;
 mod xmi;
 
 // The tests.
@@ -31,6 +32,9 @@ mod journal_model;
 mod limits;
 #[cfg(unix)]
 mod links;
+mod meaning_defaults;
+mod meaning_elements;
+mod meaning_equations;
 #[cfg(unix)]
 mod permissions;
 mod properties;

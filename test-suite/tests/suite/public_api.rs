@@ -36,6 +36,8 @@ fn a_report_describes_the_run() {
     let Upgrade { library, from, to, .. } = upgrades[0].clone();
     let versions: [String; 3] = [library, from, to];
     assert_eq!(versions, ["Modelica", "3.2.3", "4.0.0"]);
+    let compared_with: &Option<String> = &upgrades[0].compared_with;
+    assert_eq!(*compared_with, None);
 }
 
 #[test]
@@ -130,6 +132,15 @@ fn a_request_converts_checks_and_is_undone() {
     let restored: Result<Vec<PathBuf>, Error> = moconv::undo(&sandbox.work, false);
     assert_eq!(restored.unwrap().len(), 1);
     assert_eq!(sandbox.tree(), before);
+}
+
+#[test]
+fn a_request_can_keep_the_old_defaults() {
+    let upgrade = crate::upgrade::Upgrade::of("model A parameter Real k=1; end A;").change("k=1", "k=2");
+    let sandbox = upgrade.sandbox("Lib.A a;");
+    let request = Request::new([&sandbox.work]).library_path(sandbox.work.join("../old"));
+    let request: Request = request.library_path(sandbox.work.join("../new")).keep_defaults();
+    assert_eq!(request.preview().unwrap().counts["default-kept"], 1);
 }
 
 #[test]

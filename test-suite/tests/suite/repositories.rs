@@ -36,6 +36,7 @@ fn the_summary_lists_each_class_and_the_cure_for_those_that_stay() {
       `Broken.mo` has an error in line 2; fix this, and convert again
     Not converted: User.mo
       it builds on Ancient in `Ancient.mo`, which stays; convert it together with Ancient
+    Checked names only. To compare defaults, units and equations too, add Modelica 3.2.3 with -L.
     3 places need manual review.
     To restore the files, run `moconv undo` with the same path.
     ");

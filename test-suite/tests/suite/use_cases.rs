@@ -14,7 +14,7 @@ fn preview(body: &str) -> Report {
     let request = Request::new(["M.mo"]).text("M.mo", model(body)).library_path(fixtures().join("standin/4.0.0"));
     let report = request.preview().unwrap();
     let with_old_library = request.library_path(fixtures().join("standin/3.2.3")).preview().unwrap();
-    assert_eq!(report, with_old_library);
+    assert_eq!((&report.files, &report.diagnostics), (&with_old_library.files, &with_old_library.diagnostics));
     report
 }
 

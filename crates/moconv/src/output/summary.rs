@@ -169,6 +169,7 @@ mod tests {
         assert_snapshot!(check(&model_and_script(), &Mode::InPlace, Listing::FirstRemovals), @"
         Converted 1 of 3 files and 1 simulation script: Lib 1 → 2.
           2 element names, 1 result name
+        Checked names only. To compare defaults, units and equations too, add Lib 1 with -L.
         Nothing needs manual review.
         To restore the files, run `moconv undo` with the same path.
         ");
@@ -182,6 +183,7 @@ mod tests {
         run.mos, line 2: n=3 → speed=3
         Would convert 1 of 3 files and 1 simulation script: Lib 1 → 2.
           2 element names, 1 result name
+        Checked names only. To compare defaults, units and equations too, add Lib 1 with -L.
         Nothing needs manual review.
         ");
     }
@@ -209,6 +211,7 @@ mod tests {
     fn a_conversion_without_changes_does_not_mention_undo() {
         assert_snapshot!(check(&outcome(Vec::new(), Vec::new()), &Mode::InPlace, Listing::FirstRemovals), @"
         Nothing to convert in 3 files.
+        Checked names only. To compare defaults, units and equations too, add Lib 1 with -L.
         Nothing needs manual review.
         ");
     }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use moconv_compare::{
-    ChangedCode, ChangedDefault, ElementChanges, EquationChanges, MAX_PART_DEPTH, OpenPart, PartModifiers, Versions,
-    as_declared, changed_constant, element_changes, equation_changes, is_operator_record, only_draws, open_parts,
+    ChangedCode, ChangedDefault, CodeKind, ElementChanges, EquationChanges, MAX_PART_DEPTH, OpenPart, PartModifiers,
+    Versions, as_declared, changed_constant, element_changes, equation_changes, is_operator_record, only_draws,
+    open_parts,
 };
 use moconv_parser::{NamePath, Restriction, Symbol};
 use moconv_resolve::{Class, Db, PackageId, PackageSet, Resolver, base_classes};
@@ -170,7 +171,8 @@ pub(super) fn reached_code<'db>(db: &'db dyn Db, class: ComparedClass<'db>) -> V
         let own = own_code(db, next);
         for code in &own.changes {
             if reached.iter().all(|known| known.code.name != code.name) {
-                reached.push(ReachedCode { code: code.clone(), is_own: next == class && !code.is_constant });
+                reached
+                    .push(ReachedCode { code: code.clone(), is_own: next == class && code.kind != CodeKind::Constant });
             }
         }
         waiting.extend(own.uses.iter().filter(|&&used| seen.insert(used)));

@@ -1,6 +1,7 @@
 //! Reports the names and modifiers whose element has another unit, or that now denote another element.
 
 use moconv_compare::{ChangedUnit, Scale, Versions, inputs, number_code, outputs};
+use moconv_lexer::TokenKind;
 use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, NodeId, Precedence, Symbol};
 use moconv_resolve::{Class, FoundVia, Member, Modification, Reference, Role, Target, Written};
@@ -196,11 +197,14 @@ impl<'a, 'db> Elements<'a, 'db> {
 
     pub(super) fn finish(&self, report: &mut MeaningReport) {
         let (subject, db) = (self.subject, self.subject.db);
-        let is_passed_on = |set: &UnitUse<'db>, read: &UnitUse<'db>| set.code == read.code && set.changes_like(read);
+        let is_passed_on = |set: &UnitUse<'db>, read: &UnitUse<'db>| {
+            set.changes_like(read) && (set.code == read.code || self.is_only_scaled_factor(read, set.code))
+        };
         for set in self.sets.iter().filter(|set| !self.reads.iter().any(|read| is_passed_on(set, read))) {
             let is_zero = self.old.text(set.code).parse() == Ok(0.0);
             if !(is_zero && set.unit.scale.is_none_or(|scale| scale.offset == 0.0)) {
-                let repair = set.unit.scale.and_then(|scale| self.repair(set.code, scale));
+                let scale = set.unit.scale.filter(|_| self.reads_in(set.code).next().is_none());
+                let repair = scale.and_then(|scale| self.repair(set.code, scale));
                 let diagnostic = wording::other_unit(&set.class.new_class(db).path(db), set.unit, true);
                 report.add(diagnostic.at(subject.converted(set.place)), repair);
             }
@@ -213,6 +217,22 @@ impl<'a, 'db> Elements<'a, 'db> {
                 report.add(diagnostic.at(subject.converted(read.place)), None);
             }
         }
+    }
+
+    /// The elements with another unit that a value reads.
+    fn reads_in(&self, value: NodeId) -> impl Iterator<Item = &UnitUse<'db>> {
+        let range = self.old.range(value);
+        self.reads.iter().filter(move |read| range.contains_range(self.old.range(read.code)))
+    }
+
+    /// Whether a value such as `0.4*base` grows just as `read` does.
+    fn is_only_scaled_factor(&self, read: &UnitUse<'db>, value: NodeId) -> bool {
+        let Some(product) = self.old.node(value).cast::<ast::Operation<'db>>() else { return false };
+        let mut factors = product.terms().filter(|(sign, _)| sign.is_none_or(|it| it.token() == TokenKind::Star));
+        product.precedence() == Precedence::Product
+            && read.unit.scale.is_some_and(|scale| scale.offset == 0.0)
+            && factors.any(|(_, factor)| factor.id() == read.code)
+            && self.reads_in(value).count() == 1
     }
 
     /// The other end of a connect-equation, or the other side of an equation.

@@ -6,12 +6,13 @@
 use std::sync::Arc;
 
 use moconv_compare::{ChangedCode, overloaded_calls};
-use moconv_parser::{Flags, NamePath, Restriction, Symbol};
+use moconv_parser::{Flags, NamePath, Restriction, Symbol, sym};
 use moconv_resolve::{Class, Db, InnerModifier, Member, Modification, Reference, Role, Site, Target, base_classes};
 use moconv_source::NodeSpan;
 
 use super::comparison::{ComparedClass, Comparison, has_operator_record, library_parts, other_constant, reached_code};
 use super::finding::{Closeness, Finding, MeaningReport, UsedChange};
+use super::literal_order::{is_enumeration, ordered_names};
 use super::subject::{Side, Subject};
 use super::wording;
 
@@ -23,15 +24,25 @@ pub(super) struct Equations<'a, 'db> {
     pub(super) has_operator_record: bool,
     /// The classes that were asked for that, the latest last.
     asked: Vec<Class<'db>>,
+    /// Whether the class calls `Integer`, or names a literal of an enumeration that has another order now.
+    may_depend_on_order: bool,
 }
 
 impl<'a, 'db> Equations<'a, 'db> {
     pub(super) fn new(subject: &'a Subject<'a, 'db>, old: Side<'db>, comparison: Comparison<'db>) -> Self {
-        Self { subject, old, comparison, has_operator_record: false, asked: vec![old.class] }
+        Self {
+            subject,
+            old,
+            comparison,
+            has_operator_record: false,
+            asked: vec![old.class],
+            may_depend_on_order: false,
+        }
     }
 
     pub(super) fn reference(&mut self, reference: &Reference<'_, 'db>, report: &mut MeaningReport) {
         let db = self.subject.db;
+        self.may_depend_on_order |= reference.role == Role::Value && reference.path[..] == [sym::Integer];
         let Some(last) = reference.resolved.last().found() else { return };
         if self.subject.facts.list_used_classes {
             self.list_used_classes(reference, report);
@@ -59,8 +70,10 @@ impl<'a, 'db> Equations<'a, 'db> {
                     self.note(code, Closeness::Called, None, place, report);
                 }
             }
-            // The position of a literal is its value.
-            Target::Value => last.owner.into_iter().for_each(|enumeration| self.note_call(enumeration, place, report)),
+            Target::Value => {
+                let parts = last.owner.iter().flat_map(|&it| &library_parts(db, self.comparison, it).parts);
+                self.may_depend_on_order |= parts.into_iter().any(|&part| !reached_code(db, part).is_empty());
+            }
         }
     }
 
@@ -80,7 +93,8 @@ impl<'a, 'db> Equations<'a, 'db> {
             Some(name) => name.written.span(0, name.path.len() - 1),
             None => NodeSpan::Node(holder.first_name().map_or(holder.id(), |name| name.id())),
         };
-        for &part in parts {
+        let db = self.subject.db;
+        for &part in parts.iter().filter(|part| !is_enumeration(db, part.new_class(db))) {
             self.note_class(part, Closeness::Used, place, report);
         }
     }
@@ -89,6 +103,11 @@ impl<'a, 'db> Equations<'a, 'db> {
         if self.has_operator_record {
             for (operator, function) in overloaded_calls(self.subject.db, self.old.class, self.old.syntax) {
                 self.note_call(function, NodeSpan::Node(operator.id()), report);
+            }
+        }
+        if self.may_depend_on_order {
+            for (name, enumeration) in ordered_names(self.subject.db, self.old.class, self.old.syntax) {
+                self.note_call(enumeration, NodeSpan::Node(name.id()), report);
             }
         }
     }

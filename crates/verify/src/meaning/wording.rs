@@ -2,7 +2,7 @@
 //!
 //! A message names one element of one library class, and nothing of the place. So the outputs can group its places.
 
-use moconv_compare::{ChangedCode, ChangedDefault, ChangedUnit, DisabledConnector, SharedName, number_code};
+use moconv_compare::{ChangedCode, ChangedDefault, ChangedUnit, CodeKind, DisabledConnector, SharedName, number_code};
 use moconv_diagnostics::{Code, Severity};
 use moconv_parser::{NamePath, Symbol, TextRange};
 
@@ -190,7 +190,11 @@ pub(super) fn other_unit(class: &NamePath, unit: &ChangedUnit, is_set: bool) -> 
 
 /// `through` is the class that the place names, if that is not the changed one.
 pub(super) fn other_equations(code: &ChangedCode, through: Option<&NamePath>) -> Diagnostic {
-    let what = if code.is_constant { "has another value" } else { "has other equations or another algorithm" };
+    let what = match code.kind {
+        CodeKind::Equations => "has other equations or another algorithm",
+        CodeKind::Constant => "has another value",
+        CodeKind::Literals => "has its literals in another order",
+    };
     let diagnostic = Diagnostic::new(Code::OtherEquations, format!("`{}` {what}", code.name)).about(&code.name);
     match through {
         Some(class) => diagnostic.help(format!("this place depends on it through `{class}`; simulate the model again")),

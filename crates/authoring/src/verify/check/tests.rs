@@ -133,7 +133,7 @@ fn a_removed_variable_needs_more_than_a_rule_for_its_modifiers() {
 
 #[test]
 fn a_new_name_must_exist_to_its_end() {
-    let new = "record R Real a; end R; model A R r; end A;";
+    let new = "record R Real a = 1; end R; model A R r; end A;";
     assert_snapshot!(check(WITH_K, new, r#"convertModifiers("L.A", {"k"}, {"r.a=%k%", "r.b=0"})"#), @r#"
     lost-name: a rule for `L.A` needs `r.b`, which `L.A` does not have
       replace the rule by:
