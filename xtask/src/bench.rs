@@ -30,8 +30,9 @@ const FEW_RUNS: usize = 3;
 
 type Figure = fn(&Bench) -> Result<()>;
 
-const FIGURES: [(&str, Figure); 9] = [
+const FIGURES: [(&str, Figure); 10] = [
     ("cold", cold_run),
+    ("compared", cold_run_with_old_version),
     ("threads", one_thread_against_two),
     ("warm", cached_run_after_an_edit),
     ("watch", watch_round),
@@ -114,6 +115,10 @@ impl Bench {
 
 fn cold_run(bench: &Bench) -> Result<()> {
     bench.compare_with_sed("cold --check", MANY_RUNS, COLD_RUN)
+}
+
+fn cold_run_with_old_version(bench: &Bench) -> Result<()> {
+    bench.compare_with_sed("cold --check with the old version", MANY_RUNS, &format!("{COLD_RUN} -L {{msl-3.2.3}}"))
 }
 
 fn one_thread_against_two(bench: &Bench) -> Result<()> {
