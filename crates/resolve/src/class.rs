@@ -25,7 +25,9 @@
 use std::sync::{Arc, LazyLock};
 
 use moconv_parser::{NamePath, Symbol, ast};
-use moconv_source::{ClassDef, Db, FileId, Folder, Text};
+use moconv_source::{ClassDef, Db, FileId, Folder, KnownIds, Text};
+use salsa::Id;
+use salsa::plumbing::AsId;
 
 use crate::outline::{InlineClassId, Outline, Redeclaration, Redeclarations};
 use crate::outliner::{inline_class, inline_outline, outline};
@@ -148,6 +150,15 @@ impl<'db> Class<'db> {
             return Self::opaque(db, package);
         }
         Self::new(db, package, origin, Some(parent), None, depth)
+    }
+
+    /// The class `name` inside `holder`, which is the definition that has the text of the parent.
+    pub(crate) fn nested(db: &'db dyn Db, parent: Scope<'db>, holder: ClassDef<'db>, name: Symbol) -> Self {
+        thread_local!(static KNOWN: KnownIds<(Id, Id, Option<Id>, Symbol)> = KnownIds::default());
+        let redeclarations = parent.this.redeclarations.map(|chain| chain.as_id());
+        let key = (parent.class.as_id(), parent.this.class.as_id(), redeclarations, name);
+        let intern = || Self::inside(db, parent, Origin::Source(holder.nested(db, name)));
+        KNOWN.with(|known| known.get_or_intern(db, key, intern))
     }
 
     /// The outermost class of a stored package. It has a parent if its `within` clause names one.

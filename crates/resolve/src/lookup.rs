@@ -39,6 +39,7 @@ mod alias;
 mod inheritance;
 mod member;
 mod name;
+mod question;
 mod redeclaration;
 mod resolver;
 mod scope;

@@ -2,6 +2,9 @@
 
 use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{Alias, AliasTable, Class, Db, LibraryViewId};
+use moconv_source::KnownIds;
+use salsa::Id;
+use salsa::plumbing::AsId;
 
 use crate::class_table::class_table;
 use crate::old_library::{LibraryView, OldLibrary};
@@ -10,7 +13,7 @@ use crate::old_library::{LibraryView, OldLibrary};
 pub fn alias_table<'db>(db: &'db dyn Db, view: LibraryViewId, class: Option<Class<'db>>) -> Option<&'db AliasTable> {
     let view = LibraryView::of(view);
     match class {
-        Some(class) => class_aliases(db, view, class),
+        Some(class) => class_aliases(db, ViewedClass::of(db, view, class)),
         None => Some(top_level_aliases(db, view)),
     }
 }
@@ -31,9 +34,25 @@ fn top_level_aliases(db: &dyn Db, view: LibraryView) -> AliasTable {
     table
 }
 
+#[salsa::interned(revisions = usize::MAX)]
+struct ViewedClass<'db> {
+    #[returns(copy)]
+    view: LibraryView,
+    #[returns(copy)]
+    class: Class<'db>,
+}
+
+impl<'db> ViewedClass<'db> {
+    fn of(db: &'db dyn Db, view: LibraryView, class: Class<'db>) -> Self {
+        thread_local!(static KNOWN: KnownIds<[Id; 2]> = KnownIds::default());
+        KNOWN.with(|known| known.get_or_intern(db, [view.as_id(), class.as_id()], || Self::new(db, view, class)))
+    }
+}
+
 /// This runs again after any edit of a script. For most classes it gives the same table, so their lookups stay valid.
 #[salsa::tracked(returns(as_ref))]
-fn class_aliases<'db>(db: &'db dyn Db, view: LibraryView, class: Class<'db>) -> Option<AliasTable> {
+fn class_aliases<'db>(db: &'db dyn Db, viewed: ViewedClass<'db>) -> Option<AliasTable> {
+    let (view, class) = (viewed.view(db), viewed.class(db));
     let top_level_name = class.alias_name(db).as_ref().map_or(class.package(db).name(db), NamePath::head);
     let old_library = library_for(view.old_libraries(db), top_level_name)?;
     Some(class_table(db, old_library, class))

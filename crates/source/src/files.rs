@@ -6,7 +6,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use moconv_files::{Entry, FileKind, Storage, Unreadable, decode};
 use moconv_parser::{parse_file, parse_script};
@@ -63,6 +63,7 @@ type EditsByFile = FxHashMap<FileId, Arc<[Edit]>>;
 
 /// The table of all files and folders that a database has asked for.
 pub struct Files {
+    number: u64,
     storage: Arc<dyn Storage>,
     durability: Durability,
     ids: PathMap<FileId>,
@@ -77,7 +78,9 @@ impl Files {
             Mutability::Fixed => Durability::NEVER_CHANGE,
             Mutability::Changing => Durability::LOW,
         };
+        static NEXT_NUMBER: AtomicU64 = AtomicU64::new(0);
         Self {
+            number: NEXT_NUMBER.fetch_add(1, Ordering::Relaxed),
             storage,
             durability,
             ids: Mutex::default(),
@@ -85,6 +88,11 @@ impl Files {
             folders: Mutex::default(),
             edits: Mutex::default(),
         }
+    }
+
+    /// No other database of this process has the same number.
+    pub(crate) fn number(&self) -> u64 {
+        self.number
     }
 
     /// The durability for every input of this database.

@@ -7,6 +7,7 @@ mod class;
 mod edit;
 mod files;
 mod input;
+mod known_ids;
 mod span;
 #[cfg(test)]
 mod test_db;
@@ -16,6 +17,7 @@ pub use crate::class::{ClassDef, class_tree, classes_in, parse, source_of};
 pub use crate::edit::{Edit, InvalidEdit, apply_edits, range_after, range_before};
 pub use crate::files::{Files, Mutability, stored_text};
 pub use crate::input::{Content, FileId, Folder, StoredClass, Text, TextVersion};
+pub use crate::known_ids::KnownIds;
 pub use crate::span::NodeSpan;
 pub use crate::whitespace::{Lines, reindent};
 

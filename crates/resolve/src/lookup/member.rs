@@ -5,12 +5,12 @@ use moconv_source::{ClassDef, StoredClass};
 
 use super::alias::AliasSearch;
 use super::inheritance::{BaseClass, BaseClasses, base_classes};
+use super::question::Question;
 use super::resolver::{Purpose, Resolver};
 use crate::answer::{Lookup, Member, Target};
 use crate::class::{Class, Origin, Scope, View};
 use crate::db::Db;
 use crate::outline::ElementKind;
-use crate::package_set::PackageId;
 
 impl<'db> Resolver<'db> {
     /// Looks up `name` among the members of a class. It does not look at imports or at enclosing classes.
@@ -21,7 +21,7 @@ impl<'db> Resolver<'db> {
         let bases = base_classes(self.db, view.class);
         if view.redeclarations.is_none() && bases.own().outline.restriction == Restriction::Package {
             let viewer = if self.library_view.is_some() { Some(self.package()) } else { None };
-            return package_member(self.db, self.equivalent_package(bases), viewer, name);
+            return package_member(self.db, Question::of(self.db, self.equivalent_package(bases), viewer, name));
         }
         self.member_among(bases, view, name)
     }
@@ -112,10 +112,7 @@ impl<'db> Resolver<'db> {
         };
         Some(match base.outline.elements[element].kind {
             ElementKind::Component(_) => Target::Component(scope, element, name),
-            ElementKind::Class => {
-                let definition = base.class.origin(db).tree_holder()?.nested(db, name);
-                Target::Class(Class::inside(db, scope, Origin::Source(definition)))
-            }
+            ElementKind::Class => Target::Class(Class::nested(db, scope, base.class.origin(db).tree_holder()?, name)),
             ElementKind::Value => Target::Value,
         })
     }
@@ -138,12 +135,8 @@ impl<'db> Resolver<'db> {
 /// It is cached because a package is asked for the same names again and again. The key includes the name, so that a
 /// new file or a new rule affects only the lookups of that name.
 #[salsa::tracked(returns(copy))]
-fn package_member<'db>(
-    db: &'db dyn Db,
-    package: Class<'db>,
-    viewer: Option<PackageId<'db>>,
-    name: Symbol,
-) -> Lookup<Member<'db>> {
+fn package_member<'db>(db: &'db dyn Db, question: Question<'db>) -> Lookup<Member<'db>> {
+    let (package, viewer, name) = (question.class(db), question.viewer(db), question.name(db));
     let resolver = match viewer {
         Some(viewer) => Resolver::new(db, viewer),
         None => Resolver::new(db, package.package(db)).without_aliases(),

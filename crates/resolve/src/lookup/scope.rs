@@ -21,6 +21,7 @@
 
 use moconv_parser::{Flags, NamePath, Symbol};
 
+use super::question::Question;
 use super::resolver::{MAX_TYPE_DEPTH, Purpose, Resolver};
 use crate::answer::{FoundVia, Lookup, Member, Resolved, Target};
 use crate::class::{Class, Scope};
@@ -146,7 +147,7 @@ impl<'db> Resolver<'db> {
     fn in_parent(self, class: Class<'db>, name: Symbol) -> FirstIdent<'db> {
         let Some(parent) = class.parent(self.db) else { return self.top_level(name) };
         let found = if self.can_use_cache_for(parent) {
-            first_ident_in_parent(self.db, parent.class, name)
+            first_ident_in_parent(self.db, Question::of(self.db, parent.class, None, name))
         } else {
             self.first_ident(parent, name)
         };
@@ -169,8 +170,9 @@ impl<'db> Resolver<'db> {
 
 /// Cached because all classes of a package ask the package for the same few names.
 #[salsa::tracked(returns(copy))]
-fn first_ident_in_parent<'db>(db: &'db dyn Db, parent: Class<'db>, name: Symbol) -> FirstIdent<'db> {
-    Resolver::new(db, parent.package(db)).first_ident(parent.scope(), name)
+fn first_ident_in_parent<'db>(db: &'db dyn Db, question: Question<'db>) -> FirstIdent<'db> {
+    let parent = question.class(db);
+    Resolver::new(db, parent.package(db)).first_ident(parent.scope(), question.name(db))
 }
 
 /// A query of its own, so that the classes inside do not depend on the other imports.
