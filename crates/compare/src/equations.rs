@@ -11,11 +11,12 @@ use crate::components::{DefaultsOf, compare_components, compare_local_classes};
 use crate::constants::compare_constants;
 use crate::declared::as_declared;
 use crate::defaults::ChangedDefault;
-use crate::evaluate::{Evaluator, Open, TOOL_LIBRARY, inputs};
+use crate::evaluate::{Evaluator, Open, TOOL_LIBRARY};
 use crate::matching::compare_statements;
 use crate::operators::{is_operator_record, overloaded_calls};
 use crate::pair::ClassPair;
 use crate::relevance::only_draws;
+use crate::signature::inputs;
 use crate::versions::{Versions, components};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -80,7 +81,7 @@ pub fn equation_changes<'db>(
     EquationChanges { changes: changes.finish(), uses: declared }
 }
 
-/// The parameters and inputs that only the new version has, and that no rule sets. An old model leaves them as they are.
+/// The parameters and inputs that only the new version has, and that no rule sets. An old model leaves them alone.
 fn new_parameters<'db>(versions: &Versions<'db>, old: Class<'db>, new: Class<'db>) -> Vec<Symbol> {
     let paired = versions.elements(old, new);
     let class = old.path(versions.old_db);

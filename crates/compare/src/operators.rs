@@ -8,7 +8,7 @@ use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, Node, Restriction, Symbol};
 use moconv_resolve::{Class, Db, Member, Resolver, Target, base_classes};
 
-use crate::evaluate::inputs;
+use crate::signature::inputs;
 
 /// Whether a class is an operator record, or is derived from one.
 pub fn is_operator_record<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {

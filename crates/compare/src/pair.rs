@@ -6,9 +6,10 @@ use moconv_parser::ast::{self, Expression};
 use moconv_parser::{Flags, NamePath, Restriction, Symbol, Tree, parse_modifier};
 use moconv_resolve::Class;
 
-use crate::evaluate::{Evaluator, Open, numbers};
+use crate::evaluate::{Evaluator, Open};
 use crate::fold::{self, Factors};
 use crate::instance::{InstanceId, Naming};
+use crate::numbers::numbers;
 use crate::relevance::can_alter_result;
 use crate::term::{Head, Term, is_same_number};
 use crate::unit::{self, UnitRelation};

@@ -1,6 +1,6 @@
 //! An expression in a form in which two versions of it can be compared.
 //!
-//! A term has no layout and no parentheses, and its constant parts are computed. Its names are those of the new version.
+//! A term has no layout and no parentheses, and its constant parts are computed. It has the names of the new version.
 
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;

@@ -137,7 +137,10 @@ fn check_members<'db>(
 ) {
     let db = subject.db;
     let Some((only_own, only_library)) = other_members(db, own, library) else { return };
-    let was_wrong = |earlier: &Doubt<'db>| matches!(earlier.kind, DoubtKind::MixedConnection { own, library, .. } if other_members(db, own, library).is_some());
+    let was_wrong = |earlier: &Doubt<'db>| match earlier.kind {
+        DoubtKind::MixedConnection { own, library, .. } => other_members(db, own, library).is_some(),
+        _ => false,
+    };
     if !earlier_doubts(subject, doubt).any(was_wrong) {
         let certainty = Certainty::of(subject, doubt.library);
         let diagnostic =

@@ -14,7 +14,12 @@ use super::subject::Subject;
 use super::wording;
 
 pub(super) fn check<'db>(subject: &Subject<'_, 'db>, doubts: &[Doubt<'db>], report: &mut MeaningReport) {
-    let has_renamed_field = |doubt: &Doubt<'db>| matches!(doubt.kind, DoubtKind::OwnRecord(record) if own_elements(subject, record).any(|it| subject.facts.renames.mentions_element(it)));
+    let has_renamed_field = |doubt: &Doubt<'db>| match doubt.kind {
+        DoubtKind::OwnRecord(record) => {
+            own_elements(subject, record).any(|it| subject.facts.renames.mentions_element(it))
+        }
+        _ => false,
+    };
     if doubts.iter().any(has_renamed_field) {
         walk_own(subject.new.resolver, subject.new.class, &mut Finder { subject, report });
     }

@@ -71,7 +71,10 @@ impl Renames for RuleRenames<'_> {
     }
 
     fn sets(&self, class: &[Symbol], new: Symbol) -> bool {
-        let sets_it = |action: &Action| matches!(action, Action::Modifiers(lists) if lists.new.iter().any(|it| it.name.head() == new));
+        let sets_it = |action: &Action| match action {
+            Action::Modifiers(lists) => lists.new.iter().any(|it| it.name.head() == new),
+            _ => false,
+        };
         self.has_rule(class, sets_it)
     }
 
