@@ -113,7 +113,7 @@ fn the_review_page_works_in_a_browser() {
     let (observations, _) = body.split_once('<').unwrap();
     assert_snapshot!(observations.trim(), @"
     title: moconv review
-    sections: attention,behaviour,renames,warnings,files
+    sections: meaning,attention,behaviour,renames,warnings,files
     items: 6
     items after filtering: 2
     new lines in the file: 3
