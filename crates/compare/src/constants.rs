@@ -13,10 +13,18 @@ use crate::term::{Head, Term};
 use crate::versions::Versions;
 
 /// Whether a constant has another value in the new version. `old` is the class that has it.
-pub fn changed_constant<'db>(versions: &Versions<'db>, old: Class<'db>, path: &[Symbol]) -> Option<ChangedCode> {
+///
+/// The limits of a tool's numbers, such as `eps`, count only in a divisor. Elsewhere they hardly move a result.
+pub fn changed_constant<'db>(
+    versions: &Versions<'db>,
+    old: Class<'db>,
+    path: &[Symbol],
+    is_in_divisor: bool,
+) -> Option<ChangedCode> {
     let new_name = versions.renames.class(&old.path(versions.old_db).child(*path.first()?));
     let new = versions.new.in_libraries(new_name.parent()).class().found()?;
     let mut pair = ClassPair::new(versions, old, new, Open::Nothing);
+    (pair.old.reads_tool_constants, pair.new.reads_tool_constants) = (is_in_divisor, is_in_divisor);
     let (old_package, new_package) = (pair.old.instances.package(old.view()), pair.new.instances.package(new.view()));
     let old_constant = pair.old.instances.descendant(old_package, path)?;
     let new_constant = pair.new.instances.descendant(new_package, &pair.old.instances[old_constant].path.clone())?;

@@ -20,7 +20,8 @@ use crate::term::{Head, Term};
 /// How many values can wait for each other.
 const MAX_DEPTH: usize = 40;
 
-/// Each Modelica tool brings its own version of this library. So its constants have no value, and it is not compared.
+/// Each Modelica tool brings its own version of this library. So it is not compared, and its constants have no value
+/// unless [`Evaluator::reads_tool_constants`] is set.
 pub(crate) const TOOL_LIBRARY: &str = "ModelicaServices";
 
 /// Which names stay names, although they have a value.
@@ -46,6 +47,7 @@ pub(crate) struct Evaluator<'a, 'db> {
     pub(crate) classes: Vec<(Symbol, Class<'db>)>,
     /// The constants that the evaluated code reads.
     pub(crate) constants: Vec<InstanceId<'db>>,
+    pub(crate) reads_tool_constants: bool,
     pub(crate) loop_variables: Vec<Symbol>,
     /// Whether a value has come from code that is not in a library.
     pub(crate) has_read_user_code: bool,
@@ -63,6 +65,7 @@ impl<'a, 'db> Evaluator<'a, 'db> {
             factors: Vec::new(),
             classes: Vec::new(),
             constants: Vec::new(),
+            reads_tool_constants: false,
             loop_variables: Vec::new(),
             has_read_user_code: false,
             values: FxHashMap::default(),

@@ -55,6 +55,24 @@ fn a_constant_is_noted_where_it_is_read() {
 }
 
 #[test]
+fn a_limit_of_the_tool_counts_only_in_a_divisor() {
+    let note_count = |body: &str| {
+        let sandbox = Upgrade::of("constant Real eps=ModelicaServices.eps;").sandbox(body);
+        for (folder, version, eps) in [("old", 1, "1e-15"), ("new", 2, "2e-16")] {
+            let annotation = format!(r#"annotation(version="{version}", conversion(noneFromVersion="1"));"#);
+            let services =
+                format!("package ModelicaServices constant Real eps={eps}; {annotation} end ModelicaServices;");
+            sandbox.write(&format!("../{folder}/ModelicaServices.mo"), services);
+            let uses = format!(r#"annotation(uses(ModelicaServices(version="{version}")), "#);
+            sandbox.replace(&format!("../{folder}/Lib/package.mo"), "annotation(", &uses);
+        }
+        sandbox.run(&format!("{WITH_BOTH} -v")).codes().iter().filter(|code| *code == "other-equations").count()
+    };
+    assert_eq!(note_count("Real y=1/max(time, Lib.eps);"), 1);
+    assert_eq!(note_count("Real y=max(time, Lib.eps)/2;"), 0);
+}
+
+#[test]
 fn the_start_value_of_a_type_counts_only_for_a_variable_with_a_memory() {
     let with = |equation: &str| {
         let library = format!("type T = Real(start=1); model A T x; equation {equation}; end A;");

@@ -109,7 +109,8 @@ impl<'db> Evaluator<'_, 'db> {
         let chain: Vec<_> = self.instances.with_parents(id).collect();
         let flags: Flags = chain.iter().map(|&it| self.instances[it].flags).collect();
         let owner = self.instances[id].owner.map(|owner| owner.package(db));
-        if self.open == Open::Everything || owner.is_some_and(|owner| owner.name(db).as_str() == TOOL_LIBRARY) {
+        let is_of_tool = owner.is_some_and(|owner| owner.name(db).as_str() == TOOL_LIBRARY);
+        if self.open == Open::Everything || (is_of_tool && !self.reads_tool_constants) {
             return true;
         }
         if self.instances[id].is_global || flags.contains(Flags::CONSTANT) {

@@ -187,8 +187,9 @@ pub(super) fn other_constant<'db>(
     comparison: Comparison<'db>,
     owner: Class<'db>,
     path: NamePath,
+    is_in_divisor: bool,
 ) -> Option<Arc<ChangedCode>> {
-    changed_constant(&comparison.versions(db), as_declared(db, owner)?, &path).map(Arc::new)
+    changed_constant(&comparison.versions(db), as_declared(db, owner)?, &path, is_in_divisor).map(Arc::new)
 }
 
 /// Whether a class is an operator record, or declares a component that is one.

@@ -6,8 +6,11 @@
 use std::sync::Arc;
 
 use moconv_compare::{ChangedCode, overloaded_calls};
-use moconv_parser::{Flags, NamePath, Restriction, Symbol, sym};
-use moconv_resolve::{Class, Db, InnerModifier, Member, Modification, Reference, Role, Site, Target, base_classes};
+use moconv_lexer::TokenKind;
+use moconv_parser::{Flags, NamePath, Node, Restriction, Symbol, ast, sym};
+use moconv_resolve::{
+    Class, Db, InnerModifier, Member, Modification, Reference, Role, Site, Target, Written, base_classes,
+};
 use moconv_source::NodeSpan;
 
 use super::comparison::{ComparedClass, Comparison, has_operator_record, library_parts, other_constant, reached_code};
@@ -65,7 +68,13 @@ impl<'a, 'db> Equations<'a, 'db> {
                 if scope.class.package(db).is_library(db)
                     && let Some(position) = members.iter().position(is_constant)
                     && let Some(owner) = constant_owner(db, members, position, &reference.path[position..])
-                    && let Some(code) = other_constant(db, self.comparison, owner, reference.path[position..].into())
+                    && let Some(code) = other_constant(
+                        db,
+                        self.comparison,
+                        owner,
+                        reference.path[position..].into(),
+                        is_in_divisor(reference),
+                    )
                 {
                     self.note(code, Closeness::Called, None, place, report);
                 }
@@ -192,6 +201,22 @@ impl<'a, 'db> Equations<'a, 'db> {
             }
         }
     }
+}
+
+/// Whether a name stands below a fraction bar, as `eps` does in `mass/max(flow, eps)`.
+fn is_in_divisor(reference: &Reference<'_, '_>) -> bool {
+    let Written::Code(name) = reference.written else { return false };
+    let is_divisor = |node: Node<'_>| {
+        let mut terms = node.parent().and_then(Node::cast).into_iter().flat_map(ast::Operation::terms);
+        terms.any(|(sign, operand)| {
+            operand.id() == node.id()
+                && sign.is_some_and(|it| matches!(it.token(), TokenKind::Slash | TokenKind::DotSlash))
+        })
+    };
+    let is_in_expression = |node: &Node<'_>| {
+        node.cast::<ast::Expression<'_>>().is_some() || node.cast::<ast::ArgumentList<'_>>().is_some()
+    };
+    std::iter::successors(Some(name.node()), |node| node.parent()).take_while(is_in_expression).any(is_divisor)
 }
 
 /// The library class that gives the constant at `position` its value. There is none if the user's code does.
