@@ -1,11 +1,13 @@
 //! Resolves the names in one class during a walk. It adds what lookup does not know: the loop variables.
 
 use moconv_parser::{NamePath, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::answer::{FoundVia, Lookup, Member, Resolved, Target};
 use crate::class::Class;
 use crate::lookup::{FirstIdent, Resolver};
+
+const USUAL_NAME_COUNT: usize = 28;
 
 pub(super) struct LocalScope<'db> {
     resolver: Resolver<'db>,
@@ -21,7 +23,9 @@ pub(super) struct LocalScope<'db> {
 
 impl<'db> LocalScope<'db> {
     pub(super) fn new(resolver: Resolver<'db>, class: Class<'db>) -> Self {
-        let (first_idents, second_idents) = Default::default();
+        // With this much room, the tables of a typical model never grow.
+        let first_idents = FxHashMap::with_capacity_and_hasher(USUAL_NAME_COUNT, FxBuildHasher);
+        let second_idents = FxHashMap::with_capacity_and_hasher(USUAL_NAME_COUNT, FxBuildHasher);
         Self { resolver, class, first_idents, second_idents, loop_variables: Vec::new(), loop_targets: Vec::new() }
     }
 

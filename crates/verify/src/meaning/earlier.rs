@@ -1,6 +1,6 @@
 //! Walks a class as it was before its conversion, and hands each name and each modification to the checks that compare.
 
-use moconv_resolve::{Modification, Reference, Role, Site, Visitor, walk_own};
+use moconv_resolve::{Class, Modification, Reference, Role, Site, Visitor, walk_own};
 
 use super::captures::Captures;
 use super::comparison::{ComparedClass, Comparison, LibraryParts, library_parts};
@@ -16,6 +16,7 @@ pub(super) fn check<'db>(subject: &Subject<'_, 'db>, report: &mut MeaningReport)
     let versions = comparison.versions(subject.db);
     let mut walker = Walker {
         subject,
+        class: old.class,
         comparison,
         report,
         captures: Captures::new(subject, old, &versions),
@@ -30,6 +31,7 @@ pub(super) fn check<'db>(subject: &Subject<'_, 'db>, report: &mut MeaningReport)
 
 struct Walker<'a, 'db> {
     subject: &'a Subject<'a, 'db>,
+    class: Class<'db>,
     comparison: Comparison<'db>,
     report: &'a mut MeaningReport,
     captures: Captures<'a, 'db>,
@@ -40,7 +42,10 @@ struct Walker<'a, 'db> {
 
 impl<'db> Visitor<'db> for Walker<'_, 'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
-        if reference.role != Role::Import {
+        // Most names are the class's own variables, which mean what they meant.
+        let is_own_variable = matches!(&reference.resolved.members[..], [only]
+            if reference.path.len() == 1 && only.owner == Some(self.class) && only.class().is_none());
+        if reference.role != Role::Import && !is_own_variable {
             self.captures.reference(reference, self.report);
             self.elements.reference(reference, self.report);
             self.equations.reference(reference, self.report);
@@ -53,7 +58,7 @@ impl<'db> Visitor<'db> for Walker<'_, 'db> {
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
         let db = self.subject.db;
-        let Some(view) = modification.view else { return };
+        let Some(view) = modification.view.filter(|view| view.class.predefined_name(db).is_none()) else { return };
         self.elements.modification(modification, self.report);
         if matches!(modification.site, Site::Constraint | Site::Derivative) {
             return;
