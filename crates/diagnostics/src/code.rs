@@ -127,6 +127,14 @@ codes! {
             gives, an old version of another input, a link to a library, or models that git ignores.",
         cure: "If it is your own work, give its own path.",
     }
+    IdleExclude("idle-exclude", Warning, Input) {
+        cause: "A pattern of `--exclude` matches nothing among the inputs.",
+        cure: "Correct the pattern. If files were converted that should have stayed, run `moconv undo`.",
+    }
+    BadSettings("bad-settings", Error, Input) {
+        cause: "`moconv.toml` or a baseline cannot be read, has a mistake, or is written for a later version of moconv.",
+        cure: "Correct the file, or upgrade moconv.",
+    }
     LinkedFile("linked-file", Error, Input) {
         cause: "A file that must change is reached through a symbolic link, and lies outside the inputs or is needed \
             in two different versions.",
@@ -151,7 +159,7 @@ codes! {
 
     NoLibrary("no-library", Error, Libraries) {
         cause: "None of the libraries that the models use was found.",
-        cure: "Give the folder of the library with `-L`.",
+        cure: "Add `--fetch`, or give the folder of the library with `-L`.",
     }
     NoVersion("no-version", Error, Libraries) {
         cause: "Nothing says which version of a library a class is written for, and its code does not decide it.",
@@ -168,7 +176,8 @@ codes! {
     }
     NoPath("no-path", Error, Libraries) {
         cause: "No conversion steps lead from one version to the other.",
-        cure: "Add a version in between with `-L`, choose another target with `--to`, or give `--script`.",
+        cure: "Get a version in between with `--fetch` or `-L`, choose another target with `--to`, or give \
+            `--script`.",
     }
     MissingStep("missing-step", Warning, Libraries) {
         cause: "The chain of conversions that a library publishes has a gap or a dead end, and the run went past it.",
@@ -184,7 +193,7 @@ codes! {
     }
     LibraryNotFound("not-at-hand", Note, Libraries) {
         cause: "A library in `uses` was not found, and the run went on without it.",
-        cure: "Give its folder with `-L` to have its names converted and checked.",
+        cure: "Add `--fetch` or give its folder with `-L`, to have its names converted and checked.",
     }
     OldDependency("old-dependency", Warning, Libraries) {
         cause: "A library that the models use is itself written for an old version of another library.",
@@ -193,6 +202,22 @@ codes! {
     UsesKept("uses-kept", Note, Libraries) {
         cause: "Only a part of a package was converted, so its `uses` annotation was not changed.",
         cure: "Convert the whole package later.",
+    }
+    DownloadFailed("download-failed", Error, Libraries) {
+        cause: "The package index or an archive could not be downloaded. If the index from an earlier run can stand \
+            in, this is a warning.",
+        cure: "Check the network, the proxy and the certificates, or download the library by hand and give it with \
+            `-L`.",
+    }
+    BadDownload("bad-download", Error, Libraries) {
+        cause: "What was downloaded is damaged, unsafe or too large, or is not what the package index says. If the \
+            library can be used all the same, this is a warning.",
+        cure: "Try again later, or download the library by hand and give it with `-L`.",
+    }
+    NotInIndex("not-in-index", Error, Libraries) {
+        cause: "The package index does not have a library or a version. Unless the command line names it, this is a \
+            note, and the run goes on without it.",
+        cure: "Correct the name or the version, or give the library with `-L`.",
     }
 
     BadScript("bad-script", Error, Converting) {

@@ -50,7 +50,7 @@ impl LoadedPackage {
         for path in &options.paths {
             require_finished_around(path)?;
         }
-        let mut db = Database::new(storage.clone(), Mutability::Fixed);
+        let mut db = Database::new(options.with_archives(storage.clone()), Mutability::Fixed);
         let mut inputs = find_inputs(&db, &options)?;
         if require_finished(&inputs.folders_with_state)? == EarlierReads::Outdated {
             return Self::load(storage, options);

@@ -53,7 +53,7 @@ impl Session {
     /// A session that will run more than once needs [`Mutability::Changing`].
     pub fn new(storage: Arc<dyn Storage>, options: Options, mutability: Mutability) -> Self {
         Self {
-            db: Database::new(storage, mutability),
+            db: Database::new(options.with_archives(storage), mutability),
             options,
             mutability,
             locks: None,

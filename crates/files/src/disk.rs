@@ -7,16 +7,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::canonical::canonical;
-use crate::storage::{Entry, EntryKind, MAX_FILE_SIZE, Storage};
+use crate::storage::{Entry, EntryKind, MAX_FILE_SIZE, Storage, file_too_large};
 
 pub struct Disk;
 
 impl Storage for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.read_small(path, MAX_FILE_SIZE as usize)?.ok_or_else(|| {
-            let message = format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20);
-            io::Error::new(io::ErrorKind::FileTooLarge, message)
-        })
+        self.read_small(path, MAX_FILE_SIZE as usize)?.ok_or_else(file_too_large)
     }
 
     fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {

@@ -58,9 +58,13 @@ pub fn is_editable_file(path: &Path) -> bool {
         || path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(ORDER_FILE))
 }
 
-/// Whether a path has the extension of an archive in which libraries are published.
-pub fn is_archive(path: &Path) -> bool {
-    has_extension(path, &["zip", "gz", "tgz", "mol", "7z"])
+pub fn is_zip(path: &Path) -> bool {
+    has_extension(path, &["zip"])
+}
+
+/// Whether a path has the extension of an archive in which libraries are published, and which moconv cannot read.
+pub fn is_other_archive(path: &Path) -> bool {
+    has_extension(path, &["gz", "tgz", "mol", "7z"])
 }
 
 /// Whether a file only shares its extension with encrypted Modelica. Qt writes C++ into `.moc` files, and leaves one

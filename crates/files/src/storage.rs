@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 /// The largest model or script that is read.
 pub const MAX_FILE_SIZE: u64 = 128 << 20;
 
+pub(crate) fn file_too_large() -> io::Error {
+    io::Error::new(io::ErrorKind::FileTooLarge, format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20))
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum EntryKind {
     File,

@@ -1,6 +1,7 @@
 //! Which files a run works on, and the packages that they belong to.
 
 mod bounds;
+mod excludes;
 mod git_ignore;
 mod git_index;
 mod letter_case;
@@ -14,6 +15,7 @@ mod survey;
 mod tests;
 mod wording;
 
+pub use self::excludes::check_exclude_pattern;
 pub use self::links::{Link, LinkedFile};
 pub use self::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId, TopLevelClass};
 pub use self::preflight::{Preflight, preflight};

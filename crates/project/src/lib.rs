@@ -17,12 +17,12 @@ pub use crate::db::{Db, Handle, PackageSetKey, Registry, ViewedPackage, parallel
 pub use crate::folders::{canonical, enclosing_packages, is_package};
 pub use crate::inputs::{
     EnclosingPackage, FileSurvey, InnerUses, InputFile, Inputs, Link, LinkedFile, Preflight, Project, ProjectId,
-    TopLevelClass, find_inputs, preflight, survey_inputs,
+    TopLevelClass, check_exclude_pattern, find_inputs, preflight, survey_inputs,
 };
 pub use crate::libraries::{
     Catalog, Install, Library, LibraryId, MAX_STEPS, ScriptStep, default_places, load_script, script_path,
 };
-pub use crate::options::{Mode, Options, Progress};
+pub use crate::options::{Exclude, Mode, Options, Progress};
 pub use crate::steps::{
     Baseline, ComparedLibrary, InnerStart, LibrarySelection, Obstacle, Schedule, ScheduledStep, StartSource,
     StartVersion, StayReason, Staying, Upgrade, UpgradeId, application, history_status, plan_upgrades, rule_marks,

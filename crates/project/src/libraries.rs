@@ -1,5 +1,6 @@
 //! The installed libraries: where they are, which versions they have, and which scripts lead between those.
 
+mod archives;
 mod catalog;
 mod default_places;
 mod file_uri;

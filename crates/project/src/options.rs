@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use moconv_files::{Storage, with_archives};
 use moconv_parser::Symbol;
 use moconv_rules::Version;
 
@@ -33,13 +34,27 @@ impl Mode {
     }
 }
 
+/// A pattern in the syntax of `.gitignore`.
+#[derive(Clone, Debug, Hash)]
+pub struct Exclude {
+    pub pattern: String,
+    /// The canonical folder of the settings file that has the pattern. A pattern of the command line has none. It is
+    /// relative to the current folder, and to each input folder.
+    pub folder: Option<PathBuf>,
+}
+
 #[derive(Clone, Default)]
 pub struct Options {
     pub mode: Mode,
     /// The files and folders to work on.
     pub paths: Vec<PathBuf>,
+    /// What is left out of `paths`. Of several patterns that match, the last one counts.
+    pub excludes: Vec<Exclude>,
     /// The places given with `-L`. A library that is found there is never written.
     pub library_paths: Vec<PathBuf>,
+    /// How many at the end of `library_paths` come from a settings file. They add no version to a library that one of
+    /// the others has.
+    pub library_paths_from_settings: usize,
     /// These places are searched after `library_paths`, and need not exist.
     pub default_places: Vec<PathBuf>,
     /// Libraries, each with the version to convert to.
@@ -61,6 +76,13 @@ pub struct Options {
     /// The folder for results that later processes may reuse.
     pub cache: Option<PathBuf>,
     pub progress: Option<Progress>,
+}
+
+impl Options {
+    /// `storage`, in which each ZIP archive among the places for libraries can be read like a folder.
+    pub fn with_archives(&self, storage: Arc<dyn Storage>) -> Arc<dyn Storage> {
+        with_archives(storage, self.library_paths.iter().chain(&self.default_places))
+    }
 }
 
 /// The version that a list such as [`Options::to`] gives for a library. The last entry counts.

@@ -71,7 +71,9 @@ fn hash_request(options: &Options, inputs: &[PathBuf], hasher: &mut Xxh3) {
     let Options {
         mode,
         paths: _,
+        excludes,
         library_paths,
+        library_paths_from_settings,
         default_places,
         to,
         from,
@@ -87,5 +89,5 @@ fn hash_request(options: &Options, inputs: &[PathBuf], hasher: &mut Xxh3) {
     let canonical = |paths: &[PathBuf]| paths.iter().map(|path| Disk.canonical(path).ok()).collect::<Vec<_>>();
     (inputs, canonical(library_paths), default_places, canonical(scripts)).hash(hasher);
     (std::mem::discriminant(mode), to, from, keep_going, force).hash(hasher);
-    (keep_defaults, list_changed_classes, list_all_changes).hash(hasher);
+    (excludes, library_paths_from_settings, keep_defaults, list_changed_classes, list_all_changes).hash(hasher);
 }

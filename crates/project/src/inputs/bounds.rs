@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::Failure;
-use moconv_files::{is_hidden, is_package_file, package_folder};
+use moconv_files::{EntryKind, is_hidden, is_package_file, package_folder};
 
+use super::excludes::Excludes;
 use super::wording;
 use crate::db::Db;
 use crate::folders::{canonical, entries, top_file};
@@ -13,7 +14,7 @@ use crate::options::{Mode, Options};
 /// Why a path inside the inputs is not searched.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Exclusion {
-    /// The command line gives it with `-L` or `--out`.
+    /// The command line gives it with `-L` or `--out`, or a pattern excludes it.
     Requested,
     /// It is one of the default places for libraries.
     Installed,
@@ -27,6 +28,7 @@ pub(super) struct Bounds {
     pub(super) library_paths: Vec<PathBuf>,
     default_places: Vec<PathBuf>,
     excluded: Vec<(PathBuf, Exclusion)>,
+    pub(super) patterns: Excludes,
 }
 
 impl Bounds {
@@ -47,7 +49,8 @@ impl Bounds {
             return Err(wording::hidden_input(hidden).into());
         }
 
-        let mut bounds = Self { given, starts, library_paths, default_places, excluded: Vec::new() };
+        let patterns = Excludes::new(&**storage, &options.excludes, &given)?;
+        let mut bounds = Self { given, starts, library_paths, default_places, excluded: Vec::new(), patterns };
         bounds.excluded.extend(bounds.inside_inputs(&bounds.library_paths, Exclusion::Requested));
         if let Mode::Copy { out } = &options.mode
             && let Ok(out) = storage.canonical(out)
@@ -73,9 +76,19 @@ impl Bounds {
         self.excluded.len() < before
     }
 
-    pub(super) fn exclusion_of(&self, path: &Path) -> Option<Exclusion> {
+    pub(super) fn exclusion_of(&self, db: &dyn Db, path: &Path, kind: EntryKind) -> Option<Exclusion> {
+        if !self.patterns.is_empty() && !self.holds_given_path(path) && self.matches_pattern(db, path, kind) {
+            return Some(Exclusion::Requested);
+        }
         let found = self.excluded.iter().find(|(excluded, _)| excluded.as_os_str() == path.as_os_str());
         found.map(|&(_, exclusion)| exclusion)
+    }
+
+    /// The members of a package cannot be inputs without its own file.
+    fn matches_pattern(&self, db: &dyn Db, path: &Path, kind: EntryKind) -> bool {
+        let is_folder = kind == EntryKind::Folder;
+        self.patterns.cover(path, is_folder)
+            || (is_folder && top_file(db, path).is_some_and(|file| self.patterns.cover(file, false)))
     }
 
     pub(super) fn holds_given_path(&self, folder: &Path) -> bool {
@@ -86,6 +99,7 @@ impl Bounds {
     pub(super) fn reaches(&self, path: &Path) -> bool {
         self.starts.iter().any(|start| is_visible_from(start, path))
             && !self.excluded.iter().any(|(excluded, _)| path.starts_with(excluded))
+            && !self.patterns.cover(path, false)
     }
 
     /// The places for libraries, and the targets of the links in them.

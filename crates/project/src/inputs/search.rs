@@ -1,7 +1,8 @@
 //! Walks through the given paths, and finds the input files and their projects.
 //!
-//! The search leaves out hidden files and folders, converted copies, libraries, and what git ignores. If it leaves
-//! out a member of a package, or cannot see one, the project is *partial*, and so keeps its `uses` annotation.
+//! The search leaves out hidden files and folders, converted copies, libraries, what git ignores, and what the user
+//! excludes. If it leaves out a member of a package, or cannot see one, the project is *partial*, and so keeps its
+//! `uses` annotation.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -36,8 +37,9 @@ pub fn find_inputs(db: &dyn Db, options: &Options) -> Result<Inputs, Failure> {
         inputs = Search::run(db, &options.mode, &bounds)?;
     }
     if has_no_models(&inputs) {
-        return Err([inputs.notes, inputs.listing_errors, wording::no_models(&options.paths).into()].concat());
+        return Err([inputs.notes, inputs.listing_errors, wording::no_models(options).into()].concat());
     }
+    inputs.notes.extend(bounds.patterns.idle_flags());
     inputs.files.sort_by(|a, b| path_order(&a.path, &b.path));
     add_state_folders_above(db, &options.mode, &mut inputs);
     read_top_files(db, &mut inputs);
@@ -265,7 +267,7 @@ impl<'a> Search<'a> {
         if kind == Some(FileKind::Encrypted) && is_generated_by_qt(&**self.db.files().storage(), &path, is_in_package) {
             return;
         }
-        if let Some(exclusion) = self.bounds.exclusion_of(&path) {
+        if let Some(exclusion) = self.bounds.exclusion_of(self.db, &path, entry.kind) {
             return self.leave_out(&path, exclusion, context);
         }
         let mut context = context.clone();

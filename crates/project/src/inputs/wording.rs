@@ -1,17 +1,25 @@
 //! What the search for inputs tells the user.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use moconv_diagnostics::{Code, Diagnostic, Message, message};
 use moconv_files::Entry;
 
+use crate::options::Options;
+
 const WHAT_TO_GIVE: &str = "give a .mo file, a package, or a folder that holds some";
 
-pub(super) fn no_models(paths: &[PathBuf]) -> Diagnostic {
+pub(super) fn no_models(options: &Options) -> Diagnostic {
+    let paths = &options.paths;
     let quoted =
         paths.iter().enumerate().map(|(index, path)| message![if index == 0 { "`" } else { ", `" }, path, "`"]);
     let message = message!["there is no Modelica file in ", quoted.collect::<Message>()];
-    Diagnostic::new(Code::Usage, message).help(WHAT_TO_GIVE)
+    let error = Diagnostic::new(Code::Usage, message).help(WHAT_TO_GIVE);
+    if options.excludes.is_empty() {
+        return error;
+    }
+    let patterns: Vec<&str> = options.excludes.iter().map(|exclude| &*exclude.pattern).collect();
+    error.help(format!("these patterns are excluded: {}", patterns.join(", ")))
 }
 
 pub(super) fn not_modelica(path: &Path) -> Diagnostic {

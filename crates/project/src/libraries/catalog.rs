@@ -9,12 +9,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Failure, message};
-use moconv_files::{Entry, EntryKind, FileKind, class_stem, encrypted_package_entry, is_hidden, stored_member};
+use moconv_files::{Entry, EntryKind, FileKind, class_stem, encrypted_package_entry, is_hidden, is_zip, stored_member};
 use moconv_parser::{NamePath, Symbol};
 use moconv_rules::{Manifest, Version};
 use moconv_source::{FileId, parse, stored_text};
 use moconv_verify::missing_content;
 
+use super::archives::folders_with_libraries;
 use crate::db::Db;
 use crate::folders::{is_top_level_file, top_file, unlistable};
 
@@ -34,7 +35,7 @@ impl Install {
     }
 
     /// Whether its annotation, or a folder name such as `Lib 3.0.0-master`, says that it is no release.
-    pub(crate) fn is_pre_release(&self) -> bool {
+    pub fn is_pre_release(&self) -> bool {
         let in_name = version_in_name(class_stem(&self.path));
         self.version().into_iter().chain(&in_name).any(Version::is_pre_release)
     }
@@ -78,8 +79,8 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// Adds a `.mo` file, the folder of one library, or a folder of libraries. The path must be canonical. Fails if it
-    /// is a folder that cannot be listed.
+    /// Adds a `.mo` file, the folder of one library, a folder of libraries or a ZIP archive. The path must be
+    /// canonical. Fails if it is a folder or an archive that cannot be listed.
     pub(crate) fn search(&mut self, db: &dyn Db, path: &Path, place: Place) -> Result<(), Failure> {
         let kind = db.files().storage().kind(path).map_err(|error| Diagnostic::unreadable(path, error))?;
         let entry = Entry { name: path.file_name().unwrap_or_default().to_owned(), kind, is_link: false };
@@ -92,6 +93,11 @@ impl Catalog {
                 self.add_unusable(stem, place, reason);
             }
             (Some(Err(reason)), _) => return Err(reason.into()),
+            (None, EntryKind::Folder) if is_zip(path) => {
+                for folder in folders_with_libraries(db, path) {
+                    self.search_folder_of_libraries(db, &folder, place);
+                }
+            }
             (None, EntryKind::Folder) => self.search_folder_of_libraries(db, path, place),
             (None, EntryKind::File) => self.add_by_content(db, path, place),
         }

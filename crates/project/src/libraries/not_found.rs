@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use moconv_diagnostics::{Code, Diagnostic, Message, Severity, message};
-use moconv_files::{EntryKind, is_archive};
+use moconv_files::{EntryKind, is_other_archive};
 use moconv_parser::Symbol;
 use moconv_rules::rule_set;
 
@@ -112,7 +112,7 @@ fn likely_mistake(db: &dyn Db, catalog: &Catalog, given: &[PathBuf], name: Symbo
     if let Some((other, _)) = catalog.candidates().find(|(other, _)| differs_in_case(*other)) {
         return Some(format!("there is a library {other}; upper and lower case must match").into());
     }
-    if let Some(archive) = given.iter().find(|path| is_archive(path)) {
+    if let Some(archive) = given.iter().find(|path| is_other_archive(path)) {
         return Some(message!["unpack `", archive, "`, and give the folder"]);
     }
     let folder = nearby_folder_with(db, given, name)?;

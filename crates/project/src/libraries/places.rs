@@ -1,4 +1,5 @@
-//! Searches the places for libraries in their order: each `-L`, the folders beside the inputs, and the default places.
+//! Searches the places for libraries in their order: each `-L`, those of the settings, the folders beside the inputs,
+//! and the default places.
 
 use std::io::ErrorKind;
 use std::path::Path;
@@ -22,8 +23,17 @@ pub(crate) fn catalog_for(
     used: &[Symbol],
 ) -> Result<(Catalog, Vec<Diagnostic>), Failure> {
     let mut catalog = Catalog::default();
-    for path in &inputs.library_paths {
+    let flag_count = inputs.library_paths.len().saturating_sub(options.library_paths_from_settings);
+    let (from_flags, from_settings) = inputs.library_paths.split_at(flag_count);
+    for path in from_flags {
         catalog.search(db, path, Place::Given)?;
+    }
+    if !from_settings.is_empty() {
+        let mut in_settings = Catalog::default();
+        for path in from_settings {
+            in_settings.search(db, path, Place::Given)?;
+        }
+        add_unless_given(db, &mut catalog, in_settings, |_| true);
     }
     // `--script` works without the library, and the one beside the input may well be the old version.
     if options.scripts.is_empty() {
@@ -73,9 +83,14 @@ fn add_libraries_beside(db: &dyn Db, inputs: &Inputs, used: &[Symbol], catalog: 
     for folder in folders {
         beside.search(db, folder, Place::BesideInput)?;
     }
+    let is_input = |path: &Path| inputs.projects.values().any(|project| *project.path == *path);
+    add_unless_given(db, catalog, beside, |path| !is_input(path));
+    Ok(())
+}
+
+/// Adds the libraries of `other` whose top file is `wanted`, but no version of a library that `-L` gives.
+fn add_unless_given(db: &dyn Db, catalog: &mut Catalog, other: Catalog, wanted: impl Fn(&Path) -> bool) {
     catalog.read_given(db);
     let given: Vec<Symbol> = catalog.in_place(Place::Given).map(|(name, _)| name).collect();
-    let is_input = |path: &Path| inputs.projects.values().any(|project| *project.path == *path);
-    catalog.merge(beside, |name, path| !given.contains(&name) && !is_input(path));
-    Ok(())
+    catalog.merge(other, |name, path| !given.contains(&name) && wanted(path));
 }
