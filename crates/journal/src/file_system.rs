@@ -47,7 +47,8 @@ pub(crate) fn remove_if_exists(path: &Path) -> io::Result<()> {
     }
 }
 
-pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+/// On Windows, this waits a few seconds for a virus scanner that holds a file.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     with_retries(|| fs::rename(from, to))
 }
 

@@ -1,6 +1,6 @@
 //! Writes a user's files, and remembers what was written.
 //!
-//! This is the only crate that writes files. It knows nothing of Modelica: it sees paths and bytes.
+//! This is the only crate that writes them. It knows nothing of Modelica: it sees paths and bytes.
 //! `docs/record.md` describes what it stores in the state folder, `.moconv`. Every later release must be able to read
 //! those files, so their names and fields do not change. A state folder may have come with a download, so nothing in
 //! it is trusted.
@@ -40,6 +40,7 @@ mod write_error;
 
 pub use crate::copy::{ConvertedCopy, CopyLayout};
 pub use crate::copy_update::Copied;
+pub use crate::file_system::rename;
 pub use crate::history::{ConvertedFile, Histories, HistoryStatus, RunChanges, ScriptToApply, SkippedFile, UsesGuard};
 pub use crate::history_file::{AppliedScript, LibraryVersions};
 pub use crate::interrupted::{EarlierReads, require_finished, require_finished_around};

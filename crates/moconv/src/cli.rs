@@ -8,11 +8,13 @@ mod console;
 mod interrupt;
 mod patch;
 mod progress;
+mod settings;
 mod status;
 
 // The commands.
 mod completions;
 mod convert;
+mod fetch;
 mod manual;
 mod rename;
 mod script;
@@ -50,7 +52,8 @@ pub fn main() -> ExitCode {
 fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
     match command {
         Command::Convert(arguments) => convert::convert(arguments, console),
-        Command::Check(models) => convert::check(models, console),
+        Command::Check(arguments) => convert::check(arguments, console),
+        Command::Fetch(arguments) => fetch::run(arguments, console),
         Command::Undo(arguments) => undo::run(arguments, console),
         Command::Script(command) => script::run(command, console),
         Command::Rename(arguments) => rename::run(arguments, console),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::Session;
 use moconv_journal::EditedFiles;
-use moconv_project::{Mode, Options, default_places};
+use moconv_project::{Exclude, Mode, Options, default_places};
 use moconv_source::Mutability;
 
 use crate::memory_texts::{self, MemoryTexts};
@@ -16,6 +16,8 @@ use crate::results::Results;
 use crate::threads::on_threads;
 
 /// The models to work on, and the options. Most methods match the command-line option of the same name.
+///
+/// A request reads no `moconv.toml`, and downloads nothing.
 #[derive(Clone)]
 pub struct Request {
     options: Options,
@@ -42,13 +44,20 @@ impl Request {
         self
     }
 
-    /// Adds a place to look for libraries: a folder of libraries, the folder of one library, or a `.mo` file.
+    /// Adds a place to look for libraries: a folder of libraries, the folder of one library, a `.mo` file or a `.zip`.
     pub fn library_path(mut self, path: impl Into<PathBuf>) -> Self {
         self.options.library_paths.push(path.into());
         self
     }
 
-    /// Also looks for libraries in `MODELICAPATH` and where Modelica tools install them, as the command line does.
+    /// Leaves out the files and folders that match a pattern in the syntax of `.gitignore`.
+    pub fn exclude(mut self, pattern: impl Into<String>) -> Self {
+        self.options.excludes.push(Exclude { pattern: pattern.into(), folder: None });
+        self
+    }
+
+    /// Also looks for libraries in `MODELICAPATH`, where Modelica tools install them, and among those that
+    /// `moconv fetch` has downloaded, as the command line does.
     pub fn installed_libraries(mut self) -> Self {
         self.options.default_places = default_places();
         self

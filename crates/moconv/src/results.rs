@@ -7,6 +7,7 @@ use std::path::Path;
 
 use moconv_diagnostics::{Diagnostic, Severity};
 use moconv_driver::{ChangeRecord, ChangedClass, ClassResult, Outcome, Upgraded};
+use moconv_fetch::StoredLibrary;
 use moconv_plan::ChangeKind;
 
 #[derive(Default)]
@@ -23,6 +24,8 @@ pub(crate) struct Results<'a> {
     pub(crate) diagnostics: &'a [Diagnostic],
     /// The script that `script generate` has inferred.
     pub(crate) script: Option<&'a str>,
+    /// The libraries that `fetch` has added or lists.
+    pub(crate) libraries: Option<&'a [StoredLibrary]>,
 }
 
 /// A file that a command changes or writes.
@@ -51,6 +54,7 @@ impl<'a> Results<'a> {
             files,
             diagnostics: &outcome.diagnostics,
             script: None,
+            libraries: None,
         }
     }
 

@@ -15,7 +15,7 @@ mod survey;
 mod tests;
 mod wording;
 
-pub use self::excludes::check_exclude_pattern;
+pub(crate) use self::excludes::check_exclude_pattern;
 pub use self::links::{Link, LinkedFile};
 pub use self::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId, TopLevelClass};
 pub use self::preflight::{Preflight, preflight};

@@ -4,27 +4,34 @@
 //! [`survey_inputs`] after the first, and [`plan_upgrades`] before the last. This crate converts nothing and writes
 //! nothing.
 
+mod code_levels;
 mod db;
 mod folders;
 mod inputs;
 mod libraries;
 mod options;
+mod settings;
+mod spelling;
 mod steps;
 #[cfg(test)]
 mod test_db;
 
+pub use crate::code_levels::{CodeLevels, Level, code_named};
 pub use crate::db::{Db, Handle, PackageSetKey, Registry, ViewedPackage, parallel_map, script_input, set_package_set};
 pub use crate::folders::{canonical, enclosing_packages, is_package};
 pub use crate::inputs::{
     EnclosingPackage, FileSurvey, InnerUses, InputFile, Inputs, Link, LinkedFile, Preflight, Project, ProjectId,
-    TopLevelClass, check_exclude_pattern, find_inputs, preflight, survey_inputs,
+    TopLevelClass, find_inputs, preflight, survey_inputs,
 };
 pub use crate::libraries::{
-    Catalog, Install, Library, LibraryId, MAX_STEPS, ScriptStep, default_places, load_script, script_path,
+    Catalog, Install, Library, LibraryId, MAX_STEPS, ScriptStep, default_places, fetched_folder, load_script,
+    script_path,
 };
-pub use crate::options::{Exclude, Mode, Options, Progress};
+pub use crate::options::{Exclude, FetchAdvice, Mode, Options, Progress};
+pub use crate::settings::Settings;
+pub use crate::spelling::closest;
 pub use crate::steps::{
-    Baseline, ComparedLibrary, InnerStart, LibrarySelection, Obstacle, Schedule, ScheduledStep, StartSource,
-    StartVersion, StayReason, Staying, Upgrade, UpgradeId, application, history_status, plan_upgrades, rule_marks,
-    select_libraries, was_skipped,
+    Baseline, ComparedLibrary, InnerStart, LibrarySelection, Need, NeedSource, Needs, Obstacle, Schedule,
+    ScheduledStep, StartSource, StartVersion, StayReason, Staying, Upgrade, UpgradeId, application, history_status,
+    plan_upgrades, rule_marks, select_libraries, was_skipped,
 };

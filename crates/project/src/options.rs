@@ -43,6 +43,18 @@ pub struct Exclude {
     pub folder: Option<PathBuf>,
 }
 
+/// What the error for a missing library says about downloads.
+#[derive(Clone, Debug, Default)]
+pub enum FetchAdvice {
+    /// The command cannot fetch, so `moconv fetch` must come first.
+    #[default]
+    SeparateCommand,
+    /// This command line does the same, and fetches first.
+    Command(String),
+    /// The run has tried to fetch.
+    None,
+}
+
 #[derive(Clone, Default)]
 pub struct Options {
     pub mode: Mode,
@@ -76,6 +88,7 @@ pub struct Options {
     /// The folder for results that later processes may reuse.
     pub cache: Option<PathBuf>,
     pub progress: Option<Progress>,
+    pub fetch_advice: FetchAdvice,
 }
 
 impl Options {

@@ -68,6 +68,11 @@ impl Version {
         }
     }
 
+    /// Whether both are the same version, or pre-releases of the same version.
+    pub fn has_same_numbers(&self, other: &Self) -> bool {
+        self.has_numbers() && self.numbers == other.numbers
+    }
+
     fn sort_key(&self) -> SortKey<'_> {
         SortKey {
             numbers: self.numbers.as_deref(),

@@ -109,7 +109,7 @@ pub(crate) fn explain(
 }
 
 pub(crate) fn suggest_library_path(diagnostic: Diagnostic<Anchor>, name: Symbol) -> Diagnostic<Anchor> {
-    diagnostic.help(format!("if `{name}` is a library, give its folder with -L"))
+    diagnostic.help(format!("if `{name}` is a library, add --fetch or give its folder with -L"))
 }
 
 fn suggest_name(diagnostic: Diagnostic<Anchor>, missing: &MissingName<'_>, similar: Symbol) -> Diagnostic<Anchor> {

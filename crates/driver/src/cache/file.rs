@@ -85,6 +85,7 @@ fn hash_request(options: &Options, inputs: &[PathBuf], hasher: &mut Xxh3) {
         list_all_changes,
         cache: _,
         progress: _,
+        fetch_advice: _,
     } = options;
     let canonical = |paths: &[PathBuf]| paths.iter().map(|path| Disk.canonical(path).ok()).collect::<Vec<_>>();
     (inputs, canonical(library_paths), default_places, canonical(scripts)).hash(hasher);

@@ -69,6 +69,6 @@ fn no_version(project: Symbol, library: Symbol) -> Diagnostic {
     let message = format!("{project} has no `uses` annotation that says which version of {library} it is written for");
     Diagnostic::new(Code::NoVersion, message)
         .about(library)
-        .help(format!("give -L the folder of the version of {library} to convert to"))
+        .help(format!("add --fetch, or give -L the folder of the version of {library} to convert to"))
         .help(format!("if the code does not show its version, also give `--from {library}=VERSION`"))
 }

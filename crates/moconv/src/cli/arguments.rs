@@ -3,21 +3,19 @@
 //! Users' scripts depend on the spellings. Add to them, but never change or remove one.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::{ArgGroup, Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use moconv_authoring::Loader;
-use moconv_files::Disk;
-use moconv_project::{Options, default_places};
+use moconv_diagnostics::Code;
+use moconv_project::code_named;
 
 const MAX_THREADS: u16 = 512;
 
 const AFTER_HELP: &str = "\
 Examples:
-  moconv convert MyLibrary -L path/to/MSL --diff   Show what would change
-  moconv convert MyLibrary -L path/to/MSL          Convert the files in place
-  moconv undo MyLibrary                            Restore the files
-  moconv check MyLibrary -L path/to/MSL            Check that every name resolves
+  moconv convert MyLibrary --fetch --diff   Download the libraries, and show what would change
+  moconv convert MyLibrary                  Convert the files in place
+  moconv undo MyLibrary                     Restore the files
+  moconv check MyLibrary -L path/to/MSL     Check that every name resolves, with a library of your own choice
 
 Exit codes:
   0  Success, or there was nothing to do. There may be warnings.
@@ -27,7 +25,8 @@ Exit codes:
 
 const CONVERT_EXAMPLES: &str = "\
 Examples:
-  moconv convert MyLibrary -L path/to/MSL
+  moconv convert MyLibrary --fetch
+  moconv convert . -L MSL.zip --exclude Archive
   moconv convert Model.mo -L path/to/MSL --from Modelica=3.2.3
   moconv convert . -L libraries --to Buildings=9.0.0 --out ../converted --report review.html
   moconv convert . --script Convert_1_to_2.mos --diff";
@@ -80,7 +79,11 @@ pub(super) enum Command {
 
     /// Report every name that does not resolve
     #[command(after_help = "Example:\n  moconv check MyLibrary -L path/to/MSL --format sarif")]
-    Check(Models),
+    Check(Check),
+
+    /// Download libraries, with those that they use. Without a library, list what has been downloaded
+    #[command(after_help = "Examples:\n  moconv fetch Modelica=3.2.3 Modelica Buildings\n  moconv fetch")]
+    Fetch(Fetch),
 
     /// Lint, verify or generate a conversion script
     #[command(subcommand)]
@@ -106,7 +109,8 @@ pub(super) enum Command {
 
 #[derive(Args, Clone, Default)]
 pub(super) struct Libraries {
-    /// Where to look for libraries: a folder of libraries, the folder of one library, or a .mo file. Can be repeated
+    /// Where to look for libraries: a folder of libraries, the folder of one library, a .mo file or a .zip. Can be
+    /// repeated
     #[arg(short = 'L', long = "library-path", value_name = "DIR")]
     pub(super) paths: Vec<PathBuf>,
 }
@@ -120,6 +124,22 @@ pub(super) struct Models {
 
     #[command(flatten)]
     pub(super) libraries: Libraries,
+
+    /// Download the library versions that the run needs and does not find
+    #[arg(long)]
+    pub(super) fetch: bool,
+
+    /// Leave out the files and folders that match this pattern, which is written as in .gitignore. Can be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub(super) exclude: Vec<String>,
+
+    /// Do not report the findings with this code. Can be repeated
+    #[arg(long, value_name = "CODE", value_parser = code_named)]
+    pub(super) allow: Vec<Code>,
+
+    /// Report the findings with this code as errors. Can be repeated
+    #[arg(long, value_name = "CODE", value_parser = code_named)]
+    pub(super) deny: Vec<Code>,
 
     /// Run again whenever a file changes. With `convert`, this needs --check, --diff or --out
     #[arg(long)]
@@ -176,6 +196,33 @@ pub(super) struct Convert {
     /// Apply the rules even to files that they have converted before
     #[arg(long)]
     pub(super) force: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    pub(super) models: Models,
+
+    #[command(flatten)]
+    pub(super) baseline: BaselineOptions,
+}
+
+#[derive(Args, Default)]
+pub(super) struct BaselineOptions {
+    /// Do not count the findings that this file lists
+    #[arg(long = "baseline", value_name = "FILE")]
+    pub(super) file: Option<PathBuf>,
+
+    /// Write the present findings to the baseline
+    #[arg(long = "update-baseline", conflicts_with = "watch")]
+    pub(super) update: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Fetch {
+    /// A library, or a library and its version [default version: the newest release]
+    #[arg(value_name = "LIB[=VERSION]", value_parser = library_and_optional_version)]
+    pub(super) libraries: Vec<(String, Option<String>)>,
 }
 
 #[derive(Args)]
@@ -302,17 +349,6 @@ pub(super) enum Dialect {
     Omg,
 }
 
-impl Libraries {
-    /// Options that say where to look for libraries, and nothing else.
-    pub(super) fn options(&self) -> Options {
-        Options { library_paths: self.paths.clone(), default_places: default_places(), ..Options::default() }
-    }
-
-    pub(super) fn loader(&self) -> Loader {
-        Loader { storage: Arc::new(Disk), options: self.options() }
-    }
-}
-
 impl Command {
     /// Whether the command writes models when it succeeds.
     pub(super) fn changes_files(&self) -> bool {
@@ -320,7 +356,7 @@ impl Command {
             Self::Convert(convert) => !convert.check && !convert.diff,
             Self::Rename(rename) => !rename.diff,
             Self::Undo(_) | Self::Sysml(_) => true,
-            Self::Check(_) | Self::Script(_) | Self::Completions { .. } | Self::Manual => false,
+            Self::Check(_) | Self::Fetch(_) | Self::Script(_) | Self::Completions { .. } | Self::Manual => false,
         }
     }
 }
@@ -331,6 +367,13 @@ fn library_version(text: &str) -> Result<(String, String), &'static str> {
         return Err("expected LIB=VERSION, such as Modelica=3.2.3");
     }
     Ok((library.trim().to_owned(), version.trim().to_owned()))
+}
+
+fn library_and_optional_version(text: &str) -> Result<(String, Option<String>), &'static str> {
+    if text.contains('=') || text.trim().is_empty() {
+        return library_version(text).map(|(library, version)| (library, Some(version)));
+    }
+    Ok((text.trim().to_owned(), None))
 }
 
 fn thread_count(text: &str) -> Result<u16, String> {

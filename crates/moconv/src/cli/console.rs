@@ -59,12 +59,13 @@ impl Console {
         self.has_lost_output.load(Ordering::Relaxed)
     }
 
+    pub(super) fn shows_progress(&self) -> bool {
+        self.verbosity != Verbosity::Quiet && io::stderr().is_terminal()
+    }
+
     /// `None` if no progress bar is to be shown.
     pub(super) fn start_progress(&self) -> Option<Progress> {
-        if self.verbosity == Verbosity::Quiet || !io::stderr().is_terminal() {
-            return None;
-        }
-        Some(self.progress_bar.start())
+        self.shows_progress().then(|| self.progress_bar.start())
     }
 
     /// Ends a command: prints its results in the chosen format, and then the summary. Returns `status`.

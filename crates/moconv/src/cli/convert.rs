@@ -1,5 +1,8 @@
 //! `moconv convert` and `moconv check`. A check is a run that converts nothing, so the two commands share their code.
 
+mod baseline;
+mod fetch_command;
+mod filter;
 mod job;
 mod watch;
 
@@ -8,13 +11,17 @@ use std::sync::Arc;
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::{Session, cache_folder};
 use moconv_files::{Disk, may_name_modelica_file};
-use moconv_project::{Mode, Options};
+use moconv_project::{Exclude, Mode, Options};
 use moconv_source::Mutability;
 
+use self::baseline::Baseline;
+use self::filter::Filter;
 use self::job::Job;
-use super::arguments::{Convert, Format, Models};
+use super::arguments::{BaselineOptions, Check, Convert, Format};
 use super::console::Console;
+use super::fetch::fetch_first;
 use super::patch::require_text_format;
+use super::settings::InputSettings;
 use super::status::Status;
 
 pub(super) fn convert(arguments: &Convert, console: &Console) -> Result<Status, Failure> {
@@ -25,22 +32,32 @@ pub(super) fn convert(arguments: &Convert, console: &Console) -> Result<Status, 
     } else {
         Mode::InPlace
     };
-    run(&Job { arguments, mode, console })
+    run(arguments, mode, &BaselineOptions::default(), console)
 }
 
-pub(super) fn check(models: &Models, console: &Console) -> Result<Status, Failure> {
-    let arguments = Convert { models: models.clone(), ..Convert::default() };
-    run(&Job { arguments: &arguments, mode: Mode::Check, console })
+pub(super) fn check(check: &Check, console: &Console) -> Result<Status, Failure> {
+    let arguments = Convert { models: check.models.clone(), ..Convert::default() };
+    run(&arguments, Mode::Check, &check.baseline, console)
 }
 
-fn run(job: &Job<'_>) -> Result<Status, Failure> {
-    validate_options(job)?;
-    let is_watching = job.arguments.models.watch;
-    let mutability = if is_watching { Mutability::Changing } else { Mutability::Fixed };
-    let mut session = Session::new(Arc::new(Disk), session_options(job), mutability).on_disk();
-    let result = if is_watching { watch::run(job, &mut session) } else { run_once(job, &mut session) };
+fn run(arguments: &Convert, mode: Mode, baseline: &BaselineOptions, console: &Console) -> Result<Status, Failure> {
+    let models = &arguments.models;
+    validate_options(arguments, &mode, console)?;
+    let settings = InputSettings::read(&models.inputs)?;
+    let (mut options, mut notes) = session_options(arguments, &mode, &settings, console)?;
+    let baselines = if mode.converts() { Vec::new() } else { Baseline::open_all(baseline, &settings)? };
+    let filter = Filter::new(models, settings, baselines)?;
+    if models.fetch {
+        notes.extend(fetch_first(&options, console)?);
+    }
+    options.progress = console.start_progress();
+
+    let job = &Job { arguments, mode, console, notes, filter };
+    let mutability = if models.watch { Mutability::Changing } else { Mutability::Fixed };
+    let mut session = Session::new(Arc::new(Disk), options, mutability).on_disk();
+    let result = if models.watch { watch::run(job, &mut session) } else { run_once(job, &mut session) };
     session.abandon();
-    result
+    result.map_err(|failure| [&job.notes[..], &failure].concat())
 }
 
 fn run_once(job: &Job<'_>, session: &mut Session) -> Result<Status, Failure> {
@@ -49,14 +66,14 @@ fn run_once(job: &Job<'_>, session: &mut Session) -> Result<Status, Failure> {
 }
 
 /// Rejects the wrong uses of options that clap does not find.
-fn validate_options(job: &Job<'_>) -> Result<(), Failure> {
-    let models = &job.arguments.models;
-    if models.watch && job.mode == Mode::InPlace {
+fn validate_options(arguments: &Convert, mode: &Mode, console: &Console) -> Result<(), Failure> {
+    let models = &arguments.models;
+    if models.watch && *mode == Mode::InPlace {
         let error = Diagnostic::new(Code::Usage, "--watch needs --check, --diff or --out");
         return Err(error.help("a conversion in place would change the files while you edit them").into());
     }
-    if job.arguments.diff {
-        require_text_format(job.console.format, "use --check instead of --diff; JSON and SARIF list every change")?;
+    if arguments.diff {
+        require_text_format(console.format, "use --check instead of --diff; JSON and SARIF list every change")?;
     }
     if models.report.as_deref().is_some_and(may_name_modelica_file) {
         let error = Diagnostic::new(Code::Usage, "--report must not name a Modelica file");
@@ -65,10 +82,19 @@ fn validate_options(job: &Job<'_>) -> Result<(), Failure> {
     Ok(())
 }
 
-fn session_options(job: &Job<'_>) -> Options {
-    let Job { arguments, mode, console } = job;
+/// The options, and the warnings about the settings.
+fn session_options(
+    arguments: &Convert,
+    mode: &Mode,
+    settings: &InputSettings,
+    console: &Console,
+) -> Result<(Options, Vec<Diagnostic>), Failure> {
     let models = &arguments.models;
-    Options {
+    let (with_libraries, warnings) = settings.library_options(&models.libraries, models.fetch)?;
+    let in_settings = settings.files.iter().flat_map(|file| &file.excludes).cloned();
+    let in_flags = models.exclude.iter().map(|pattern| Exclude { pattern: pattern.clone(), folder: None });
+    let options = Options {
+        excludes: in_settings.chain(in_flags).collect(),
         mode: mode.clone(),
         paths: models.inputs.clone(),
         to: arguments.to.clone(),
@@ -80,7 +106,8 @@ fn session_options(job: &Job<'_>) -> Options {
         list_changed_classes: models.report.is_some(),
         list_all_changes: console.is_verbose() || console.format != Format::Text || models.report.is_some(),
         cache: if models.no_cache { None } else { cache_folder() },
-        progress: console.start_progress(),
-        ..models.libraries.options()
-    }
+        fetch_advice: fetch_command::advice(arguments, mode),
+        ..with_libraries
+    };
+    Ok((options, warnings))
 }

@@ -8,6 +8,7 @@ use super::arguments::Rename;
 use super::console::Console;
 use super::interrupt::roll_back_on_ctrl_c;
 use super::patch::{Patch, require_text_format};
+use super::settings::package_loader;
 use super::status::Status;
 use crate::output::words::counted;
 use crate::results::Results;
@@ -20,8 +21,9 @@ pub(super) fn run(arguments: &Rename, console: &Console) -> Result<Status, Failu
     // With `--diff`, an interrupted run is an error when the library is loaded.
     let mut notes = if arguments.diff { Vec::new() } else { StateDir::recover_around(package, None)? };
     let after_recovery = |failure: Failure| [notes.clone(), failure].concat();
+    let loader = package_loader(package, libraries).map_err(after_recovery)?;
     let request = RenameRequest { package, old, new, script: script.as_deref() };
-    let prepared = prepare_rename(&libraries.loader(), request).map_err(after_recovery)?;
+    let prepared = prepare_rename(&loader, request).map_err(after_recovery)?;
 
     let mut patch = Patch::default();
     let mut late_notes = if arguments.diff {

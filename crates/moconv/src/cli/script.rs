@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use moconv_authoring::{Generated, VersionPaths, generate_script, lint, verify_script};
+use moconv_authoring::{Generated, Loader, VersionPaths, generate_script, lint, verify_script};
 use moconv_diagnostics::{Code, Diagnostic, Failure, Severity, message};
 use moconv_journal::{require_finished_around, write_output};
 
 use super::arguments::{Format, Script, Versions};
 use super::console::Console;
+use super::settings::package_loader;
 use super::status::Status;
 use crate::output::words::counted;
 use crate::results::Results;
@@ -16,15 +17,19 @@ pub(super) fn run(command: &Script, console: &Console) -> Result<Status, Failure
     match command {
         Script::Lint { path, libraries } => {
             require_finished_around(path)?;
-            let findings = lint(&libraries.loader(), path)?;
+            let findings = lint(&package_loader(path, libraries)?, path)?;
             Ok(print_findings(&findings, console))
         }
         Script::Verify { versions, script } => {
-            let findings = verify_script(&versions.libraries.loader(), paths_of(versions), script.as_deref())?;
+            let findings = verify_script(&loader_of(versions)?, paths_of(versions), script.as_deref())?;
             Ok(print_findings(&findings, console))
         }
         Script::Generate { versions, output } => generate(versions, output.as_deref(), console),
     }
+}
+
+fn loader_of(versions: &Versions) -> Result<Loader, Failure> {
+    package_loader(&versions.new, &versions.libraries)
 }
 
 fn paths_of(versions: &Versions) -> VersionPaths<'_> {
@@ -54,7 +59,7 @@ fn generate(versions: &Versions, output: Option<&Path>, console: &Console) -> Re
         let message = message!["`", path, "` exists, and may contain rules that were written by hand"];
         return Err(Diagnostic::new(Code::Usage, message).help("remove it, or give another file with -o").into());
     }
-    let Generated { script, notes } = generate_script(&versions.libraries.loader(), paths_of(versions))?;
+    let Generated { script, notes } = generate_script(&loader_of(versions)?, paths_of(versions))?;
     if let Some(path) = output {
         write_output(path, script.text.as_bytes())?;
     } else if console.format == Format::Text {

@@ -8,6 +8,7 @@ use moconv_sysml::{Dialect, Translated, export_package, import_file};
 
 use super::arguments::{self, Sysml};
 use super::console::Console;
+use super::settings::package_options;
 use super::status::Status;
 use crate::output::words::counted;
 use crate::results::Results;
@@ -15,7 +16,7 @@ use crate::results::Results;
 pub(super) fn run(command: &Sysml, console: &Console) -> Result<Status, Failure> {
     match command {
         Sysml::Export { path, output, dialect, libraries } => {
-            let options = Options { paths: vec![path.clone()], ..libraries.options() };
+            let options = Options { paths: vec![path.clone()], ..package_options(path, libraries)? };
             let exported = export_package(options, output, choose_dialect(*dialect, output))?;
             Ok(print_result(console, "Exported", &exported))
         }

@@ -29,7 +29,7 @@ pub(super) fn what_was_checked(results: &Results<'_>) -> Vec<String> {
         let versions = listed(others.iter().map(|it| format!("{} {}", it.library, it.from)));
         let scope = if compared.is_empty() { "" } else { " for the others" };
         lines.push(format!(
-            "Checked names only{scope}. To compare defaults, units and equations too, add {versions} with -L."
+            "Checked names only{scope}. To compare defaults, units and equations too, get {versions} with --fetch or -L."
         ));
     } else if compared.is_empty() {
         lines
@@ -56,11 +56,14 @@ pub(super) fn how_to_keep_defaults(results: &Results<'_>, mode: &Mode) -> Option
         .then(|| "To have the old defaults written for you, undo this run and convert with --keep-defaults.".to_owned())
 }
 
-/// Counts the library classes with other equations. It is `None` if there are none.
+/// Counts the library classes with other equations. It is `None` if none is reported.
 pub(super) fn changed_classes(results: &Results<'_>) -> Option<String> {
     let count = Some(results.changed_classes.len()).filter(|&count| count > 0)?;
     let notes = results.diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::OtherEquations);
     let files: BTreeSet<_> = notes.filter_map(|note| Some(note.location.as_ref()?.path.as_os_str())).collect();
+    if files.is_empty() {
+        return None;
+    }
     let (classes, verb) = (counted(count, "library class"), if count == 1 { "computes" } else { "compute" });
     let files = counted(files.len(), "file");
     Some(format!(

@@ -1,5 +1,6 @@
 //! The JSON format of moconv, which `docs/formats.md` describes. It is the public report with a few more fields.
 
+use moconv_fetch::{Origin, StoredLibrary};
 use serde::Serialize;
 
 use crate::paths::Paths;
@@ -18,11 +19,27 @@ struct Document<'a> {
     report: Report,
     #[serde(skip_serializing_if = "Option::is_none")]
     script: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    libraries: Option<Vec<Library<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Library<'a> {
+    name: &'a str,
+    version: &'a str,
+    path: String,
+    #[serde(flatten)]
+    origin: &'a Origin,
 }
 
 pub(crate) fn render(results: &Results<'_>, exit_code: u8, paths: &Paths) -> Vec<u8> {
     let report = ReportBuilder::new(paths).report(results);
-    one_line(&Document { format: FORMAT, exit_code, report, script: results.script })
+    let libraries = results.libraries.map(|libraries| libraries.iter().map(|it| library(it, paths)).collect());
+    one_line(&Document { format: FORMAT, exit_code, report, script: results.script, libraries })
+}
+
+fn library<'a>(stored: &'a StoredLibrary, paths: &Paths) -> Library<'a> {
+    Library { name: &stored.name, version: &stored.version, path: paths.show(&stored.folder), origin: &stored.origin }
 }
 
 /// A document is one line, so that a program can read the rounds of `--watch` line by line.

@@ -118,7 +118,8 @@ pub(super) fn diagnostic_counts(results: &Results<'_>) -> String {
         1 => "1 place needs manual review.".to_owned(),
         errors => format!("{errors} places need manual review."),
     };
-    let preexisting = results.diagnostics.iter().filter(|diagnostic| diagnostic.is_preexisting).count();
+    // `--deny` can make such a fault an error.
+    let preexisting = results.diagnostics.iter().filter(|it| it.is_preexisting && !it.is_error()).count();
     let warnings = results.count_diagnostics(Severity::Warning) - preexisting;
     if warnings > 0 {
         text += &format!(" {}.", counted(warnings, "warning"));
@@ -133,7 +134,7 @@ pub(super) fn diagnostic_counts(results: &Results<'_>) -> String {
 pub(crate) fn newest_version_line(newest: &NewestVersion, paths: &Paths) -> String {
     let NewestVersion { library, version, path } = newest;
     let path = paths.show(path);
-    format!("{library} {version} is the newest version found, in {path}. To upgrade, give a newer version with -L.")
+    format!("{library} {version} is the newest version found, in {path}. To get a newer one, use --fetch or -L.")
 }
 
 /// Says what `--out` has done in the folder `out`.

@@ -13,6 +13,8 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
         format!("1 {noun}")
     } else if noun.ends_with('s') {
         format!("{count} {noun}es")
+    } else if let Some(stem) = noun.strip_suffix("ry") {
+        format!("{count} {stem}ries")
     } else {
         format!("{count} {noun}s")
     }

@@ -52,7 +52,7 @@ impl Excludes {
 }
 
 /// The error is the reason why a text is no pattern.
-pub fn check_exclude_pattern(pattern: &str) -> Result<(), String> {
+pub(crate) fn check_exclude_pattern(pattern: &str) -> Result<(), String> {
     matcher(pattern).map(drop)
 }
 

@@ -17,7 +17,7 @@ use moconv_verify::missing_content;
 
 use super::archives::folders_with_libraries;
 use crate::db::Db;
-use crate::folders::{is_top_level_file, top_file, unlistable};
+use crate::folders::{canonical, is_top_level_file, top_file, unlistable};
 
 /// One installed version of a library.
 #[derive(Clone, Debug)]
@@ -79,6 +79,13 @@ pub struct Catalog {
 }
 
 impl Catalog {
+    /// The libraries in one place.
+    pub fn of_place(db: &dyn Db, path: &Path) -> Result<Self, Failure> {
+        let mut catalog = Self::default();
+        catalog.search(db, &canonical(db, path, "the library path")?, Place::Installed)?;
+        Ok(catalog)
+    }
+
     /// Adds a `.mo` file, the folder of one library, a folder of libraries or a ZIP archive. The path must be
     /// canonical. Fails if it is a folder or an archive that cannot be listed.
     pub(crate) fn search(&mut self, db: &dyn Db, path: &Path, place: Place) -> Result<(), Failure> {

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use etcetera::BaseStrategy;
+
 const PATH_VARIABLES: [&str; 2] = ["MODELICAPATH", "OPENMODELICALIBRARY"];
 const UNIX_SYSTEM_PLACES: [&str; 3] =
     ["/usr/lib/omlibrary", "/usr/local/lib/omlibrary", "/opt/openmodelica/lib/omlibrary"];
 
-/// `MODELICAPATH`, and then the folders in which OpenModelica and Dymola install their libraries.
+/// `MODELICAPATH`, the folders in which OpenModelica and Dymola install their libraries, and the fetched libraries.
 pub fn default_places() -> Vec<PathBuf> {
     let mut places = Vec::new();
     for list in PATH_VARIABLES.into_iter().filter_map(variable) {
@@ -34,7 +36,19 @@ pub fn default_places() -> Vec<PathBuf> {
             places.push(installation.join("Modelica").join("Library"));
         }
     }
+    places.extend(fetched_folder());
     places
+}
+
+/// The folder for the libraries that moconv downloads. The number in its name is the version of its format.
+pub fn fetched_folder() -> Option<PathBuf> {
+    let of_system = || {
+        let folders = etcetera::choose_base_strategy().ok()?;
+        // On Windows that is the local application data. The other kind is copied to a server at each login.
+        Some(if cfg!(windows) { folders.cache_dir() } else { folders.data_dir() })
+    };
+    let data = variable("XDG_DATA_HOME").filter(|folder| folder.is_absolute()).or_else(of_system)?;
+    Some(data.join("moconv").join("libraries-1"))
 }
 
 /// The value of an environment variable, unless it is empty.

@@ -17,7 +17,7 @@ pub(super) fn local_path(after_scheme: &str, library: &Path) -> Option<PathBuf> 
     path_text(after_scheme, system, server_of(library)).map(PathBuf::from)
 }
 
-fn server_of(path: &Path) -> Option<&str> {
+pub(crate) fn server_of(path: &Path) -> Option<&str> {
     let Component::Prefix(prefix) = path.components().next()? else { return None };
     match prefix.kind() {
         Prefix::UNC(server, _) | Prefix::VerbatimUNC(server, _) => server.to_str(),

@@ -12,7 +12,7 @@ use super::library::Library;
 use crate::db::Db;
 use crate::folders::{enclosing_packages, entries};
 use crate::inputs::Inputs;
-use crate::options::Options;
+use crate::options::{FetchAdvice, Options};
 
 /// How many subfolders of a `-L` path are searched for a hint.
 const MAX_SUBFOLDERS: usize = 100;
@@ -30,7 +30,7 @@ pub(crate) fn library_not_found(
     let defaults = options.default_places.iter().map(|place| message!["\n  ", place]);
     let beside = options.scripts.is_empty().then(|| "\n  the folder that holds the input".into());
     let places = given.chain(beside).chain(defaults);
-    let error = Diagnostic::new(Code::NoLibrary, format!("cannot find the {noun} {listed}"))
+    let mut error = Diagnostic::new(Code::NoLibrary, format!("cannot find the {noun} {listed}"))
         .help(message!["looked in:", places.collect::<Message>()]);
     let mut unusable = names.iter().flat_map(|&name| catalog.unusable(db, name));
     if let Some(Unusable { reason, .. }) = unusable.find(|it| it.reason.code == Code::Encrypted) {
@@ -40,11 +40,36 @@ pub(crate) fn library_not_found(
     }
     let hint =
         |name| absorbed_by(db, catalog, name).or_else(|| likely_mistake(db, catalog, &inputs.library_paths, name));
-    match names.iter().copied().find_map(hint) {
-        Some(hint) => error.help(hint),
-        None => error
-            .help(format!("download the version of {listed} that you want, and give its folder with -L"))
-            .help("the standard library is at https://github.com/modelica/ModelicaStandardLibrary/releases"),
+    if let Some(hint) = names.iter().copied().find_map(hint) {
+        error = error.help(hint);
+    }
+    let by_hand = "its folder or its .zip with -L";
+    let command = match &options.fetch_advice {
+        FetchAdvice::None => return error.help(format!("get the version that you want, and give {by_hand}")),
+        FetchAdvice::Command(command) => command.clone(),
+        FetchAdvice::SeparateCommand => separate_fetch_command(inputs, names),
+    };
+    error.help(format!("to download what is missing, run `{command}`")).help(format!("if you have it, give {by_hand}"))
+}
+
+fn separate_fetch_command(inputs: &Inputs, names: &[Symbol]) -> String {
+    let mut command = "moconv fetch".to_owned();
+    for &name in names {
+        let used = inputs.classes().find_map(|class| class.manifest.used(name));
+        match used.filter(|version| version.has_numbers() && !version.as_str().contains(' ')) {
+            Some(version) => command += &format!(" {name}={version}"),
+            None => command += &format!(" {name}"),
+        }
+    }
+    command
+}
+
+/// The short advice in a note about a library that a run goes on without.
+pub(crate) fn how_to_get(options: &Options) -> &'static str {
+    match options.fetch_advice {
+        FetchAdvice::SeparateCommand => "download it with `moconv fetch`, or give its folder with -L",
+        FetchAdvice::Command(_) => "add --fetch to download it, or give its folder with -L",
+        FetchAdvice::None => "give its folder with -L",
     }
 }
 

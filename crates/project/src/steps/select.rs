@@ -13,7 +13,8 @@ use crate::db::Db;
 use crate::folders::canonical;
 use crate::inputs::{Inputs, Project};
 use crate::libraries::{
-    Catalog, Gathered, ScriptStep, catalog_for, gather_libraries, library_not_found, load_script, unusable_installs,
+    Catalog, Gathered, ScriptStep, catalog_for, gather_libraries, how_to_get, library_not_found, load_script,
+    unusable_installs,
 };
 use crate::options::{Options, version_for};
 
@@ -88,7 +89,7 @@ impl LibrarySelection {
         for name in self.not_installed(options, inputs).into_iter().filter(|name| !absorbed.contains(name)) {
             let consequence = if has_given_scripts { "not checked" } else { "neither converted nor checked" };
             let message = format!("the library {name} was not found, so names in it are {consequence}");
-            let mut note = Diagnostic::new(Code::LibraryNotFound, message).about(name).help("give its folder with -L");
+            let mut note = Diagnostic::new(Code::LibraryNotFound, message).about(name).help(how_to_get(options));
             // Without any library, a check proves little, so the note gets the full help. So does an encrypted library.
             let is_alone = !has_given_scripts && !has_a_library && self.upgrades.is_empty();
             if is_alone || !self.catalog.unusable(db, name).is_empty() {
@@ -100,8 +101,7 @@ impl LibrarySelection {
             let Some(version) = version_for(&options.to, name) else { continue };
             let message =
                 format!("{name} stays at version {version}, which was not found, so names in it are not checked");
-            self.notes
-                .push(Diagnostic::new(Code::LibraryNotFound, message).about(name).help("give its folder with -L"));
+            self.notes.push(Diagnostic::new(Code::LibraryNotFound, message).about(name).help(how_to_get(options)));
         }
     }
 }
@@ -111,7 +111,7 @@ fn libraries_in_flags(options: &Options) -> impl Iterator<Item = Symbol> {
 }
 
 /// The libraries in `--from`, in `--to` and in the `uses` annotations.
-fn named_libraries(options: &Options, inputs: &Inputs) -> Vec<Symbol> {
+pub(super) fn named_libraries(options: &Options, inputs: &Inputs) -> Vec<Symbol> {
     let in_uses = inputs.projects.values().flat_map(Project::all_uses).map(|used| used.library);
     libraries_in_flags(options).chain(in_uses).collect()
 }

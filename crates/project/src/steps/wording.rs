@@ -67,8 +67,13 @@ pub(super) fn no_route(
         {
             "no conversion goes back to an older version; leave out `--to`, or leave out this class".to_owned()
         }
-        None if Some(version) > library.target.as_ref() => format!("give version {version} or a later one with -L"),
-        None => format!("give a version in between with -L, or keep this one with {}", flag("--to", library, version)),
+        None if Some(version) > library.target.as_ref() => {
+            format!("get version {version} or a later one with --fetch or -L")
+        }
+        None => format!(
+            "get a version in between with --fetch or -L, or keep this one with {}",
+            flag("--to", library, version)
+        ),
     };
     let mut error = library.no_path(cause.clone()).help(&*cure);
     let last_known = library.furthest_from(version).unwrap_or(version);

@@ -8,6 +8,7 @@ use moconv_driver::{Outcome, Session};
 use moconv_journal::{Copied, Replacement, StagedOutput};
 use moconv_project::Mode;
 
+use super::filter::Filter;
 use crate::cli::arguments::{Convert, Format};
 use crate::cli::console::Console;
 use crate::cli::interrupt::roll_back_on_ctrl_c;
@@ -22,6 +23,9 @@ pub(super) struct Job<'a> {
     pub(super) arguments: &'a Convert,
     pub(super) mode: Mode,
     pub(super) console: &'a Console,
+    /// What was found before the run: in the settings, and while libraries were fetched.
+    pub(super) notes: Vec<Diagnostic>,
+    pub(super) filter: Filter,
 }
 
 impl Job<'_> {
@@ -32,6 +36,8 @@ impl Job<'_> {
         outcome: &mut Outcome,
         changed: Option<&[PathBuf]>,
     ) -> Result<Status, Failure> {
+        outcome.diagnostics.splice(0..0, self.notes.iter().cloned());
+        let hidden = self.filter.apply(&mut outcome.diagnostics, session.inputs(), &self.console.paths)?;
         let page_path = self.arguments.models.report.as_deref();
         let needs_contents = self.arguments.diff || page_path.is_some();
         let replacements = session.replacements(outcome, |_| needs_contents)?;
@@ -53,6 +59,7 @@ impl Job<'_> {
 
         let results = Results::of_run(outcome);
         let mut summary = self.summary(&results, outcome);
+        summary.extend(hidden);
         if let (Some(copied), Mode::Copy { out }) = (&copied, &self.mode) {
             summary.push(summary::copy_line(copied, out));
         }
