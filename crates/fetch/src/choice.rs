@@ -36,7 +36,7 @@ pub(crate) fn choose<'i>(db: &dyn Db, store: &Store, index: &'i Index, needs: &N
     for need in &needs.libraries {
         // Such a library may well come with another one, in the version that the other one uses.
         let can_wait = need.source == NeedSource::Code && !chooser.choice.missing.is_empty();
-        if !can_wait {
+        if !can_wait && (need.source != NeedSource::Code || chooser.is_released_library(need.name)) {
             chooser.meet(need);
         }
     }
@@ -73,15 +73,26 @@ impl<'i> Chooser<'_, 'i> {
         })
     }
 
+    /// The index also has drafts with names such as `Icons`. A name in the code is too weak a sign for one of those.
+    fn is_released_library(&mut self, name: Symbol) -> bool {
+        !self.installs(name).is_empty() || self.index().entries(name).iter().any(Entry::is_release)
+    }
+
     fn meet(&mut self, need: &Need) {
-        if let Some(place) = self.needs.among_inputs(need.name) {
-            if need.source != NeedSource::Code && !self.index.entries(need.name).is_empty() {
-                self.choice.diagnostics.push(wording::among_inputs(need.name, place));
+        if let Some(input) = self.needs.among_inputs(need.name) {
+            let converts_it =
+                |newest: &Entry| input.version.as_ref().is_some_and(|it| newest.converts_from.contains(it));
+            if self.purpose == Purpose::Convert && self.index.newest(need.name).is_some_and(converts_it) {
+                self.choice.diagnostics.push(wording::among_inputs(input));
             }
         } else if self.purpose == Purpose::Check {
             self.meet_for_check(need);
-        } else if let Some(target) = self.want_target(need) {
-            self.want_way_to(need, &target);
+        } else {
+            let target = self.want_target(need);
+            self.want_old_versions(need);
+            if let Some(target) = target {
+                self.want_way_to(need, &target);
+            }
         }
     }
 
@@ -89,7 +100,7 @@ impl<'i> Chooser<'_, 'i> {
         let wanted: Vec<Option<&Version>> =
             if need.starts.is_empty() { vec![None] } else { need.starts.iter().map(Some).collect() };
         for version in wanted {
-            if !self.want_used(need.name, version, None) && need.source != NeedSource::Code {
+            if !self.want_used(need.name, version, None) {
                 self.choice.diagnostics.push(wording::not_in_index(self.index, need.name, version, false));
             }
         }
@@ -131,31 +142,23 @@ impl<'i> Chooser<'_, 'i> {
             (None, _) => {
                 let is_held = need.target.as_ref().is_some_and(|target| need.starts.contains(target));
                 let is_error = need.source == NeedSource::Flag && !is_held;
-                if need.source != NeedSource::Code {
-                    self.choice.diagnostics.push(wording::not_in_index(index, name, need.target.as_ref(), is_error));
-                }
+                self.choice.diagnostics.push(wording::not_in_index(index, name, need.target.as_ref(), is_error));
                 None
             }
         }
-        .or_else(|| {
-            // The old versions need not wait for the target.
-            self.want_old_versions(need, &need.starts);
-            None
-        })
     }
 
     fn want_way_to(&mut self, need: &Need, target: &Install) {
         let installs = self.installs(need.name);
         let Ok(library) = Library::new(self.db, installs, target.version()) else { return };
         let mut starts = need.starts.clone();
-        if starts.is_empty() {
-            // Code without `uses` most likely is from before the last script. That version then shows the earlier ones.
-            let count = if self.purpose == Purpose::Named { usize::MAX } else { 1 };
-            let own = library.script_starts().into_iter().filter(|&start| Some(start) < target.version());
-            starts.extend(own.take(count).cloned());
-        }
-        if self.purpose == Purpose::Convert {
-            self.want_old_versions(need, &starts);
+        let script_starts = library.script_starts().into_iter().filter(|&start| Some(start) < target.version());
+        if self.purpose == Purpose::Named {
+            starts.extend(script_starts.cloned());
+        } else if let Some(last) = script_starts.max().filter(|_| starts.is_empty()) {
+            // Code without `uses` may be from before the last script. That version then shows the earlier ones.
+            self.want_used(need.name, Some(last), None);
+            starts.push(last.clone());
         }
         for start in starts.iter().chain(&need.inner_starts).filter(|&start| Some(start) < target.version()) {
             match library.route_from(start) {
@@ -171,10 +174,9 @@ impl<'i> Chooser<'_, 'i> {
         }
     }
 
-    fn want_old_versions(&mut self, need: &Need, starts: &[Version]) {
-        let is_known = |this: &Self| !this.index.entries(need.name).is_empty();
-        for start in starts.iter().filter(|&start| need.target.as_ref().is_none_or(|target| start < target)) {
-            if !self.want_used(need.name, Some(start), None) && is_known(self) && !need.starts.is_empty() {
+    fn want_old_versions(&mut self, need: &Need) {
+        for start in need.starts.iter().filter(|&start| need.target.as_ref().is_none_or(|target| start < target)) {
+            if !self.want_used(need.name, Some(start), None) && !self.index.entries(need.name).is_empty() {
                 self.choice.diagnostics.push(wording::not_in_index(self.index, need.name, Some(start), false));
             }
         }
@@ -194,8 +196,8 @@ impl<'i> Chooser<'_, 'i> {
         // Of those that reach equally far, the newest has the most corrections to its script.
         let furthest = between.iter().rev().filter(|entry| reach(entry).is_some()).min_by_key(|entry| reach(entry));
         // If the index does not tell, the oldest version is the one that must know the step before it.
-        if let Some(entry) = furthest.copied().or(oldest).and_then(|it| index.exact(it.name, &it.version)) {
-            self.want(entry);
+        if let Some(entry) = furthest.copied().or(oldest) {
+            self.want(index.best_build(entry));
         }
     }
 

@@ -37,7 +37,7 @@ impl<'a> Downloader<'a> {
         Ok(Self { store, client: Client::from_environment()?, report, scratch: None, archives: BTreeMap::new() })
     }
 
-    pub(crate) fn index(&self, url: &str) -> Result<Index, Diagnostic> {
+    pub(crate) fn index(&self, url: &str) -> Result<Index, Fault> {
         let progress = self.progress("Downloading the package index".to_owned());
         let download = || {
             let mut json = Vec::new();
@@ -49,7 +49,7 @@ impl<'a> Downloader<'a> {
             self.store.save_index(url, &json);
             Ok(index)
         };
-        with_retries(download).map_err(|fault| wording::no_index(url, &fault))
+        with_retries(download)
     }
 
     /// Downloads each archive once. The libraries of one archive are added only when all of them are unpacked.

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
-use moconv_diagnostics::{Code, Diagnostic};
+use moconv_diagnostics::{Code, Diagnostic, Failure};
 use ureq::http::{StatusCode, Uri};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Error};
@@ -22,7 +22,7 @@ pub(crate) struct Client {
 }
 
 impl Client {
-    pub(crate) fn from_environment() -> Result<Self, Diagnostic> {
+    pub(crate) fn from_environment() -> Result<Self, Failure> {
         let Some(text) = std::env::var_os(TIMEOUT_VARIABLE).filter(|text| !text.is_empty()) else {
             return Ok(Self { timeout: DEFAULT_TIMEOUT });
         };

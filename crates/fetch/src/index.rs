@@ -108,13 +108,17 @@ impl Index {
         by_key.or_else(|| entries.iter().rfind(|entry| entry.version == *version))
     }
 
+    pub(crate) fn best_build<'i>(&'i self, entry: &'i Entry) -> &'i Entry {
+        self.entries(entry.name).iter().rfind(|other| other.version == entry.version).unwrap_or(entry)
+    }
+
     /// This version, or else the nearest one that needs no conversion from it, or else a development version of it.
     pub(crate) fn serving(&self, name: Symbol, version: &Version) -> Option<&Entry> {
         let providers = || self.entries(name).iter().filter(|entry| entry.provides.contains(version));
         let provider = || providers().find(|entry| entry.is_release()).or(providers().next());
         let leads_up_to = |entry: &&Entry| entry.version.has_same_numbers(version);
         let unreleased = || self.entries(name).iter().rfind(leads_up_to);
-        self.exact(name, version).or_else(|| self.exact(name, &provider().or_else(unreleased)?.version))
+        self.exact(name, version).or_else(|| Some(self.best_build(provider().or_else(unreleased)?)))
     }
 
     /// The address of an archive, and then its copies. A mirror keeps a file under its address without the scheme.

@@ -98,9 +98,8 @@ fn fetch(
 fn load_index(downloader: &Downloader<'_>, store: &Store, error: &mut Option<Diagnostic>) -> Result<Index, Failure> {
     let url = std::env::var_os(INDEX_VARIABLE).filter(|url| !url.is_empty());
     let url = url.map_or_else(|| DEFAULT_INDEX.to_owned(), |url| url.to_string_lossy().into_owned());
-    downloader.index(&url).or_else(|failure| {
-        let saved = store.saved_index(&url).and_then(|json| Index::parse(&json).ok());
-        *error = Some(failure.clone());
-        saved.ok_or_else(|| failure.into())
+    downloader.index(&url).or_else(|fault| {
+        let error = error.insert(wording::no_index(&url, &fault));
+        store.saved_index(&url).and_then(|json| Index::parse(&json).ok()).ok_or_else(|| error.clone().into())
     })
 }

@@ -1,10 +1,8 @@
 //! What a fetch tells the user.
 
-use std::path::Path;
-
 use moconv_diagnostics::{Code, Diagnostic, Severity, message};
 use moconv_parser::Symbol;
-use moconv_project::{Install, closest};
+use moconv_project::{InputClass, Install, closest};
 use moconv_rules::Version;
 
 use crate::fault::{Fault, FaultKind};
@@ -89,8 +87,10 @@ pub(crate) fn stands_in(entry: &Entry, wanted: &Version) -> Option<Diagnostic> {
     (entry.version != *wanted && entry.key != wanted.as_str()).then_some(note)
 }
 
-pub(crate) fn among_inputs(name: Symbol, place: &Path) -> Diagnostic {
-    let message = message![format!("{name} is not fetched, because it is among the inputs, in `"), place, "`"];
+pub(crate) fn among_inputs(input: &InputClass) -> Diagnostic {
+    let InputClass { name, place, .. } = input;
+    let message =
+        message![format!("a newer {name} is not fetched, because {name} is among the inputs, in `"), place, "`"];
     Diagnostic::new(Code::LeftOut, message)
         .about(name)
         .help("if that is only a copy of the library, leave it out with --exclude")

@@ -31,7 +31,7 @@ pub use crate::options::{Exclude, FetchAdvice, Mode, Options, Progress};
 pub use crate::settings::Settings;
 pub use crate::spelling::closest;
 pub use crate::steps::{
-    Baseline, ComparedLibrary, InnerStart, LibrarySelection, Need, NeedSource, Needs, Obstacle, Schedule,
+    Baseline, ComparedLibrary, InnerStart, InputClass, LibrarySelection, Need, NeedSource, Needs, Obstacle, Schedule,
     ScheduledStep, StartSource, StartVersion, StayReason, Staying, Upgrade, UpgradeId, application, history_status,
     plan_upgrades, rule_marks, select_libraries, was_skipped,
 };

@@ -22,7 +22,7 @@ mod wording;
 pub use self::baseline::{Baseline, ComparedLibrary};
 pub use self::history::{application, history_status, rule_marks, was_skipped};
 pub use self::inner_starts::InnerStart;
-pub use self::needs::{Need, NeedSource, Needs};
+pub use self::needs::{InputClass, Need, NeedSource, Needs};
 pub use self::schedule::{Schedule, ScheduledStep};
 pub use self::select::select_libraries;
 pub use self::selection::{

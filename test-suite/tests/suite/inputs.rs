@@ -58,10 +58,10 @@ fn giving_a_folder_above_the_library_gets_a_hint() {
 }
 
 #[test]
-fn giving_an_archive_as_the_library_gets_a_hint() {
+fn giving_a_tar_archive_as_the_library_gets_a_hint() {
     let sandbox = empty_model();
-    sandbox.write("../MSL.zip", "PK");
-    sandbox.run("convert M.mo -L ../MSL.zip").exits(2).reports("no-library", &["MSL.zip", "unpack"]);
+    sandbox.write("../MSL.tar.gz", "not read");
+    sandbox.run("convert M.mo -L ../MSL.tar.gz").exits(2).reports("no-library", &["MSL.tar.gz", "unpack"]);
 }
 
 #[test]

@@ -6,16 +6,21 @@
 
 // Code that the tests share.
 mod folders;
+mod http_server;
 mod output;
+mod package_index;
 mod pipes;
 mod report_summary;
 mod sandbox;
 mod tokens;
 mod upgrade;
 mod xmi;
+mod zips;
 
 // The tests.
 mod accuracy;
+mod baseline;
+mod branches;
 mod cache_and_watch;
 mod copies;
 mod corpus;
@@ -24,6 +29,10 @@ mod cycles;
 mod diffs;
 mod downloaded_record;
 mod encodings;
+mod exclude;
+mod fetch_archives;
+mod fetch_choice;
+mod fetch_network;
 mod formats;
 mod history;
 mod inputs;
@@ -44,6 +53,7 @@ mod repositories;
 mod script_generate;
 mod script_lint;
 mod script_verify;
+mod settings;
 mod stored_formats;
 mod sysml_export;
 mod sysml_import;
@@ -52,3 +62,4 @@ mod transaction;
 mod use_cases;
 mod windows_habits;
 mod writing;
+mod zip_libraries;

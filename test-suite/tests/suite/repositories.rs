@@ -31,12 +31,12 @@ fn the_summary_lists_each_class_and_the_cure_for_those_that_stay() {
     1 top-level class converted: Good.mo.
     1 top-level class without changes: Done.mo.
     Not converted: Ancient.mo
-      no conversion leads from Modelica 1.0 to 4.0.0; give a version in between with -L, or keep this one with `--to Modelica=1.0`
+      no conversion leads from Modelica 1.0 to 4.0.0; get a version in between with --fetch or -L, or keep this one with `--to Modelica=1.0`
     Not converted: Broken.mo
       `Broken.mo` has an error in line 2; fix this, and convert again
     Not converted: User.mo
       it builds on Ancient in `Ancient.mo`, which stays; convert it together with Ancient
-    Checked names only. To compare defaults, units and equations too, add Modelica 3.2.3 with -L.
+    Checked names only. To compare defaults, units and equations too, get Modelica 3.2.3 with --fetch or -L.
     3 places need manual review.
     To restore the files, run `moconv undo` with the same path.
     ");

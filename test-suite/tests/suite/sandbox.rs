@@ -12,6 +12,8 @@ pub(crate) struct Sandbox {
     home: tempfile::TempDir,
     /// The folder in which commands run. It is directly inside the home folder.
     pub(crate) work: PathBuf,
+    /// They are set for every command.
+    pub(crate) variables: Vec<(&'static str, String)>,
 }
 
 impl Sandbox {
@@ -19,7 +21,7 @@ impl Sandbox {
         let home = tempfile::tempdir().unwrap();
         let work = home.path().join("work");
         fs::create_dir(&work).unwrap();
-        Self { home, work }
+        Self { home, work, variables: Vec::new() }
     }
 
     /// A sandbox with the two versions of `fixtures/standin` in `../old` and `../new`.
@@ -61,14 +63,21 @@ impl Sandbox {
         fs::read_to_string(self.work.join(path)).unwrap()
     }
 
-    /// Runs git in `folder`.
+    /// Runs git in `folder`. It must succeed.
     #[track_caller]
     pub(crate) fn git(&self, folder: &str, arguments: &[&str]) {
+        let output = self.try_git(folder, arguments);
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()));
+    }
+
+    pub(crate) fn try_git(&self, folder: &str, arguments: &[&str]) -> std::process::Output {
         let mut git = Command::new("git");
-        git.args(["-c", "core.autocrlf=false"]).args(arguments).current_dir(self.work.join(folder));
-        let output =
-            git.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").env_remove("GIT_INDEX_FILE").output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        for setting in ["core.autocrlf=false", "commit.gpgsign=false", "user.name=test", "user.email=test@test.invalid"]
+        {
+            git.args(["-c", setting]);
+        }
+        git.args(arguments).current_dir(self.work.join(folder));
+        git.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").env_remove("GIT_INDEX_FILE").output().unwrap()
     }
 
     pub(crate) fn tree(&self) -> Tree {
@@ -86,7 +95,14 @@ impl Sandbox {
         command.env("APPDATA", self.home.path());
         command.env("LOCALAPPDATA", self.home.path().join("cache"));
         command.env("XDG_CACHE_HOME", self.home.path().join("cache"));
+        command.env("XDG_DATA_HOME", self.home.path().join("data"));
+        // This is no address, so a test that has no server of its own cannot make a request.
+        command.env("MOCONV_INDEX", "none");
+        for proxy in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            command.env_remove(proxy).env_remove(proxy.to_uppercase());
+        }
         for variable in [
+            "MOCONV_TIMEOUT",
             "MODELICAPATH",
             "OPENMODELICALIBRARY",
             "OPENMODELICAHOME",
@@ -96,6 +112,7 @@ impl Sandbox {
         ] {
             command.env_remove(variable);
         }
+        command.envs(self.variables.iter().cloned());
         command
     }
 

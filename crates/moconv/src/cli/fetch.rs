@@ -1,5 +1,7 @@
 //! `moconv fetch`, and what `--fetch` shows.
 
+use std::cell::Cell;
+
 use moconv_diagnostics::{Diagnostic, Failure, printable};
 use moconv_fetch::{Event, Store, StoredLibrary, fetch_for_run, fetch_named};
 use moconv_project::Options;
@@ -47,7 +49,9 @@ fn list(libraries: &[StoredLibrary], folder: &str, console: &Console) -> Status 
 
 fn with_progress<T>(console: &Console, work: impl FnOnce(&dyn Fn(Event<'_>)) -> T) -> T {
     let bar = ByteBar::default();
+    let has_said = Cell::new(false);
     let say = |line: &str| {
+        has_said.set(true);
         bar.clear();
         console.say(line);
     };
@@ -58,5 +62,8 @@ fn with_progress<T>(console: &Console, work: impl FnOnce(&dyn Fn(Event<'_>)) -> 
         Event::Progress { .. } => {}
     });
     bar.clear();
+    if has_said.get() {
+        console.say("");
+    }
     result
 }

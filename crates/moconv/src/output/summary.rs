@@ -170,7 +170,7 @@ mod tests {
         assert_snapshot!(check(&model_and_script(), &Mode::InPlace, Listing::FirstRemovals), @"
         Converted 1 of 3 files and 1 simulation script: Lib 1 → 2.
           2 element names, 1 result name
-        Checked names only. To compare defaults, units and equations too, add Lib 1 with -L.
+        Checked names only. To compare defaults, units and equations too, get Lib 1 with --fetch or -L.
         Nothing needs manual review.
         To restore the files, run `moconv undo` with the same path.
         ");
@@ -184,7 +184,7 @@ mod tests {
         run.mos, line 2: n=3 → speed=3
         Would convert 1 of 3 files and 1 simulation script: Lib 1 → 2.
           2 element names, 1 result name
-        Checked names only. To compare defaults, units and equations too, add Lib 1 with -L.
+        Checked names only. To compare defaults, units and equations too, get Lib 1 with --fetch or -L.
         Nothing needs manual review.
         ");
     }
@@ -212,7 +212,7 @@ mod tests {
     fn a_conversion_without_changes_does_not_mention_undo() {
         assert_snapshot!(check(&outcome(Vec::new(), Vec::new()), &Mode::InPlace, Listing::FirstRemovals), @"
         Nothing to convert in 3 files.
-        Checked names only. To compare defaults, units and equations too, add Lib 1 with -L.
+        Checked names only. To compare defaults, units and equations too, get Lib 1 with --fetch or -L.
         Nothing needs manual review.
         ");
     }

@@ -6,6 +6,7 @@ use moconv_diagnostics::Failure;
 use moconv_files::FileKind;
 use moconv_journal::Histories;
 use moconv_parser::Symbol;
+use moconv_parser::ast::{self, ImportForm};
 use moconv_rules::Version;
 use moconv_source::{parse, stored_text};
 use rustc_hash::FxHashSet;
@@ -25,7 +26,14 @@ pub struct Needs {
     /// The libraries that are at hand.
     pub catalog: Catalog,
     /// The top-level classes of the inputs. Each one hides the libraries of its name.
-    inputs: Vec<(Symbol, PathBuf)>,
+    inputs: Vec<InputClass>,
+}
+
+pub struct InputClass {
+    pub name: Symbol,
+    pub version: Option<Version>,
+    /// Its folder, or its only file.
+    pub place: PathBuf,
 }
 
 pub struct Need {
@@ -58,7 +66,11 @@ impl Needs {
 
         let mut needs = Self { catalog, ..Self::default() };
         for project in inputs.projects.values().filter(|project| project.within.is_empty()) {
-            needs.inputs.extend(project.classes.iter().map(|class| (class.name, project.place().to_owned())));
+            needs.inputs.extend(project.classes.iter().map(|class| InputClass {
+                name: class.name,
+                version: class.manifest.version.clone(),
+                place: project.place().to_owned(),
+            }));
         }
         for (name, _) in options.to.iter().chain(&options.from) {
             let name = Symbol::new(name);
@@ -99,9 +111,8 @@ impl Needs {
         Ok(Self { libraries: libraries.iter().map(need).collect(), catalog, inputs: Vec::new() })
     }
 
-    /// The folder or file of the input that has this name.
-    pub fn among_inputs(&self, name: Symbol) -> Option<&Path> {
-        self.inputs.iter().find(|(own, _)| *own == name).map(|(_, place)| place.as_path())
+    pub fn among_inputs(&self, name: Symbol) -> Option<&InputClass> {
+        self.inputs.iter().find(|class| class.name == name)
     }
 
     fn add_uses(&mut self, options: &Options, project: &Project) {
@@ -127,14 +138,16 @@ impl Needs {
     }
 }
 
-/// The first identifiers of names that nothing in the same project declares, sorted.
+/// The first identifiers of names that nothing in the same project declares or imports, sorted.
 fn undeclared_first_names(db: &dyn Db, inputs: &Inputs) -> Vec<Symbol> {
     let declared = parallel_map(db, &inputs.files, |db, file| {
         let mut names = Vec::new();
         if file.kind == FileKind::Model {
-            for class in &parse(db, stored_text(db, &file.path)).classes {
-                let components = class.tree.class().into_iter().flat_map(|class| class.declarations());
-                names.extend(components.map(|(_, declaration)| declaration.name()).chain([class.name]));
+            for parsed in &parse(db, stored_text(db, &file.path)).classes {
+                names.push(parsed.name);
+                let Some(class) = parsed.tree.class() else { continue };
+                names.extend(class.declarations().map(|(_, declaration)| declaration.name()));
+                names.extend(class.imports().flat_map(imported_names));
             }
         }
         names
@@ -150,6 +163,16 @@ fn undeclared_first_names(db: &dyn Db, inputs: &Inputs) -> Vec<Symbol> {
     names.sort_by_key(|name| name.as_str());
     names.dedup();
     names
+}
+
+/// The names that an import gives to something that is no top-level class of that name.
+fn imported_names(import: ast::Import<'_>) -> Vec<Symbol> {
+    match import.form() {
+        ImportForm::Single { alias: Some(alias) } if *import.path() != [alias.name()] => vec![alias.name()],
+        ImportForm::Single { .. } if import.path().len() > 1 => vec![import.path().leaf()],
+        ImportForm::List(list) => list.items().map(|item| item.name()).collect(),
+        ImportForm::Single { .. } | ImportForm::Wildcard => Vec::new(),
+    }
 }
 
 /// The versions that the code shows where no `uses` annotation gives one, as far as the libraries at hand can tell.
