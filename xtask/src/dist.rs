@@ -1,48 +1,98 @@
-//! Makes the archive that users download.
+//! Makes the wheels and the archives that users install, and tries them. It publishes nothing.
+
+mod archive;
+mod trial;
 
 use std::env::consts::{ARCH, OS};
-use std::fs;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
-use crate::commands::{build_moconv, output_of};
+use crate::commands::run_visibly;
 use crate::folders;
+use crate::python::Environment;
+use crate::windows::{self, Toolchain};
 
-/// Each shell, with the file name under which it looks for completions.
-const COMPLETIONS: [(&str, &str); 4] =
-    [("bash", "moconv.bash"), ("zsh", "_moconv"), ("fish", "moconv.fish"), ("powershell", "_moconv.ps1")];
+/// With this tag, a wheel runs on every Linux with glibc 2.17 or newer.
+const LINUX_COMPATIBILITY: &str = "manylinux2014";
 
-/// Writes the archive to `target/dist`, and prints its path.
-pub(crate) fn make_archive() -> Result<()> {
-    let program = build_moconv()?;
-    let name = format!("moconv-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"));
-    let staging = tempfile::tempdir()?;
-    write_contents(&program, &staging.path().join(&name))?;
+/// What is built for one system.
+struct Build {
+    /// Such as `x86_64-linux`.
+    system: String,
+    wheel: PathBuf,
+    /// The program in the wheel. The archive has the same one.
+    program_name: String,
+    program: Vec<u8>,
+}
 
-    let dist = folders::target()?.join("dist");
-    fs::create_dir_all(&dist)?;
-    // Since 2018, Windows includes a `tar` that can write ZIP files.
-    let extension = if cfg!(windows) { "zip" } else { "tar.gz" };
-    let archive = dist.join(format!("{name}.{extension}"));
-    output_of(Command::new("tar").arg("-acf").arg(&archive).arg("-C").arg(staging.path()).arg(&name))?;
-    println!("{}", archive.display());
+/// Prints the path of each file that it has made.
+pub(crate) fn run(arguments: &[String]) -> Result<()> {
+    let is_debug = match arguments {
+        [] => false,
+        [only] if only == "--debug" => true,
+        _ => bail!("expected `--debug` or nothing"),
+    };
+    let out = folders::target()?.join(if is_debug { "dist-debug" } else { "dist" });
+    folders::remove_if_present(&out)?;
+    fs::create_dir_all(&out)?;
+    let tools = Environment::with_tools()?;
+
+    let mut for_host = maturin(&tools, is_debug)?;
+    if cfg!(target_os = "linux") && !is_debug {
+        for_host.args(["--zig", "--compatibility", LINUX_COMPATIBILITY]);
+    }
+    let host = build(for_host, format!("{ARCH}-{OS}"), &out)?;
+    let installed = trial::install_and_try(&host.wheel, &tools)?;
+    let extras = archive::extras(&installed.environment)?;
+    let mut made = vec![archive::write(&host, &extras, &out)?, host.wheel];
+
+    if cfg!(target_os = "linux") {
+        match windows::c_compiler() {
+            Ok(_) => {
+                let mut for_windows = maturin(&tools, is_debug)?;
+                windows::prepare(Toolchain::prepare)?.aim(&mut for_windows);
+                let build = build(for_windows, "x86_64-windows".to_owned(), &out)?;
+                trial::try_under_wine(&build.wheel, &tools)?;
+                made.extend([archive::write(&build, &extras, &out)?, build.wheel]);
+            }
+            Err(reason) => eprintln!("Skipped the files for Windows: {reason}"),
+        }
+    }
+    made.iter().for_each(|path| println!("{}", path.display()));
     Ok(())
 }
 
-fn write_contents(program: &Path, folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder)?;
-    let program_name = program.file_name().context("the program has no name")?;
-    fs::copy(program, folder.join(program_name))?;
-    fs::copy(folders::repository().join("README.md"), folder.join("README.md"))?;
-    folders::copy(&folders::repository().join("docs"), &folder.join("docs"))?;
+fn maturin(tools: &Environment, is_debug: bool) -> Result<Command> {
+    let mut maturin = tools.command("maturin");
+    maturin.arg("build").arg("--target-dir").arg(folders::target()?).current_dir(folders::repository());
+    maturin.args(if is_debug {
+        &["--profile", "dev", "--compression-method", "stored"][..]
+    } else {
+        &["--release", "--strip"]
+    });
+    // maturin finds zig through the Python of its environment.
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    maturin
+        .env("PATH", std::env::join_paths([tools.programs.clone()].into_iter().chain(std::env::split_paths(&path)))?);
+    Ok(maturin)
+}
 
-    let man_page = output_of(Command::new(program).arg("manual"))?;
-    folders::write_file(&folder.join("moconv.1"), &man_page)?;
-    for (shell, file_name) in COMPLETIONS {
-        let completions = output_of(Command::new(program).args(["completions", shell]))?;
-        folders::write_file(&folder.join("completions").join(file_name), &completions)?;
-    }
-    Ok(())
+fn build(mut maturin: Command, system: String, out: &Path) -> Result<Build> {
+    let staging = tempfile::tempdir_in(out)?;
+    run_visibly(maturin.arg("--out").arg(staging.path()))?;
+    let name = folders::files_below(staging.path())?.pop().context("maturin has written no wheel")?;
+    let wheel = out.join(&name);
+    fs::rename(staging.path().join(name), &wheel)?;
+
+    let mut zip = zip::ZipArchive::new(File::open(&wheel)?)?;
+    let entry = zip.file_names().flatten().find(|name| name.contains(".data/scripts/")).map(|name| name.into_owned());
+    let entry = entry.context("the wheel holds no program")?;
+    let mut program = Vec::new();
+    zip.by_name(&entry)?.read_to_end(&mut program)?;
+    let program_name = entry.rsplit('/').next().unwrap_or_default().to_owned();
+    Ok(Build { system, wheel, program_name, program })
 }

@@ -31,6 +31,11 @@ pub(crate) fn openmodelica() -> Result<PathBuf> {
     Ok(cache().context("there is no home folder: set MOCONV_OMC")?.join("openmodelica"))
 }
 
+/// The virtual environment with maturin and the other tools from PyPI.
+pub(crate) fn python_tools() -> Result<PathBuf> {
+    in_cache("python", "MOCONV_PYTHON_TOOLS")
+}
+
 /// A folder that all clones share, unless the environment variable names another one.
 fn in_cache(name: &str, variable: &str) -> Result<PathBuf> {
     if let Some(folder) = std::env::var_os(variable) {
@@ -80,4 +85,12 @@ pub(crate) fn remove_if_present(folder: &Path) -> Result<()> {
         fs::remove_dir_all(folder)?;
     }
     Ok(())
+}
+
+/// Creates a folder that all clones share, and waits until no run in another clone is preparing it.
+pub(crate) fn lock(folder: &Path) -> Result<fs::File> {
+    fs::create_dir_all(folder)?;
+    let lock = fs::File::create(folder.join("lock"))?;
+    lock.lock()?;
+    Ok(lock)
 }

@@ -4,7 +4,6 @@ mod same_bytes;
 mod toolchain;
 mod wine;
 
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -12,8 +11,8 @@ use anyhow::{Result, bail};
 
 use crate::commands::{cargo, run_visibly};
 use crate::folders;
-use toolchain::{TARGET, Toolchain};
-use wine::Wine;
+pub(crate) use toolchain::{TARGET, Toolchain, c_compiler};
+pub(crate) use wine::Wine;
 
 pub(crate) fn run(arguments: &[String]) -> Result<()> {
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
@@ -27,11 +26,9 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
 }
 
 /// Prepares a tool in the folder that all clones share. A run in another clone waits until that is done.
-fn prepare<Tool>(prepare_in: fn(&Path) -> Result<Tool>) -> Result<Tool> {
+pub(crate) fn prepare<Tool>(prepare_in: fn(&Path) -> Result<Tool>) -> Result<Tool> {
     let folder = folders::windows_tools()?;
-    fs::create_dir_all(&folder)?;
-    let lock = File::create(folder.join("lock"))?;
-    lock.lock()?;
+    let _lock = folders::lock(&folder)?;
     prepare_in(&folder)
 }
 

@@ -12,18 +12,18 @@ use anyhow::{Context, Result, ensure};
 use crate::commands::{cargo, cargo_program, is_installed, output_of, run_visibly};
 use crate::folders;
 
-pub(super) const TARGET: &str = "x86_64-pc-windows-gnu";
+pub(crate) const TARGET: &str = "x86_64-pc-windows-gnu";
 const C_COMPILER: &str = "x86_64-w64-mingw32-gcc";
 /// Where a Rust installation keeps the source of the standard library.
 const SOURCE_IN_SYSROOT: &str = "lib/rustlib/src/rust/library";
 
-pub(super) struct Toolchain {
+pub(crate) struct Toolchain {
     /// The folder with the standard library that was compiled here. There is none if rustup has installed the target.
     own_sysroot: Option<PathBuf>,
 }
 
 impl Toolchain {
-    pub(super) fn prepare(tools: &Path) -> Result<Self> {
+    pub(crate) fn prepare(tools: &Path) -> Result<Self> {
         c_compiler()?;
         let installed = PathBuf::from(ask_rustc(&["--print", "sysroot"])?);
         if compiled_libraries(&installed).is_dir() {
@@ -39,12 +39,17 @@ impl Toolchain {
     /// A Cargo command that builds for Windows.
     pub(super) fn cargo(&self, subcommand: &str) -> Result<Command> {
         let mut cargo = cargo(subcommand)?;
-        cargo.args(["--target", TARGET]);
+        self.aim(&mut cargo);
+        Ok(cargo)
+    }
+
+    /// Makes a command of Cargo or maturin build for Windows.
+    pub(crate) fn aim(&self, command: &mut Command) {
+        command.args(["--target", TARGET]);
         if let Some(sysroot) = &self.own_sysroot {
             // Unlike `RUSTFLAGS`, this variable allows spaces in the path.
-            cargo.env("CARGO_ENCODED_RUSTFLAGS", format!("--sysroot={}", sysroot.display()));
+            command.env("CARGO_ENCODED_RUSTFLAGS", format!("--sysroot={}", sysroot.display()));
         }
-        Ok(cargo)
     }
 }
 
@@ -53,7 +58,7 @@ pub(super) fn cargo_setting(key: &str) -> String {
     format!("CARGO_TARGET_{}_{key}", TARGET.to_uppercase().replace('-', "_"))
 }
 
-pub(super) fn c_compiler() -> Result<Command> {
+pub(crate) fn c_compiler() -> Result<Command> {
     ensure!(
         is_installed(C_COMPILER),
         "`{C_COMPILER}` is missing. Install MinGW-w64, on Debian with `apt install gcc-mingw-w64-x86-64-win32`"

@@ -24,7 +24,7 @@ const RANDOM_NUMBERS_SOURCE: &str = "\
 __declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T length) { return RtlGenRandom(bytes, length); }
 ";
 
-pub(super) struct Wine {
+pub(crate) struct Wine {
     prefix: PathBuf,
     /// A shell that waits for input, and so ends when this is dropped or the task ends. Without it, Debian's Wine stops
     /// its server after each program, and a program that starts at that moment loses its connection.
@@ -32,7 +32,7 @@ pub(super) struct Wine {
 }
 
 impl Wine {
-    pub(super) fn prepare(tools: &Path) -> Result<Self> {
+    pub(crate) fn prepare(tools: &Path) -> Result<Self> {
         ensure!(is_installed(PROGRAM), "`{PROGRAM}` is missing. {HOW_TO_INSTALL}");
         require_preloader(Path::new(DEBIAN_LOADER))?;
         let mut wine = Self { prefix: tools.join("wine"), idle_shell: None };
@@ -73,7 +73,7 @@ impl Wine {
         ]
     }
 
-    pub(super) fn command(&self, program: &Path) -> Command {
+    pub(crate) fn command(&self, program: &Path) -> Command {
         let mut command = Command::new(PROGRAM);
         command.arg(program).envs(self.environment());
         command
