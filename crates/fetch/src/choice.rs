@@ -5,8 +5,8 @@
 
 use moconv_diagnostics::Diagnostic;
 use moconv_parser::Symbol;
-use moconv_project::{Db, Install, Library, Need, NeedSource, Needs, ScriptStep};
-use moconv_rules::{Action, Version, route, rule_set};
+use moconv_project::{Db, InputClass, Install, Library, Need, NeedSource, Needs, ScriptStep};
+use moconv_rules::{Action, Use, Version, route, rule_set};
 
 use crate::index::{Entry, Index};
 use crate::store::{Store, folder_name};
@@ -33,11 +33,29 @@ pub(crate) struct Choice<'i> {
 
 pub(crate) fn choose<'i>(db: &dyn Db, store: &Store, index: &'i Index, needs: &Needs, purpose: Purpose) -> Choice<'i> {
     let mut chooser = Chooser { db, store, index, needs, purpose, choice: Choice::default(), visited: Vec::new() };
+    let mut with_targets = Vec::new();
     for need in &needs.libraries {
         // Such a library may well come with another one, in the version that the other one uses.
         let can_wait = need.source == NeedSource::Code && !chooser.choice.missing.is_empty();
-        if !can_wait && (need.source != NeedSource::Code || chooser.is_released_library(need.name)) {
-            chooser.meet(need);
+        if can_wait || (need.source == NeedSource::Code && !chooser.is_released_library(need.name)) {
+            continue;
+        }
+        if let Some(input) = needs.among_inputs(need.name) {
+            chooser.note_input(input);
+        } else if purpose == Purpose::Check {
+            chooser.want_for_check(need);
+        } else {
+            with_targets.push((need, chooser.want_target(need)));
+        }
+    }
+    // The run must also see through a library that is itself written for an old version.
+    let in_libraries: Vec<Use> = chooser.visited.iter().flat_map(|install| install.manifest.uses.clone()).collect();
+    for (need, target) in with_targets {
+        chooser.want_old_versions(need);
+        let used =
+            in_libraries.iter().filter(|used| used.library == need.name).filter_map(|used| used.version.as_ref());
+        if let Some(target) = target {
+            chooser.want_routes(need, &target, used.filter(|version| version.has_numbers()));
         }
     }
     chooser.choice
@@ -78,25 +96,15 @@ impl<'i> Chooser<'_, 'i> {
         !self.installs(name).is_empty() || self.index().entries(name).iter().any(Entry::is_release)
     }
 
-    fn meet(&mut self, need: &Need) {
-        if let Some(input) = self.needs.among_inputs(need.name) {
-            let converts_it =
-                |newest: &Entry| input.version.as_ref().is_some_and(|it| newest.converts_from.contains(it));
-            if self.purpose == Purpose::Convert && self.index.newest(need.name).is_some_and(converts_it) {
-                self.choice.diagnostics.push(wording::among_inputs(input));
-            }
-        } else if self.purpose == Purpose::Check {
-            self.meet_for_check(need);
-        } else {
-            let target = self.want_target(need);
-            self.want_old_versions(need);
-            if let Some(target) = target {
-                self.want_way_to(need, &target);
-            }
+    /// An input hides the library of its name. That matters if it is a copy of a version that could be upgraded.
+    fn note_input(&mut self, input: &InputClass) {
+        let converts_it = |newest: &Entry| input.version.as_ref().is_some_and(|it| newest.converts_from.contains(it));
+        if self.purpose == Purpose::Convert && self.index.newest(input.name).is_some_and(converts_it) {
+            self.choice.diagnostics.push(wording::among_inputs(input));
         }
     }
 
-    fn meet_for_check(&mut self, need: &Need) {
+    fn want_for_check(&mut self, need: &Need) {
         let wanted: Vec<Option<&Version>> =
             if need.starts.is_empty() { vec![None] } else { need.starts.iter().map(Some).collect() };
         for version in wanted {
@@ -148,19 +156,17 @@ impl<'i> Chooser<'_, 'i> {
         }
     }
 
-    fn want_way_to(&mut self, need: &Need, target: &Install) {
-        let installs = self.installs(need.name);
-        let Ok(library) = Library::new(self.db, installs, target.version()) else { return };
-        let mut starts = need.starts.clone();
-        let script_starts = library.script_starts().into_iter().filter(|&start| Some(start) < target.version());
+    /// Wants what the routes to the target need. They start at the versions of `need`, and at `other_starts`.
+    fn want_routes<'v>(&mut self, need: &Need, target: &Install, other_starts: impl Iterator<Item = &'v Version>) {
+        let Ok(library) = Library::new(self.db, self.installs(need.name), target.version()) else { return };
+        let mut starts: Vec<Version> = other_starts.cloned().collect();
+        starts.extend(need.starts.iter().chain(&need.inner_starts).cloned());
         if self.purpose == Purpose::Named {
-            starts.extend(script_starts.cloned());
-        } else if let Some(last) = script_starts.max().filter(|_| starts.is_empty()) {
-            // Code without `uses` may be from before the last script. That version then shows the earlier ones.
-            self.want_used(need.name, Some(last), None);
-            starts.push(last.clone());
+            starts = library.script_starts().into_iter().cloned().collect();
+        } else if need.may_be_older || (need.starts.is_empty() && !library.has_scripts()) {
+            self.want_version_between(&library, None);
         }
-        for start in starts.iter().chain(&need.inner_starts).filter(|&start| Some(start) < target.version()) {
+        for start in starts.iter().filter(|&start| Some(start) < target.version()) {
             match library.route_from(start) {
                 Some(route) => {
                     for step in route {
@@ -168,7 +174,7 @@ impl<'i> Chooser<'_, 'i> {
                         self.want_named_by_rules(&declaring, &library.load_steps(self.db, &[step]).unwrap_or_default());
                     }
                 }
-                None if self.purpose == Purpose::Convert => self.want_version_between(&library, start),
+                None if self.purpose == Purpose::Convert => self.want_version_between(&library, Some(start)),
                 None => {}
             }
         }
@@ -182,21 +188,25 @@ impl<'i> Chooser<'_, 'i> {
         }
     }
 
-    /// Wants one more version that leads to the target, and that reaches further back than those at hand.
-    fn want_version_between(&mut self, library: &Library, start: &Version) {
+    /// Wants one more version whose steps lead to the target, and reach further back towards `start` than those at hand.
+    fn want_version_between(&mut self, library: &Library, start: Option<&Version>) {
         let Some(target) = &library.target else { return };
         let leads_on = |version: &Version| route(&library.steps, version, target).is_some();
         let index = self.index();
         let mut between: Vec<&Entry> = index.entries(library.name).iter().collect();
-        between.retain(|it| it.is_release() && *start < it.version && it.version < *target && leads_on(&it.version));
-        let oldest = between.first().copied();
+        between.retain(|entry| entry.is_release() && start < Some(&entry.version) && entry.version < *target);
+        between.retain(|entry| leads_on(&entry.version) || entry.provides.iter().any(leads_on));
+        let oldest = between.first().map(|entry| &entry.version);
         between.retain(|entry| !self.store.has(entry) && self.at_hand(entry.name, &entry.version).is_none());
 
-        let reach = |entry: &&'i Entry| entry.predecessors().filter(|&it| it >= start && !leads_on(it)).min();
+        let reach = |entry: &&'i Entry| entry.predecessors().filter(|&it| Some(it) >= start && !leads_on(it)).min();
         // Of those that reach equally far, the newest has the most corrections to its script.
-        let furthest = between.iter().rev().filter(|entry| reach(entry).is_some()).min_by_key(|entry| reach(entry));
-        // If the index does not tell, the oldest version is the one that must know the step before it.
-        if let Some(entry) = furthest.copied().or(oldest) {
+        let reaching = between.iter().rev().filter(|entry| reach(entry).is_some());
+        let furthest = reaching.min_by_key(|entry| (reach(entry), !leads_on(&entry.version)));
+        // The index may lack a step. It is then in the oldest version, or in one for which the index lists none.
+        let may_have_more =
+            |entry: &&&Entry| Some(&entry.version) == oldest || (start.is_some() && entry.converts_from.is_empty());
+        if let Some(entry) = furthest.or_else(|| between.iter().find(may_have_more)) {
             self.want(index.best_build(entry));
         }
     }
@@ -251,7 +261,8 @@ impl<'i> Chooser<'_, 'i> {
     fn want(&mut self, entry: &'i Entry) -> Option<Install> {
         let folder = folder_name(entry);
         let stored = self.installs(entry.name).into_iter().find(|install| is_stored_as(install, &folder));
-        if let Some(install) = stored.or_else(|| self.at_hand(entry.name, &entry.version)) {
+        let is_branch = !entry.is_release() && !entry.version.is_pre_release();
+        if let Some(install) = stored.or_else(|| self.at_hand(entry.name, &entry.version).filter(|_| !is_branch)) {
             return Some(self.follow(install));
         }
         // A folder of the store that cannot be read is not replaced. The run reports it.

@@ -43,6 +43,9 @@ fn a_pattern_can_be_a_full_path() {
 #[test]
 fn a_later_pattern_can_take_something_back_in() {
     assert_converts("Loose --exclude Old --exclude !New/Old", &["New/Old/X.mo", "New/X.mo"]);
+    // What is inside the folder is still matched on its own.
+    assert_converts("Loose --exclude Deep --exclude Old --exclude New --exclude !Old", &["Old/X.mo"]);
+    assert_converts("Loose --exclude /* --exclude !/New", &["New/Old/X.mo", "New/X.mo"]);
 }
 
 #[test]

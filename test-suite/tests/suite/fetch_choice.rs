@@ -210,7 +210,8 @@ fn a_fetched_branch_does_not_become_the_target() {
     let package = |version: &str| format!("package Lib annotation(version=\"{version}\"); end Lib;");
     site.add("Lib 1.0.0", "Lib", &[("Lib/package.mo", &package("1.0.0"))], json!({}));
     site.add("Lib master", "Lib", &[("Lib/package.mo", &package("2.0.0"))], json!({"version": "2.0.0"}));
-    site.run("fetch Lib Lib=master").exits(0);
+    site.run("fetch Lib").exits(0);
+    site.run("fetch Lib=master").exits(0);
     assert_eq!(site.fetched(), ["Lib 1.0.0", "Lib 2.0.0-dev"]);
     site.sandbox.write("M.mo", "model M annotation(uses(Lib(version=\"1.0.0\"))); end M;");
     site.run("convert M.mo --fetch").exits(0).says("Lib 1.0.0 is the newest version");

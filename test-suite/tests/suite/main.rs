@@ -31,6 +31,7 @@ mod downloaded_record;
 mod encodings;
 mod exclude;
 mod fetch_archives;
+mod fetch_chains;
 mod fetch_choice;
 mod fetch_network;
 mod formats;

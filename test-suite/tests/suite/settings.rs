@@ -108,6 +108,15 @@ fn each_input_has_its_own_settings() {
 }
 
 #[test]
+fn inputs_with_different_libraries_need_separate_runs() {
+    let sandbox = with_settings("library-path = [\"lib\"]");
+    sandbox.write("Q/M.mo", "model M end M;").write("Q/moconv.toml", "library-path = [\"../lib\"]");
+    sandbox.run("check P Q").exits(0);
+    sandbox.write("Q/moconv.toml", "library-path = [\".\"]");
+    sandbox.run("check P Q").exits(2).reports("usage", &["Q/moconv.toml", "separate runs"]);
+}
+
+#[test]
 fn a_failure_cannot_be_allowed() {
     with_settings("allow = [\"no-library\"]").run("convert P").exits(2).reports("no-library", &[]);
 }

@@ -1,5 +1,6 @@
 //! Puts the settings files of the inputs together with the flags. The flags win.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -50,6 +51,7 @@ impl InputSettings {
         flags: &Libraries,
         fetches: bool,
     ) -> Result<(Options, Vec<Diagnostic>), Failure> {
+        self.require_same_libraries()?;
         let mut library_paths = flags.paths.clone();
         let mut missing = Vec::new();
         for (path, location) in self.files.iter().flat_map(|settings| &settings.library_paths) {
@@ -72,6 +74,18 @@ impl InputSettings {
             ..Options::default()
         };
         Ok((options, missing.into_iter().map(|it| it.with_severity(Severity::Warning)).collect()))
+    }
+
+    /// A run has one set of libraries, so the places of one project would change the target of another.
+    fn require_same_libraries(&self) -> Result<(), Failure> {
+        let places = |settings: &Settings| -> BTreeSet<PathBuf> {
+            settings.library_paths.iter().filter_map(|(path, _)| Disk.canonical(path).ok()).collect()
+        };
+        let mut with_places = self.files.iter().filter(|settings| !settings.library_paths.is_empty());
+        let Some(first) = with_places.next() else { return Ok(()) };
+        let Some(other) = with_places.find(|other| places(other) != places(first)) else { return Ok(()) };
+        let message = message!["`", &first.path, "` and `", &other.path, "` give different places for libraries"];
+        Err(Diagnostic::new(Code::Usage, message).help("give their inputs to separate runs").into())
     }
 }
 

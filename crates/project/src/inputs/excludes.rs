@@ -9,45 +9,58 @@ use moconv_files::Storage;
 
 use crate::options::Exclude;
 
-pub(super) struct Excludes(Vec<Pattern>);
+pub(super) struct Excludes {
+    patterns: Vec<Pattern>,
+    /// The canonical input paths.
+    given: Vec<PathBuf>,
+}
 
 struct Pattern {
     written: Exclude,
     matcher: Gitignore,
     /// The pattern is relative to each of these folders.
     roots: Vec<PathBuf>,
-    /// The given paths that the pattern matches. Naming a path wins, so the pattern does not hold inside these.
+    /// The given paths that a pattern of the settings matches. The command line wins, so it does not hold inside these.
     exempt: Vec<PathBuf>,
     has_matched: Cell<bool>,
 }
 
 impl Excludes {
-    /// `given` are the canonical input paths.
     pub(super) fn new(storage: &dyn Storage, excludes: &[Exclude], given: &[PathBuf]) -> Result<Self, Failure> {
-        Ok(Self(excludes.iter().map(|exclude| Pattern::new(storage, exclude, given)).collect::<Result<_, _>>()?))
+        let patterns = excludes.iter().map(|exclude| Pattern::new(storage, exclude, given));
+        Ok(Self { patterns: patterns.collect::<Result<_, _>>()?, given: given.to_vec() })
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.patterns.is_empty()
     }
 
+    /// Whether a path is excluded, or a folder between it and the nearest given path above it.
     pub(super) fn cover(&self, path: &Path, is_folder: bool) -> bool {
-        let mut is_covered = false;
-        for pattern in &self.0 {
+        let mut below_given = path.ancestors().take_while(|&it| self.given.iter().all(|given| given != it));
+        !self.is_empty() && below_given.any(|it| self.is_excluded(it, is_folder || it != path))
+    }
+
+    /// The last pattern that matches decides.
+    fn is_excluded(&self, path: &Path, is_folder: bool) -> bool {
+        let mut is_excluded = false;
+        for pattern in &self.patterns {
             if pattern.matches(path, is_folder) && !pattern.exempt.iter().any(|given| path.starts_with(given)) {
                 pattern.has_matched.set(true);
-                is_covered = pattern.matcher.num_whitelists() == 0;
+                is_excluded = pattern.matcher.num_whitelists() == 0;
             }
         }
-        is_covered
+        is_excluded
     }
 
     /// A warning for each `--exclude` that has matched nothing. A mistake in it would convert what should stay.
     pub(super) fn idle_flags(&self) -> impl Iterator<Item = Diagnostic> {
-        self.0.iter().filter(|pattern| pattern.written.folder.is_none() && !pattern.has_matched.get()).map(|pattern| {
-            Diagnostic::new(Code::IdleExclude, format!("`--exclude {}` leaves nothing out", pattern.written.pattern))
-                .help("a pattern with a slash starts at the current folder or at an input folder")
-        })
+        self.patterns.iter().filter(|pattern| pattern.written.folder.is_none() && !pattern.has_matched.get()).map(
+            |pattern| {
+                Diagnostic::new(Code::IdleExclude, format!("`--exclude {}` matches nothing", pattern.written.pattern))
+                    .help("a pattern with a slash starts at the current folder or at an input folder")
+            },
+        )
     }
 }
 
@@ -78,7 +91,7 @@ impl Pattern {
         })?;
         let mut pattern =
             Self { written: exclude.clone(), matcher, roots, exempt: Vec::new(), has_matched: Cell::new(false) };
-        if sign.is_empty() {
+        if sign.is_empty() && exclude.folder.is_some() {
             pattern.exempt = given.iter().filter(|it| pattern.matches(it, storage.is_folder(it))).cloned().collect();
         }
         Ok(pattern)
@@ -87,7 +100,7 @@ impl Pattern {
     fn matches(&self, path: &Path, is_folder: bool) -> bool {
         let relative = self.roots.iter().filter_map(|root| path.strip_prefix(root).ok());
         let mut inside = relative.filter(|relative| !relative.as_os_str().is_empty());
-        inside.any(|relative| !self.matcher.matched_path_or_any_parents(relative, is_folder).is_none())
+        inside.any(|relative| !self.matcher.matched(relative, is_folder).is_none())
     }
 }
 

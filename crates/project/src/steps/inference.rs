@@ -46,7 +46,13 @@ struct Signs {
 /// The projects that get one version: one without a host, and those that follow it.
 pub(super) type Groups = BTreeMap<ProjectId, Vec<ProjectId>>;
 
-/// A verdict for each group.
+pub(super) struct Inferred {
+    /// One for each group.
+    pub(super) verdicts: BTreeMap<ProjectId, Verdict>,
+    /// Whether some code that names the library may be older than all scripts that are known.
+    pub(super) may_be_older: bool,
+}
+
 pub(super) fn infer_versions(
     db: &mut dyn Db,
     inputs: &Inputs,
@@ -54,9 +60,9 @@ pub(super) fn infer_versions(
     trials: &mut Trials,
     id: LibraryId,
     groups: &Groups,
-) -> BTreeMap<ProjectId, Verdict> {
+) -> Inferred {
     let library = &selection.libraries[id];
-    let Some(target) = &library.target else { return BTreeMap::new() };
+    let Some(target) = &library.target else { return Inferred { verdicts: BTreeMap::new(), may_be_older: false } };
     let projects: Vec<ProjectId> = groups.values().flatten().copied().collect();
     let by_project = inputs.files_by_project();
     let mut files: Vec<(ProjectId, &InputFile)> = Vec::new();
@@ -83,7 +89,15 @@ pub(super) fn infer_versions(
             all.doubts.extend(found.doubts);
         }
     }
-    groups.keys().map(|&root| (root, verdict(signs.remove(&root).unwrap_or_default(), target))).collect()
+    let names_library = |root| groups[root].iter().any(|&it| inputs.projects[it].first_names.contains(&library.name));
+    let may_be_older = signs.iter().any(|(root, by_script)| names_library(root) && !has_lower_bound(by_script));
+    let verdicts = groups.keys().map(|&root| (root, verdict(signs.remove(&root).unwrap_or_default(), target)));
+    Inferred { verdicts: verdicts.collect(), may_be_older }
+}
+
+/// Whether the oldest script that finds any sign finds a new name.
+fn has_lower_bound(by_script: &[(&Version, Signs)]) -> bool {
+    by_script.iter().find(|(_, it)| it.has_old_name || it.has_new_name).is_some_and(|(_, signs)| signs.has_new_name)
 }
 
 /// `by_script` has the start of each script, the oldest first.

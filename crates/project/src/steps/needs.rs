@@ -43,6 +43,8 @@ pub struct Need {
     pub starts: Vec<Version>,
     /// The versions that only classes inside a package name. They need a route, but nothing is compared with them.
     pub inner_starts: Vec<Version>,
+    /// Whether some code without `uses` may be older than all scripts that are at hand.
+    pub may_be_older: bool,
     /// The version that the user has asked for.
     pub target: Option<Version>,
 }
@@ -90,9 +92,7 @@ impl Needs {
             needs.entry(name, NeedSource::Code);
         }
         if options.mode.converts() {
-            for (name, version) in inferred_starts(db, options, inputs).unwrap_or_default() {
-                needs.entry(name, NeedSource::Code).starts.push(version);
-            }
+            needs.add_inferred(db, options, inputs);
         }
         Ok(needs)
     }
@@ -104,6 +104,7 @@ impl Needs {
             source: NeedSource::Flag,
             starts: Vec::new(),
             inner_starts: Vec::new(),
+            may_be_older: false,
             target: version.as_deref().map(Version::new),
         };
         let exists = db.files().storage().exists(folder);
@@ -129,9 +130,33 @@ impl Needs {
         }
     }
 
+    /// Adds what the code shows where no `uses` annotation gives a version, as far as the libraries at hand can tell.
+    fn add_inferred(&mut self, db: &mut dyn Db, options: &Options, mut inputs: Inputs) {
+        let Ok(mut selection) = select_libraries(db, options, &mut inputs) else { return };
+        // A failure is likely while versions are missing. What has been found until then still holds.
+        let _ = plan_upgrades(db, options, &inputs, &mut selection, &Histories::default());
+        for &library in &selection.with_older_code {
+            self.entry(selection.libraries[library].name, NeedSource::Code).may_be_older = true;
+        }
+        let inferred = selection.upgrades.values().filter(|upgrade| upgrade.is_inferred() && !upgrade.steps.is_empty());
+        for start in inferred.filter_map(|upgrade| upgrade.start.as_ref()) {
+            let starts = &mut self.entry(selection.libraries[start.library].name, NeedSource::Code).starts;
+            if !starts.contains(&start.version) {
+                starts.push(start.version.clone());
+            }
+        }
+    }
+
     fn entry(&mut self, name: Symbol, source: NeedSource) -> &mut Need {
         let position = self.libraries.iter().position(|need| need.name == name).unwrap_or_else(|| {
-            self.libraries.push(Need { name, source, starts: Vec::new(), inner_starts: Vec::new(), target: None });
+            self.libraries.push(Need {
+                name,
+                source,
+                starts: Vec::new(),
+                inner_starts: Vec::new(),
+                may_be_older: false,
+                target: None,
+            });
             self.libraries.len() - 1
         });
         &mut self.libraries[position]
@@ -173,16 +198,4 @@ fn imported_names(import: ast::Import<'_>) -> Vec<Symbol> {
         ImportForm::List(list) => list.items().map(|item| item.name()).collect(),
         ImportForm::Single { .. } | ImportForm::Wildcard => Vec::new(),
     }
-}
-
-/// The versions that the code shows where no `uses` annotation gives one, as far as the libraries at hand can tell.
-fn inferred_starts(db: &mut dyn Db, options: &Options, mut inputs: Inputs) -> Result<Vec<(Symbol, Version)>, Failure> {
-    let mut selection = select_libraries(db, options, &mut inputs)?;
-    plan_upgrades(db, options, &inputs, &mut selection, &Histories::default())?;
-    let inferred = selection.upgrades.values().filter(|upgrade| upgrade.is_inferred() && !upgrade.steps.is_empty());
-    let starts = inferred.filter_map(|upgrade| upgrade.start.as_ref());
-    let mut starts: Vec<_> = starts.map(|it| (selection.libraries[it.library].name, it.version.clone())).collect();
-    starts.sort_by_key(|(name, version)| (name.as_str(), version.clone()));
-    starts.dedup();
-    Ok(starts)
 }

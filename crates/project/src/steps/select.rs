@@ -44,6 +44,7 @@ pub fn select_libraries(db: &dyn Db, options: &Options, inputs: &mut Inputs) -> 
         given_scripts,
         upgrades: Arena::new(),
         obstacles: Vec::new(),
+        with_older_code: Vec::new(),
         staying: BTreeMap::new(),
         notes,
     };

@@ -26,6 +26,8 @@ pub struct LibrarySelection {
     pub upgrades: Arena<Upgrade>,
     /// What keeps a project at its version of one library.
     pub obstacles: Vec<Obstacle>,
+    /// The libraries for which some code without `uses` may be older than all scripts that are known.
+    pub(super) with_older_code: Vec<LibraryId>,
     /// The projects that are left whole.
     pub staying: BTreeMap<ProjectId, Staying>,
     /// What the user should know about the libraries. None of these is an error.

@@ -140,7 +140,9 @@ impl UpgradePlanner<'_> {
         self.hand_over(selection);
 
         for (library_id, groups) in undecided.into_iter().filter(|(_, groups)| !groups.is_empty()) {
-            for (root, verdict) in infer_versions(db, self.inputs, selection, trials, library_id, &groups) {
+            let inferred = infer_versions(db, self.inputs, selection, trials, library_id, &groups);
+            selection.with_older_code.extend(inferred.may_be_older.then_some(library_id));
+            for (root, verdict) in inferred.verdicts {
                 let library = &selection.libraries[library_id];
                 for &project in &groups[&root] {
                     match &verdict {
@@ -346,7 +348,7 @@ impl UpgradePlanner<'_> {
     /// The other libraries and the other projects may still be converted, unless `--from` has asked for this route.
     fn add_missing_route(&mut self, db: &dyn Db, usage: &Usage<'_>) -> Result<(), Failure> {
         let Usage { project, library, ref version, .. } = *usage;
-        let (error, reason) = wording::no_route(db, &self.inputs.projects[project], library, version);
+        let (error, reason) = wording::no_route(db, self.options, &self.inputs.projects[project], library, version);
         let mut errors = library.annotation_errors(db);
         if usage.source == StartSource::Given {
             errors.push(error);

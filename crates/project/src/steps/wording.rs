@@ -13,6 +13,7 @@ use super::selection::{LibrarySelection, StayReason, Staying};
 use crate::db::Db;
 use crate::inputs::{InnerUses, Inputs, Project};
 use crate::libraries::Library;
+use crate::options::{FetchAdvice, Options};
 
 /// How many classes a note names.
 const NAMES_SHOWN: usize = 5;
@@ -53,6 +54,7 @@ pub(super) fn about_route(db: &dyn Db, library: &Library, route: &[&Step]) -> Ve
 
 pub(super) fn no_route(
     db: &dyn Db,
+    options: &Options,
     project: &Project,
     library: &Library,
     version: &Version,
@@ -60,6 +62,8 @@ pub(super) fn no_route(
     let name = library.name;
     let target = library.target.as_ref().map_or("the installed one".to_owned(), ToString::to_string);
     let cause = format!("no conversion leads from {name} {version} to {target}");
+    let can_fetch = !matches!(options.fetch_advice, FetchAdvice::None);
+    let means = if can_fetch { "--fetch or -L" } else { "-L" };
     let cure = match library.furthest_from(version) {
         Some(end) => format!("the published steps end at {end}; to go that far, give {}", flag("--to", library, end)),
         None if library.target.as_ref() < Some(version)
@@ -68,14 +72,16 @@ pub(super) fn no_route(
             "no conversion goes back to an older version; leave out `--to`, or leave out this class".to_owned()
         }
         None if Some(version) > library.target.as_ref() => {
-            format!("get version {version} or a later one with --fetch or -L")
+            format!("get version {version} or a later one with {means}")
         }
-        None => format!(
-            "get a version in between with --fetch or -L, or keep this one with {}",
-            flag("--to", library, version)
-        ),
+        None => {
+            format!("get a version in between with {means}, or keep this one with {}", flag("--to", library, version))
+        }
     };
     let mut error = library.no_path(cause.clone()).help(&*cure);
+    if can_fetch && library.furthest_from(version).is_some() {
+        error = error.help("a version in between may have the missing steps; --fetch looks for one");
+    }
     let last_known = library.furthest_from(version).unwrap_or(version);
     if let Some(next) = library.script_starts().into_iter().rfind(|&start| start > last_known) {
         let flag = flag("--from", library, next);
