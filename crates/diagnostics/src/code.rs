@@ -132,7 +132,7 @@ codes! {
         cure: "Correct the pattern. If files were converted that should have stayed, run `moconv undo`.",
     }
     BadSettings("bad-settings", Error, Input) {
-        cause: "`moconv.toml` or a baseline cannot be read, has a mistake, or is written for a later version of moconv.",
+        cause: "`moconv.toml` or a baseline cannot be read, has a mistake, or is for a later version of moconv.",
         cure: "Correct the file, or upgrade moconv.",
     }
     LinkedFile("linked-file", Error, Input) {

@@ -188,7 +188,7 @@ impl<'i> Chooser<'_, 'i> {
         }
     }
 
-    /// Wants one more version whose steps lead to the target, and reach further back towards `start` than those at hand.
+    /// Wants one more version whose steps lead to the target, and reach further back towards `start` than the others.
     fn want_version_between(&mut self, library: &Library, start: Option<&Version>) {
         let Some(target) = &library.target else { return };
         let leads_on = |version: &Version| route(&library.steps, version, target).is_some();

@@ -31,7 +31,7 @@ impl Client {
         Ok(Self { timeout: Duration::from_secs(seconds.ok_or_else(malformed)?.into()) })
     }
 
-    /// Writes the body to `out`. `progress` gets the number of bytes so far, and the length if the server has given one.
+    /// Writes the body to `out`. `progress` gets the number of bytes so far, and the length if the server gives one.
     pub(crate) fn get(
         &self,
         url: &str,

@@ -168,7 +168,11 @@ mod tests {
     use super::*;
 
     fn index() -> Index {
-        let entry = |version: &str, support: &str, provides: &[&str]| json!({"version": version, "path": "Lib", "zipfile": "", "support": support, "provides": provides});
+        let entry = |version: &str, support: &str, provides: &[&str]| {
+            json!({
+                "version": version, "path": "Lib", "zipfile": "", "support": support, "provides": provides,
+            })
+        };
         let versions = json!({
             "1.0.0": entry("1.0.0", "obsolete", &[]),
             "2.1.0+om": entry("2.1.0+om", "fullSupport", &["2.0.0"]),

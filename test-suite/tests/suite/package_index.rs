@@ -1,5 +1,5 @@
-//! A package index with its archives, served to a sandbox. It is laid out like OpenModelica's, and has the stand-ins for
-//! the standard library from `fixtures/libraries`.
+//! A package index with its archives, served to a sandbox. It is laid out like OpenModelica's, and has the stand-ins
+//! for the standard library from `fixtures/libraries`.
 
 use serde_json::{Value, json};
 

@@ -29,7 +29,8 @@ pub(super) fn what_was_checked(results: &Results<'_>) -> Vec<String> {
         let versions = listed(others.iter().map(|it| format!("{} {}", it.library, it.from)));
         let scope = if compared.is_empty() { "" } else { " for the others" };
         lines.push(format!(
-            "Checked names only{scope}. To compare defaults, units and equations too, get {versions} with --fetch or -L."
+            "Checked names only{scope}. To compare defaults, units and equations too, get {versions} with --fetch \
+             or -L."
         ));
     } else if compared.is_empty() {
         lines

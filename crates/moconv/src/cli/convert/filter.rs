@@ -1,4 +1,4 @@
-//! Applies `allow`, `deny` and the baseline to the findings of a run. The reasons why a run fails never pass through it.
+//! Applies `allow`, `deny` and the baseline to the findings of a run. It never sees the errors that stop a run.
 
 use std::collections::BTreeSet;
 
