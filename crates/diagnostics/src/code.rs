@@ -145,7 +145,7 @@ codes! {
         cure: "Convert the model in a run with only the class that it means.",
     }
     WrongWithin("wrong-within", Warning, Input) {
-        cause: "The `within` clause, or the name of the class, does not match the place of the file.",
+        cause: "The `within` clause is missing, or it or the name of the class does not match the place of the file.",
         cure: "Correct the text, or move the file.",
     }
     Cycle("cycle", Error, Input) {
@@ -275,6 +275,11 @@ codes! {
             versions, although `uses` already names the new one.",
         cure: "Check the value against the rule.",
     }
+    OldNameInFile("old-name-in-file", Warning, Converting) {
+        cause: "A file that moconv does not understand, such as a Python script or a template, spells a full name \
+            that has changed. The file stays as it is.",
+        cure: "Change the name by hand if the file is still in use.",
+    }
 
     BadResult("bad-result", Error, Checking) {
         cause: "A rule would write text that is not valid Modelica.",
@@ -296,6 +301,35 @@ codes! {
     Obsolete("obsolete", Warning, Checking) {
         cause: "The model uses a class that is marked as obsolete.",
         cure: "Replace the class as the message says.",
+    }
+    AnnotationName("annotation-name", Warning, Checking) {
+        cause: "An expression in a standard annotation, such as `enable` in `Dialog`, names something that does not \
+            exist.",
+        cure: "Correct the name, or remove the expression.",
+    }
+    MissingResource("missing-resource", Warning, Checking) {
+        cause: "A `modelica://` link names a file or folder that does not exist. After an upgrade, the library may \
+            have moved it, which no rule can express.",
+        cure: "Correct the link, or add the file.",
+    }
+    ResourceCase("resource-case", Warning, Checking) {
+        cause: "A `modelica://` link differs from its file in letter case. It works on Windows, and fails on Linux.",
+        cure: "Write the name as the file has it. `check --fix` does that.",
+    }
+    PackageOrder("package-order", Warning, Checking) {
+        cause: "A `package.order` does not list each class and constant of its package once, or lists those of \
+            `package.mo` in another order than that file has.",
+        cure: "Correct the list. `check --fix` adds and removes names.",
+    }
+    ExtraClass("extra-class", Warning, Checking) {
+        cause: "A file of a package holds more than one class, or a package stores two classes with one name.",
+        cure: "Give each class a file and a name of its own.",
+    }
+    MissingUses("missing-uses", Warning, Checking) {
+        cause: "The code names a library that its `uses` annotation does not list. Tools then neither load that \
+            library nor convert the code for it.",
+        cure: "Add the library with the version that the code is written for. `check --fix` does that where the \
+            version is certain.",
     }
 
     OtherDefault("other-default", Error, Meaning) {
@@ -450,8 +484,12 @@ codes! {
         cure: "Add the `from` entry that is shown.",
     }
     LeftBehind("left-behind", Warning, Authoring) {
-        cause: "A rename moved a folder, and an empty folder in it stayed in the old place.",
+        cause: "A rename could not move a folder, because it is empty or holds a hidden folder such as `.git`.",
         cure: "Move it by hand, or remove it.",
+    }
+    RenamedTogether("renamed-together", Note, Authoring) {
+        cause: "Another element must have the same name as the one that you renamed, so it was renamed too.",
+        cure: "Nothing needs to be done, unless the message says so.",
     }
 
     BadModel("bad-model", Error, Sysml) {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_files::FileKind;
+use moconv_files::{FileKind, is_modelica_file};
 use moconv_project::{Db, Inputs};
 use rustc_hash::FxHashSet;
 
@@ -18,9 +18,12 @@ pub enum ReloadReason {
 }
 
 /// Reads `path` again, and adds what has changed to `changed`. Returns whether the result of a run may differ now.
+///
+/// `linked_names` are the file names that links in the models end with, in lower case.
 pub(crate) fn reload(
     db: &mut dyn Db,
     inputs: &Inputs,
+    linked_names: &FxHashSet<String>,
     path: &Path,
     reason: ReloadReason,
     changed: &mut FxHashSet<PathBuf>,
@@ -53,8 +56,9 @@ pub(crate) fn reload(
         }
     }
 
-    // A new or removed resource changes the listing of its folder, but no result.
-    let is_resource = is_file && !was_read && FileKind::of(path).is_none();
+    // A new or removed resource changes the listing of its folder, but no result unless a link names it.
+    let is_linked = path.file_name().is_some_and(|name| linked_names.contains(&name.to_string_lossy().to_lowercase()));
+    let is_resource = is_file && !was_read && !is_modelica_file(path) && !is_linked;
     let levels = if reason == ReloadReason::Event { usize::MAX } else { 1 };
     for folder in path.ancestors().skip(1).take(levels) {
         if files.reload(db, folder) {

@@ -9,7 +9,7 @@ use moconv_journal::{AppliedScript, LibraryVersions};
 use moconv_plan::ChangeKind;
 use moconv_project::StayReason;
 use moconv_source::{Edit, InvalidEdit, TextVersion, apply_edits};
-use moconv_verify::Closeness;
+use moconv_verify::{Closeness, ResourceLink};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -136,6 +136,10 @@ pub struct FileResult {
     pub(crate) gained_libraries: Vec<String>,
     /// The first identifiers of dotted names that were not found. They may be libraries.
     pub(crate) unknown_names: Vec<String>,
+    /// The links to files, in the converted text. Each run checks them anew, because the cache does not know the files.
+    pub(crate) resource_links: Vec<ResourceLink>,
+    /// What a `package.mo` declares. Only a check fills it in, and compares it anew with the folder in each run.
+    pub(crate) declared_members: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

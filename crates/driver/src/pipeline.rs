@@ -10,8 +10,10 @@ mod class_results;
 mod convert;
 mod file_conversion;
 mod linked_files;
+mod lints;
 mod meaning;
 mod missing_libraries;
+mod missing_uses;
 mod mixed_versions;
 mod namesakes;
 #[cfg(test)]
@@ -171,6 +173,10 @@ impl<'a> Pipeline<'a> {
             };
             final_results.push(with_uses.map_or_else(|| result.clone(), Arc::new));
             file_results.push(result);
+        }
+        lints::check_folders(db, run, &mut final_results);
+        if !run.options.mode.converts() {
+            notes.extend(missing_uses::check_uses(db, run, &projects));
         }
         notes.extend(linked_files::settle(run, &mut final_results)?);
         let outcome = summary::summarize(run, notes, final_results)?;

@@ -12,6 +12,7 @@ use moconv_journal::{
 };
 use moconv_project::{Inputs, Mode, Options, Schedule, find_inputs, plan_upgrades, select_libraries, survey_inputs};
 use moconv_source::{Db, Mutability};
+use moconv_verify::ResourceLink;
 use rustc_hash::FxHashSet;
 
 use crate::cache::{CacheFile, CachedResults, ChangeDetection};
@@ -38,6 +39,8 @@ pub struct Session {
     /// The results of the last run that succeeded, and the paths that have changed since.
     cached: Option<CachedResults>,
     changed: FxHashSet<PathBuf>,
+    /// The file names in the links to resources, in lower case. Only a session that runs again keeps them.
+    linked_names: FxHashSet<String>,
 }
 
 /// How an attempt to run has ended, if it has not failed.
@@ -63,6 +66,7 @@ impl Session {
             histories: Histories::default(),
             cached: None,
             changed: FxHashSet::default(),
+            linked_names: FxHashSet::default(),
         }
     }
 
@@ -89,7 +93,8 @@ impl Session {
     /// Reads these files or folders again. Returns those whose change can affect the result.
     pub fn reload(&mut self, paths: &[PathBuf], reason: ReloadReason) -> Vec<PathBuf> {
         let mut relevant = paths.to_vec();
-        relevant.retain(|path| changed_paths::reload(&mut self.db, &self.inputs, path, reason, &mut self.changed));
+        let Self { db, inputs, linked_names, changed, .. } = self;
+        relevant.retain(|path| changed_paths::reload(db, inputs, linked_names, path, reason, changed));
         relevant
     }
 
@@ -187,6 +192,10 @@ impl Session {
                 let _ = cache_file.store(&results);
             }
             *cached = Some(results);
+        }
+        if self.mutability == Mutability::Changing {
+            let links = finished.file_results.iter().flat_map(|result| &result.resource_links);
+            self.linked_names = links.map(ResourceLink::lowercase_file_name).collect();
         }
         self.changed.clear();
         Ok(Attempt::Done(Box::new(finished.outcome)))

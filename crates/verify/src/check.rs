@@ -1,6 +1,6 @@
 //! Decides which problems of a class the user is told about, given what the run knows.
 
-use moconv_diagnostics::{Code, Diagnostic};
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_parser::Symbol;
 use moconv_resolve::{Class, Db, Resolver};
 use moconv_rules::{Action, Anchor};
@@ -61,7 +61,7 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
             continue;
         };
         // A missing import or library is one fault, however often the class uses it.
-        if missing.may_be_library() {
+        if missing.may_be_library() && missing.usage != Usage::Annotation {
             if !unknown_names.insert(missing.name()) {
                 continue;
             }
@@ -71,6 +71,10 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
         let versions = if may_be_old_name { facts.older_versions() } else { &[] };
         // Without a cause, the name may be right after all.
         let Some(cause) = find_cause(Resolver::new(db, class.package(db)), missing, versions) else { continue };
+        // A conversion reports only the names in annotations that it may have broken.
+        if missing.usage == Usage::Annotation && is_unexplained_and_old(&cause, problem, facts) {
+            continue;
+        }
         if let Some(version) = missed_conversion(missing, &cause) {
             report.missed_version = report.missed_version.or(versions.iter().position(|it| std::ptr::eq(it, version)));
         }
@@ -91,6 +95,10 @@ fn has_a_class(db: &dyn Db, file: FileId) -> bool {
     !parse(db, stored_text(db, db.files().path(file))).classes.is_empty()
 }
 
+fn is_unexplained_and_old(cause: &Cause<'_>, problem: &Problem<'_>, facts: &dyn RunFacts) -> bool {
+    matches!(cause, Cause::Unknown { .. }) && facts.was_there_before(problem)
+}
+
 fn explain<'db>(
     mut diagnostic: Diagnostic<Anchor>,
     problem: &Problem<'db>,
@@ -100,11 +108,16 @@ fn explain<'db>(
     facts: &dyn RunFacts,
 ) -> Diagnostic<Anchor> {
     // A name that a rule explains still needs a conversion, however long it has been there.
-    if matches!(cause, Cause::Unknown { .. }) && facts.was_there_before(problem) {
+    if is_unexplained_and_old(&cause, problem, facts) {
         if diagnostic.code == Code::UnresolvedName {
             diagnostic.code = Code::AlreadyBroken;
         }
         diagnostic = diagnostic.preexisting();
+    }
+    if missing.usage == Usage::Annotation && matches!(cause, Cause::ChangedElement { version, .. } if version.is_converted)
+    {
+        diagnostic.code = Code::UnresolvedName;
+        diagnostic.severity = Severity::Error;
     }
     diagnostic = wording::explain(diagnostic, missing, cause, versions);
     if missing.may_be_library() && diagnostic.help.is_empty() && !facts.has_libraries() {
@@ -126,5 +139,5 @@ fn missed_conversion<'v>(missing: &MissingName<'_>, cause: &Cause<'v>) -> Option
         Cause::ChangedElement { version, rule, is_for_base_class: false, .. } if is_rewritten(&rule.action) => version,
         _ => return None,
     };
-    (!version.is_converted && missing.usage != Usage::Link).then_some(version)
+    (!version.is_converted && !matches!(missing.usage, Usage::Link | Usage::Annotation)).then_some(version)
 }

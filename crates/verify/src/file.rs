@@ -1,7 +1,8 @@
 //! Checks a file as a whole: whether it can be read and parsed, and whether it is stored in the right place.
 
 use moconv_diagnostics::{Applicability, Code, Diagnostic, Fix, LineIndex, message};
-use moconv_parser::{NamePath, Symbol, byte_range};
+use moconv_files::{class_stem, package_folder};
+use moconv_parser::{ClassTree, NamePath, Symbol, TextRange, byte_range, sym};
 use moconv_source::{Db, Text, parse};
 
 /// The later syntax errors of a file mostly follow from the first ones.
@@ -82,7 +83,83 @@ fn wrong_class_name(db: &dyn Db, text: Text, name: Symbol) -> Option<Diagnostic>
         return None;
     }
     let class = file.top_level().next()?;
-    let range = class.tree.range(class.tree.class()?.ident()?.id());
     let message = format!("the class is called `{}`, but it is stored as `{name}`", class.name);
-    Some(Diagnostic::new(Code::WrongWithin, message).at(text.location(db, range)))
+    Some(Diagnostic::new(Code::WrongWithin, message).at(text.location(db, range_of_name(class))))
+}
+
+pub(crate) fn range_of_name(class: &ClassTree) -> TextRange {
+    let ident = class.tree.class().and_then(|class| class.ident());
+    class.tree.range(ident.map_or(class.tree.root().id(), |ident| ident.id()))
+}
+
+/// Where a file is stored.
+pub enum FilePlace {
+    /// In the folder of this package, under this name.
+    Member(NamePath, Symbol),
+    TopLevel,
+}
+
+/// The faults in how a file is stored that do not hinder a conversion, although other tools may refuse the file.
+pub fn check_storage(db: &dyn Db, text: Text, place: &FilePlace) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    match place {
+        FilePlace::Member(package, name) => {
+            warnings.extend(missing_within(db, text, package));
+            warnings.extend(extra_classes(db, text, *name));
+        }
+        FilePlace::TopLevel => {
+            warnings.extend(misnamed_library(db, text));
+            let first = parse(db, text).top_level().next();
+            if let (Some(first), Some(_)) = (first, package_folder(text.path(db))) {
+                warnings.extend(extra_classes(db, text, first.name));
+            }
+        }
+    }
+    warnings
+}
+
+fn missing_within(db: &dyn Db, text: Text, package: &NamePath) -> Option<Diagnostic> {
+    let file = parse(db, text);
+    if file.within.is_some() {
+        return None;
+    }
+    let line_break = if text.source(db).contains("\r\n") { "\r\n" } else { "\n" };
+    let clause = format!("within {package};");
+    let fix = Fix::replace(text.location(db, TextRange::default()), clause.clone() + line_break, Applicability::Safe);
+    let message = format!("the file has no `within` clause, but it is in the folder of `{package}`");
+    let warning = Diagnostic::new(Code::WrongWithin, message)
+        .at(text.location(db, range_of_name(file.top_level().next()?)))
+        .help(format!("start the file with `{clause}`"))
+        .with_fix(Fix { title: format!("add `{clause}`"), ..fix });
+    Some(warning)
+}
+
+/// A warning for each class of the file but the one that is called `name`, or else the first one.
+fn extra_classes(db: &dyn Db, text: Text, name: Symbol) -> Vec<Diagnostic> {
+    let mut classes: Vec<&ClassTree> = parse(db, text).top_level().collect();
+    if classes.len() < 2 {
+        return Vec::new();
+    }
+    let main = classes.remove(classes.iter().position(|class| class.name == name).unwrap_or(0)).name;
+    let warning = |class: &ClassTree| {
+        Diagnostic::new(Code::ExtraClass, format!("the file of `{main}` also holds the class `{}`", class.name))
+            .at(text.location(db, range_of_name(class)))
+            .help("a file of a package must hold exactly one class, so move this one into a file of its own")
+    };
+    classes.into_iter().map(warning).collect()
+}
+
+/// Tools find a library by its file or folder, which is `Lib` or `Lib 1.0` ("Mapping of Versions to File System").
+fn misnamed_library(db: &dyn Db, text: Text) -> Option<Diagnostic> {
+    let file = parse(db, text);
+    let class = file.top_level().next()?;
+    class.tree.class()?.annotation_entries_named(sym::version).next()?;
+    let stem = class_stem(text.path(db)).to_str()?;
+    // Whoever clones a repository chooses the name of its top folder.
+    let is_repository = package_folder(text.path(db)).is_some_and(|it| db.files().storage().exists(&it.join(".git")));
+    if is_repository || stem.split(' ').next() == Some(class.name.as_str()) {
+        return None;
+    }
+    let warning = wrong_class_name(db, text, Symbol::new(stem))?;
+    Some(warning.help("tools search for a library by the name of its file or folder"))
 }

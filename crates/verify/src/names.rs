@@ -1,12 +1,13 @@
 //! Looks up every name and every modifier of a class, and notes those that are certainly absent.
 
-use moconv_parser::{Flags, Symbol};
+use moconv_parser::{Flags, Restriction, Symbol};
 use moconv_resolve::{
     Class, ElementKind, FoundVia, Lookup, Member, MentionKind, Modification, Reference, Resolver, Role, Site, Visitor,
     Written, base_classes, walk_own,
 };
 use moconv_source::NodeSpan;
 
+use crate::annotations::must_resolve;
 use crate::inheritance::is_partial;
 use crate::meaning::DoubtFinder;
 use crate::obsolete::check_obsolete;
@@ -106,14 +107,21 @@ impl<'db> NameChecker<'_, 'db> {
             Written::Text(mention) if mention.kind == MentionKind::Link && !is_first => {
                 ProblemKind::Missing(MissingName { usage: Usage::Link, ..missing })
             }
+            Written::Text(mention) if mention.kind == MentionKind::BracedMacro => {
+                ProblemKind::Missing(MissingName { usage: Usage::Annotation, ..missing })
+            }
             // A link may lead to a library that the code does not use, and a `%` may be a percent sign.
             Written::Text(_) => return None,
             _ if is_first && is_built_into_a_tool(self.resolver.db, self.class, reference) => return None,
             _ if reference.role == Role::Import && is_first && self.is_in_import_cycle(reference.path.head()) => {
                 ProblemKind::ImportCycle
             }
-            // Tools put names of their own into annotations.
-            _ if reference.in_annotation && (is_first || !missing.concerns_library) => return None,
+            _ if reference.in_annotation && (is_first || !missing.concerns_library) => {
+                if !must_resolve(reference) {
+                    return None;
+                }
+                ProblemKind::Missing(MissingName { usage: Usage::Annotation, ..missing })
+            }
             _ => ProblemKind::Missing(missing),
         };
         Some(Problem { span, kind })
@@ -151,12 +159,16 @@ impl<'db> NameChecker<'_, 'db> {
     }
 
     /// Whether a member is replaceable and partial, so that in every real use it is a class with more elements.
+    ///
+    /// That also holds for a replaceable class of a partial package, such as `Medium.ThermodynamicState`.
     fn is_replaceable_partial(&self, member: Member<'db>) -> bool {
         let db = self.resolver.db;
-        if !member.flags(db).intersects(Flags::REPLACEABLE | Flags::REDECLARE) {
-            return false;
-        }
-        self.resolver.view_of(member).found().is_some_and(|view| is_partial(db, view.class))
+        let Some(class) = self.resolver.view_of(member).found().map(|view| view.class) else { return false };
+        let is_in_partial_package = class.parent(db).is_some_and(|parent| {
+            parent.this.class.outline(db).restriction == Restriction::Package && is_partial(db, parent.this.class)
+        });
+        (is_in_partial_package && class.outline(db).is(Flags::REPLACEABLE))
+            || (member.flags(db).intersects(Flags::REPLACEABLE | Flags::REDECLARE) && is_partial(db, class))
     }
 
     fn is_predefined_type(&self, class: Class<'db>) -> bool {

@@ -48,6 +48,8 @@ pub enum Usage {
     Modifier,
     /// In a `modelica://` link.
     Link,
+    /// In an expression of a standard annotation.
+    Annotation,
 }
 
 /// A name of which one identifier was not found.

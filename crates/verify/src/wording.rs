@@ -50,12 +50,13 @@ pub(crate) fn describe<'db>(db: &'db dyn Db, class: Class<'db>, problem: &Proble
 
 fn describe_missing<'db>(db: &'db dyn Db, missing: &MissingName<'db>) -> Diagnostic<Anchor> {
     let name = missing.name();
+    let code = if missing.usage == Usage::Annotation { Code::AnnotationName } else { Code::UnresolvedName };
     if missing.is_lexical {
-        return Diagnostic::new(Code::UnresolvedName, format!("cannot find `{name}`")).about(name);
+        return Diagnostic::new(code, format!("cannot find `{name}`")).about(name);
     }
     let owner = missing.owner.path(db);
     let diagnostic = match missing.usage {
-        Usage::Reference => Diagnostic::new(Code::UnresolvedName, format!("`{owner}` has no `{name}`")),
+        Usage::Reference | Usage::Annotation => Diagnostic::new(code, format!("`{owner}` has no `{name}`")),
         Usage::Modifier => {
             Diagnostic::new(Code::UnresolvedName, format!("`{owner}` has no element `{name}` to modify"))
         }

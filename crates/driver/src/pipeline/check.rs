@@ -12,7 +12,7 @@ use moconv_source::{FileId, NodeSpan, parse};
 use moconv_verify::{OlderVersion, Problem, ProblemKind, RunFacts, check_class, old_values, verify};
 
 use super::file_conversion::{FileConversion, PendingDiagnostic, PendingPlace, with_ranges};
-use super::meaning;
+use super::{lints, meaning};
 use crate::run::Run;
 
 /// How many older versions of a library are tried as the explanation of a missing name.
@@ -37,6 +37,7 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
     if run.options.mode.converts() {
         meaning::check_meaning_of_file(db, run, project, &classes, conversion);
     }
+    lints::note_file(db, run, project, text, conversion);
     let errors = conversion.error_ranges(version);
     let facts = FileFacts { db, run, conversion, project, errors, older_versions: OnceCell::new() };
     let mut reports = Vec::new();

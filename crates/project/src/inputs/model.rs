@@ -304,6 +304,14 @@ impl Inputs {
         Some(&self.projects[file.project?])
     }
 
+    /// The full name of the package whose folder holds a file, if the file is a member of one.
+    pub fn package_of(&self, file: &InputFile) -> Option<NamePath> {
+        let project = self.project_of(file)?;
+        let (_, below_top) = file.enclosing.split_first()?;
+        let top = project.within.iter().copied().chain([project.name()?]);
+        Some(top.chain(below_top.iter().map(|package| package.name)).collect())
+    }
+
     pub fn files_of(&self, project: ProjectId) -> impl Iterator<Item = &InputFile> {
         self.files.iter().filter(move |file| file.project == Some(project))
     }

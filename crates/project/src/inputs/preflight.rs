@@ -2,7 +2,6 @@
 
 use moconv_diagnostics::{Code, Diagnostic, Severity, message};
 use moconv_files::{FileKind, Unreadable, is_package_file};
-use moconv_parser::NamePath;
 use moconv_source::TextVersion;
 use moconv_verify::{misplacement, missing_content, read_errors};
 
@@ -54,9 +53,6 @@ fn is_resource(inputs: &Inputs, file: &InputFile) -> bool {
 
 /// A warning if a member of a package has the wrong `within` clause or the wrong name.
 fn check_place(db: &dyn Db, inputs: &Inputs, file: &InputFile) -> Option<Diagnostic> {
-    let project = inputs.project_of(file)?;
-    let (_, below_top) = file.enclosing.split_first()?;
-    let top = project.within.iter().copied().chain([project.name()?]);
-    let package: NamePath = top.chain(below_top.iter().map(|package| package.name)).collect();
+    let package = inputs.package_of(file)?;
     misplacement(db, db.files().text(db, file.file, TextVersion::STORED), &package, file.stem())
 }

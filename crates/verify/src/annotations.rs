@@ -1,0 +1,58 @@
+//! Decides which names in annotations must exist. Tools put names of their own into annotations, so most need not.
+
+use moconv_parser::{Node, ast};
+use moconv_resolve::{Reference, Role};
+
+/// The annotations of the specification whose expressions are looked up in the class that has them.
+const WITH_EXPRESSIONS: &[&str] = &[
+    "Dialog",
+    "Icon",
+    "Diagram",
+    "Placement",
+    "Line",
+    "Text",
+    "Documentation",
+    "HideResult",
+    "Evaluate",
+    "derivative",
+    "inverse",
+    "experiment",
+];
+
+/// Whether a name in an annotation is an error if lookup does not find it.
+pub(crate) fn must_resolve(reference: &Reference<'_, '_>) -> bool {
+    let Some(name) = reference.written.name() else { return false };
+    let is_first_missing = reference.resolved.members.is_empty();
+    if is_first_missing && (name.head().is_graphical_enumeration() || is_record_of_annotations(name)) {
+        return false;
+    }
+    let mut entry = None;
+    for node in std::iter::successors(name.node().parent(), |node| node.parent()) {
+        if node.cast::<ast::Annotation<'_>>().is_some() {
+            break;
+        }
+        if is_of_a_tool(node) {
+            return false;
+        }
+        entry = node.cast::<ast::Modifier<'_>>().or(entry);
+    }
+    match entry.map(|entry| entry.head().as_str()) {
+        // A choice is copied into the model that makes it, and may name what only that model has.
+        Some("choices") => !is_first_missing && reference.role == Role::Type,
+        Some(entry) => WITH_EXPRESSIONS.contains(&entry),
+        None => false,
+    }
+}
+
+/// Whether a name is called like `Selector(…)` or `Log(…)`. Only annotations have those, and no class declares them.
+fn is_record_of_annotations(name: ast::Name<'_>) -> bool {
+    let is_called = name.node().parent().is_some_and(|parent| parent.cast::<ast::Call<'_>>().is_some());
+    is_called && name.is_single_ident() && name.head().as_str().starts_with(char::is_uppercase)
+}
+
+/// Whether a node is a "Vendor-Specific Annotation", such as `__Dymola_colorSelector=true`.
+fn is_of_a_tool(node: Node<'_>) -> bool {
+    let modifier = node.cast::<ast::Modifier<'_>>().map(ast::Modifier::head);
+    let name = modifier.or_else(|| node.cast::<ast::Call<'_>>().map(ast::Call::head));
+    name.is_some_and(|name| name.as_str().starts_with("__"))
+}
