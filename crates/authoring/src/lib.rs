@@ -24,6 +24,6 @@ mod versions;
 pub use crate::generate::{Generated, GeneratedScript, generate_script};
 pub use crate::lint::lint;
 pub use crate::loader::Loader;
-pub use crate::rename::{PreparedRename, RenameRequest, prepare_rename};
+pub use crate::rename::{NamePair, PreparedRename, RenameRequest, prepare_rename, read_name_pairs};
 pub use crate::verify::verify_script;
 pub use crate::versions::VersionPaths;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use moconv_files::{FileKind, is_modelica_file};
+use moconv_files::{Companion, FileKind, is_modelica_file};
 use moconv_project::{Db, Inputs};
 use rustc_hash::FxHashSet;
 
@@ -33,8 +33,11 @@ pub(crate) fn reload(
     let is_file = was_read || files.storage().is_file(path);
     let mut matters = false;
 
-    // The database does not keep the text of most simulation scripts, so it cannot compare them.
-    if reason == ReloadReason::Event && FileKind::of(path) == Some(FileKind::Script) && inputs.covers(path) {
+    // The database does not keep the text of most simulation scripts and other companions, so it cannot compare them.
+    let is_companion = FileKind::of(path) == Some(FileKind::Script)
+        || Companion::of(path).is_some()
+        || inputs.position_of(path).is_some_and(|position| !inputs.files[position].kind.is_class());
+    if reason == ReloadReason::Event && is_companion && inputs.covers(path) {
         changed.insert(path.to_owned());
         matters = true;
     }
@@ -43,7 +46,7 @@ pub(crate) fn reload(
     if reason == ReloadReason::Event && !is_file {
         same_or_inside = [files.read_files(), files.listed_folders()].concat();
         same_or_inside.retain(|known| known.starts_with(path));
-        for script in inputs.files.iter().filter(|file| file.kind == FileKind::Script && file.path.starts_with(path)) {
+        for script in inputs.files.iter().filter(|file| !file.kind.is_class() && file.path.starts_with(path)) {
             changed.insert(script.path.to_path_buf());
             matters = true;
         }

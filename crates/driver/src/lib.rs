@@ -6,6 +6,7 @@
 mod cache;
 mod changed_paths;
 mod database;
+mod fixes;
 mod link_wording;
 mod loaded_package;
 mod outcome;
@@ -22,6 +23,7 @@ mod write;
 pub use crate::cache::cache_folder;
 pub use crate::changed_paths::ReloadReason;
 pub use crate::database::{Database, ResolvedClasses};
+pub use crate::fixes::{Fixes, confirm_uses};
 pub use crate::loaded_package::LoadedPackage;
 pub use crate::outcome::{
     AppliedRule, ChangeRecord, ChangedClass, ChangedFile, ClassResult, ClassStatus, FileResult, NewestVersion, Outcome,

@@ -13,7 +13,7 @@ use moconv_project::{
     parallel_map, preflight, select_libraries,
 };
 use moconv_resolve::{Class, PackageId, PackageSet};
-use moconv_source::{Mutability, Text};
+use moconv_source::{Mutability, Text, TextVersion, parse};
 
 use crate::database::Database;
 use crate::link_wording::leads_out_of_package;
@@ -43,9 +43,23 @@ struct LinkedInput {
 }
 
 impl LoadedPackage {
-    /// `options` must have one path: a package, a file, or a folder that holds one of these. Libraries that lie beside
-    /// the package are found too. Fails if one of the files cannot be read or parsed, or if a run was interrupted.
+    /// The first path of `options` is a package, a file, or a folder that holds one of these. Further paths are code that
+    /// uses the package. Libraries that lie beside the package are found too. Fails if one of the files cannot be read or
+    /// parsed, or if a run was interrupted.
     pub fn load(storage: Arc<dyn Storage>, options: Options) -> Result<Self, Failure> {
+        Self::open(storage, options, check_files)
+    }
+
+    /// Like [`Self::load`], but a file is read only when it is needed, and a damaged one is no error.
+    pub fn load_on_demand(storage: Arc<dyn Storage>, options: Options) -> Result<Self, Failure> {
+        Self::open(storage, options, |_, _| Ok(()))
+    }
+
+    fn open(
+        storage: Arc<dyn Storage>,
+        options: Options,
+        check: fn(&dyn Db, &Inputs) -> Result<(), Failure>,
+    ) -> Result<Self, Failure> {
         let mut options = Options { mode: Mode::Check, ..options };
         for path in &options.paths {
             require_finished_around(path)?;
@@ -53,11 +67,12 @@ impl LoadedPackage {
         let mut db = Database::new(options.with_archives(storage.clone()), Mutability::Fixed);
         let mut inputs = find_inputs(&db, &options)?;
         if require_finished(&inputs.folders_with_state)? == EarlierReads::Outdated {
-            return Self::load(storage, options);
+            return Self::open(storage, options, check);
         }
         let given = options.paths.first().map(Message::from).unwrap_or_default();
-        let project = only_project(&inputs, &given)?;
-        check_files(&db, &inputs)?;
+        let first = options.paths.first().filter(|_| options.paths.len() > 1).and_then(|it| storage.canonical(it).ok());
+        let project = only_project(&inputs, &given, first.as_deref())?;
+        check(&db, &inputs)?;
         let linked = inputs.files.iter().filter(|file| file.linked.is_some());
         let linked =
             linked.map(|file| LinkedInput { file: file.clone(), is_inside: inputs.is_listed_again(file) }).collect();
@@ -74,7 +89,7 @@ impl LoadedPackage {
         }
         let selection = select_libraries(&db, &options, &mut inputs)?;
         if require_finished_libraries(&selection)? == EarlierReads::Outdated {
-            return Self::load(storage, options);
+            return Self::open(storage, options, check);
         }
         let package_set = Schedule::new(&mut db, &inputs, &selection, None).final_packages;
         Ok(Self { db, inputs, selection, package_set, project, install, linked })
@@ -127,10 +142,31 @@ impl LoadedPackage {
         });
         results.into_iter().flatten().collect()
     }
+
+    /// Like [`Self::map_models`], for the files of all inputs that are `wanted`. A file with a syntax error is left out.
+    pub fn map_inputs<R: Send>(
+        &self,
+        wanted: impl Fn(&InputFile, &str) -> bool + Send + Sync,
+        work: impl for<'db> Fn(&'db dyn Db, Text, Vec<Class<'db>>) -> R + Send + Sync,
+    ) -> Vec<R> {
+        let Self { inputs, package_set, .. } = self;
+        let results = parallel_map(&self.db, &inputs.files, |db, file| {
+            let project = inputs.project_of(file).filter(|_| file.kind == FileKind::Model)?;
+            let text = db.files().text(db, file.file, TextVersion::STORED);
+            if !wanted(file, text.source(db)) || !parse(db, text).errors.is_empty() {
+                return None;
+            }
+            let (text, classes) = file.classes(db, *package_set, project)?;
+            Some(work(db, text, classes))
+        });
+        results.into_iter().flatten().collect()
+    }
 }
 
-fn only_project(inputs: &Inputs, given: &Message) -> Result<ProjectId, Failure> {
-    let unhosted: Vec<(ProjectId, &Project)> = inputs.projects.iter().filter(|(_, it)| it.host.is_none()).collect();
+/// If `place` is given, only the projects there and around it count.
+fn only_project(inputs: &Inputs, given: &Message, place: Option<&Path>) -> Result<ProjectId, Failure> {
+    let is_there = |it: &Project| place.is_none_or(|place| it.path.starts_with(place) || place.starts_with(it.place()));
+    let unhosted: Vec<_> = inputs.projects.iter().filter(|(_, it)| it.host.is_none() && is_there(it)).collect();
     if let [(id, _)] = unhosted[..] {
         return Ok(id);
     }

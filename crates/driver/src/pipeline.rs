@@ -7,6 +7,7 @@ mod blocked_files;
 mod changed_classes;
 mod check;
 mod class_results;
+mod companions;
 mod convert;
 mod file_conversion;
 mod linked_files;
@@ -68,7 +69,8 @@ pub(crate) fn execute(
             }
             match step {
                 Some(step) => convert::convert_file(db, run, step, conversion),
-                None => check::check_file(db, run, conversion),
+                None if conversion.file.kind.is_class() => check::check_file(db, run, conversion),
+                None => companions::raise_loaded_versions(db, run, conversion),
             }
         });
         // The last round makes edits too, where they keep the meaning of a place.
@@ -175,7 +177,9 @@ impl<'a> Pipeline<'a> {
             file_results.push(result);
         }
         lints::check_folders(db, run, &mut final_results);
-        if !run.options.mode.converts() {
+        if run.options.mode.converts() {
+            notes.extend(companions::list_other_files(db, run));
+        } else {
             notes.extend(missing_uses::check_uses(db, run, &projects));
         }
         notes.extend(linked_files::settle(run, &mut final_results)?);

@@ -10,7 +10,11 @@ use moconv_journal::{
     BeforeFileOperation, Copied, EarlierReads, Histories, Locks, Replacement, StateDir, require_finished,
     require_finished_around,
 };
-use moconv_project::{Inputs, Mode, Options, Schedule, find_inputs, plan_upgrades, select_libraries, survey_inputs};
+use moconv_project::{
+    Inputs, Mode, Options, Schedule, find_inputs, find_models_of_companions, plan_upgrades, select_libraries,
+    survey_inputs,
+};
+use moconv_rewrite::override_files;
 use moconv_source::{Db, Mutability};
 use moconv_verify::ResourceLink;
 use rustc_hash::FxHashSet;
@@ -18,6 +22,7 @@ use rustc_hash::FxHashSet;
 use crate::cache::{CacheFile, CachedResults, ChangeDetection};
 use crate::changed_paths::{self, ReloadReason};
 use crate::database::Database;
+use crate::fixes::{Fixes, safe_fixes};
 use crate::outcome::Outcome;
 use crate::pipeline;
 use crate::run::Run;
@@ -155,6 +160,7 @@ impl Session {
         let mut selection = if options.mode.converts() {
             load_cache(cached);
             survey_inputs(db, inputs, cached.get_or_insert_default().known_surveys(detection));
+            find_models_of_companions(db, inputs, override_files);
             select_libraries(db, options, inputs)?
         } else {
             let (handle, options, inputs) = (db.clone(), &*options, &mut *inputs);
@@ -237,6 +243,11 @@ impl Session {
     /// The old and the new bytes of each changed file that is `wanted`, in the file's own encoding.
     pub fn replacements(&self, outcome: &Outcome, wanted: impl Fn(&Path) -> bool) -> Result<Vec<Replacement>, Failure> {
         write::replacements(&self.db, outcome, wanted)
+    }
+
+    /// The safe fixes among `diagnostics`, which the last run has made.
+    pub fn safe_fixes(&self, diagnostics: &[Diagnostic]) -> Result<Fixes, Failure> {
+        safe_fixes(&self.db, &self.inputs, diagnostics)
     }
 
     /// Replaces the files, all of them or none. The session must be [on the disk](Self::on_disk), and run in place.

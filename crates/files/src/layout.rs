@@ -6,7 +6,8 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use crate::storage::{Entry, EntryKind, Storage};
+use crate::companion::Companion;
+use crate::storage::{Entry, EntryKind, MAX_FILE_SIZE, Storage};
 
 /// The file that makes a folder a package.
 const PACKAGE_FILE: &str = "package.mo";
@@ -24,9 +25,21 @@ pub enum FileKind {
     Script,
     /// A `.moe` file of Dymola, or a `.moc` file of OpenModelica.
     Encrypted,
+    /// Its extension does not show that, so [`FileKind::of`] never gives it.
+    Companion(Companion),
 }
 
 impl FileKind {
+    /// Whether a file of this kind stores a class.
+    pub fn is_class(self) -> bool {
+        matches!(self, Self::Model | Self::Encrypted)
+    }
+
+    /// The size above which a file of this kind is not read.
+    pub fn size_limit(self) -> usize {
+        if self == Self::Script { MAX_SIMULATION_SCRIPT } else { MAX_FILE_SIZE as usize }
+    }
+
     /// The kind that the extension says, in any letter case.
     pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
@@ -197,7 +210,7 @@ pub fn stored_member(entry: &Entry) -> Option<(&str, StoredAs)> {
     match FileKind::of(Path::new(name))? {
         FileKind::Model if name != PACKAGE_FILE => Some((stem, StoredAs::File)),
         FileKind::Encrypted => Some((stem, StoredAs::Encrypted)),
-        FileKind::Model | FileKind::Script => None,
+        FileKind::Model | FileKind::Script | FileKind::Companion(_) => None,
     }
 }
 

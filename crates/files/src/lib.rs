@@ -6,6 +6,7 @@
 mod archive;
 mod canonical;
 mod code_page;
+mod companion;
 mod disk;
 mod encoding;
 mod layout;
@@ -13,10 +14,14 @@ mod memory;
 mod mounted;
 mod overlay;
 mod path_order;
+mod relative;
 mod storage;
 mod windows_names;
 
 pub use crate::archive::{Archive, ArchiveEntry, ArchiveError};
+pub use crate::companion::{
+    Companion, MAX_OVERRIDES, SIGNAL_LIST, is_image, is_opaque_data, is_overrides, may_be_overrides,
+};
 pub use crate::disk::{Disk, Stamp};
 pub use crate::encoding::{ByteOrder, Encoding, Unreadable, decode};
 pub use crate::layout::{
@@ -29,5 +34,6 @@ pub use crate::memory::Memory;
 pub use crate::mounted::with_archives;
 pub use crate::overlay::Overlay;
 pub use crate::path_order::path_order;
+pub use crate::relative::{joined, relative_path};
 pub use crate::storage::{Entry, EntryKind, MAX_FILE_SIZE, Storage};
 pub use crate::windows_names::{FILE_STEM_LIMIT, UnfitName, familiar_windows_path, without_needless_prefix};

@@ -54,5 +54,5 @@ pub use crate::recovery::EditedFiles;
 pub use crate::replacement::Replacement;
 pub use crate::staged_file::BeforeFileOperation;
 pub use crate::state_dir::StateDir;
-pub use crate::state_folder::{has_interrupted_run, has_state, is_copy, state_folder};
+pub use crate::state_folder::{has_history, has_interrupted_run, has_state, is_copy, state_folder};
 pub use crate::undo::{Undone, undo};

@@ -50,6 +50,9 @@ pub(crate) struct Entry {
     pub(crate) access: StoredAccess,
     #[serde(default, skip_serializing_if = "LibraryVersions::is_empty")]
     pub(crate) written_for: LibraryVersions,
+    /// For a resource that is created, the stored path from which it moves.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) moved_from: Option<String>,
 }
 
 #[derive(Debug)]

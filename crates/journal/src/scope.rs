@@ -5,7 +5,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use moconv_files::{Disk, Storage, is_editable_file, is_hidden, package_folder};
+use moconv_files::{
+    Companion, Disk, Storage, is_editable_file, is_hidden, is_overrides, may_be_overrides, package_folder,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::file_system::type_of;
@@ -85,7 +87,7 @@ impl<'a> Tree<'a> {
 /// Returns the first file of a record that must not be touched.
 pub(crate) fn check_scope(folder: &Path, record: &Record<'_>) -> Result<(), (PathBuf, Forbidden)> {
     let mut tree = Tree::new(folder);
-    let moves = PackageMoves::of(record);
+    let moves = ResourceMoves::of(record);
     let mut seen = FxHashSet::default();
     for file in &record.files {
         let checked = if seen.insert(&file.path) { tree.check_file(&file.path) } else { Err(Forbidden::Repeated) };
@@ -94,13 +96,24 @@ pub(crate) fn check_scope(folder: &Path, record: &Record<'_>) -> Result<(), (Pat
     Ok(())
 }
 
-/// Whether a file is of no kind that moconv edits. A record may only move such a file, together with its package.
-pub(crate) fn is_resource(path: &Path) -> bool {
-    folder_of_history(path).is_none() && (!is_editable_file(path) || path.file_name().is_some_and(is_hidden))
+/// Whether the name and the place of a file show that it is of a kind that moconv edits.
+pub(crate) fn is_edited_kind(path: &Path) -> bool {
+    let is_known = is_editable_file(path) || Companion::of(path).is_some();
+    folder_of_history(path).is_some() || (is_known && !path.file_name().is_some_and(is_hidden))
 }
 
-fn check_kind(file: &RecordedFile<'_>, moves: &PackageMoves<'_>) -> Result<(), Forbidden> {
-    if !is_resource(&file.path) {
+/// Whether a file is of no kind that moconv edits. A record may only move such a file.
+pub(crate) fn is_resource(file: &RecordedFile<'_>) -> bool {
+    // A list of overrides can have any name. So the record may write only such a list into it, and may not create it.
+    let is_list_of_overrides = may_be_overrides(&file.path)
+        && !file.path.file_name().is_some_and(is_hidden)
+        && file.entry.after.is_some()
+        && file.original.is_some_and(is_overrides);
+    !is_edited_kind(&file.path) && !is_list_of_overrides
+}
+
+fn check_kind(file: &RecordedFile<'_>, moves: &ResourceMoves<'_>) -> Result<(), Forbidden> {
+    if !is_resource(file) {
         return Ok(());
     }
     let name = file.path.file_name().unwrap_or_default();
@@ -114,8 +127,13 @@ fn check_kind(file: &RecordedFile<'_>, moves: &PackageMoves<'_>) -> Result<(), F
     Err(if is_hidden(name) { Forbidden::Hidden } else { Forbidden::OtherKind })
 }
 
-/// The package folders that a record removes and creates, which is how it holds the move of a package.
-pub(crate) struct PackageMoves<'r> {
+/// The two places of each resource that a record moves.
+///
+/// An entry can name the place that it moves from. Without that, a record holds the move of a package as one package
+/// folder that it removes, and one that it creates.
+pub(crate) struct ResourceMoves<'r> {
+    /// Each end of a named move, by the path of the other end.
+    named: FxHashMap<&'r Path, &'r RecordedFile<'r>>,
     removed: Side<'r>,
     created: Side<'r>,
 }
@@ -138,26 +156,43 @@ impl<'r> Side<'r> {
     }
 }
 
-impl<'r> PackageMoves<'r> {
+impl<'r> ResourceMoves<'r> {
     pub(crate) fn of(record: &'r Record<'r>) -> Self {
         let files = || record.files.iter().filter(|file| file.entry.before.is_some() != file.entry.after.is_some());
-        Self {
-            removed: Side::of(files().filter(|file| file.entry.after.is_none())),
-            created: Side::of(files().filter(|file| file.entry.before.is_none())),
+        let removed = files().filter(|file| file.entry.after.is_none());
+        let created = files().filter(|file| file.entry.before.is_none());
+        let mut origins: FxHashMap<&str, _> = removed.clone().map(|file| (&*file.entry.path, file)).collect();
+        let mut named = FxHashMap::default();
+        for file in created.clone() {
+            if let Some(origin) = file.entry.moved_from.as_deref().and_then(|path| origins.remove(path))
+                && keeps_its_kind(&origin.path, &file.path)
+            {
+                named.extend([(&*file.path, origin), (&*origin.path, file)]);
+            }
         }
+        Self { named, removed: Side::of(removed), created: Side::of(created) }
     }
 
-    /// For a file that moves with its package: its new place if it is removed, and its old place if it is created.
+    /// For a resource that moves: its new place if it is removed, and its old place if it is created.
     pub(crate) fn other_end(&self, file: &RecordedFile<'_>) -> Option<&'r RecordedFile<'r>> {
+        if let Some(other) = self.named.get(&*file.path) {
+            return Some(other);
+        }
         let (own, other) = match (&file.entry.before, &file.entry.after) {
             (Some(_), None) => (&self.removed, &self.created),
             (None, Some(_)) => (&self.created, &self.removed),
             _ => return None,
         };
-        // One run moves one package.
         let (&[own_package], &[other_package]) = (&own.packages[..], &other.packages[..]) else { return None };
         other.files.get(other_package.join(file.path.strip_prefix(own_package).ok()?).as_path()).copied()
     }
+}
+
+/// A move must not turn an image into a program, or into a file that a tool finds by its name, such as `Makefile`.
+fn keeps_its_kind(from: &Path, to: &Path) -> bool {
+    let is_hidden_file = |path: &Path| path.file_name().is_some_and(is_hidden);
+    let has_same_extension = from.extension().is_some() && from.extension() == to.extension();
+    from.file_name() == to.file_name() || (has_same_extension && !is_hidden_file(from) && !is_hidden_file(to))
 }
 
 #[cfg(test)]

@@ -75,3 +75,8 @@ pub fn has_interrupted_run(folder: &Path) -> Result<bool, Failure> {
     }
     Ok(false)
 }
+
+/// Whether the state folder of `folder` has a history.
+pub fn has_history(storage: &dyn moconv_files::Storage, folder: &Path) -> bool {
+    storage.exists(&state_file(folder, HISTORY))
+}

@@ -15,7 +15,7 @@ use crate::access::{Access, create_for_contents_of};
 use crate::file_system::{canonical_even_if_absent, create_anew, rename, sync_folder};
 use crate::record::{Action, Entry, Record, RecordedFile, fingerprint};
 use crate::replacement::Replacement;
-use crate::scope::{Forbidden, Tree, check_scope};
+use crate::scope::{Forbidden, Tree, check_scope, is_edited_kind};
 use crate::staged_file::{Operations, Origin, StagedFile, sync_each, temporary_path};
 use crate::state_folder::{
     INCOMPLETE_RECORD, PENDING_RECORD, UNDO_RECORD, folder_of_history, state_file, state_folder,
@@ -127,7 +127,9 @@ impl Transaction<'_> {
             Some(_) => StoredAccess::default(),
             None => Access::of(&path).map_err(|error| WriteError::io(&path, error))?.to_stored(),
         };
+        let origin = file.moved_from.as_deref().filter(|_| !is_edited_kind(&path));
         let entry = Entry {
+            moved_from: origin.and_then(|origin| stored_path(self.folder, origin)),
             path: stored,
             size: file.before.as_ref().map_or(0, Vec::len),
             before: file.before.as_deref().map(fingerprint),

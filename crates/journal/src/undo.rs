@@ -14,7 +14,7 @@ use crate::file_system::read_if_exists;
 use crate::record::{Action, Record, RecordedFile, fingerprint};
 use crate::recovery::{EditedFiles, Goal, read_record};
 use crate::replacement::Replacement;
-use crate::scope::{PackageMoves, is_resource};
+use crate::scope::{ResourceMoves, is_resource};
 use crate::staged_file::{BeforeFileOperation, access_to_restore};
 use crate::state_dir::StateDir;
 use crate::state_folder::{UNDO_RECORD, folder_of_history, has_interrupted_run, state_file};
@@ -64,7 +64,7 @@ fn restore(
     edited: EditedFiles,
     hook: Option<&BeforeFileOperation>,
 ) -> Result<Undone, Failure> {
-    let moves = PackageMoves::of(record);
+    let moves = ResourceMoves::of(record);
     let mut reversals = Vec::new();
     let mut edited_paths = Vec::new();
     for file in &record.files {
@@ -98,12 +98,12 @@ fn restore(
 fn reversal(
     file: &RecordedFile<'_>,
     current: Option<Vec<u8>>,
-    moves: &PackageMoves<'_>,
+    moves: &ResourceMoves<'_>,
 ) -> Result<Option<Replacement>, Failure> {
     let other_end = moves.other_end(file).map(|other| other.path.clone());
     let mut original = file.original.map(<[u8]>::to_vec);
     // A resource is never overwritten or lost. It moves back as it is now, if its old place is free.
-    if is_resource(&file.path) {
+    if is_resource(file) {
         let at_other_end = other_end.as_deref().map(read).transpose()?.flatten();
         let (at_old_place, at_new_place) =
             if original.is_some() { (&current, &at_other_end) } else { (&at_other_end, &current) };

@@ -14,6 +14,7 @@ mod status;
 // The commands.
 mod completions;
 mod convert;
+mod explain;
 mod fetch;
 mod manual;
 mod rename;
@@ -53,6 +54,7 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
     match command {
         Command::Convert(arguments) => convert::convert(arguments, console),
         Command::Check(arguments) => convert::check(arguments, console),
+        Command::Explain { code } => explain::run(*code, console),
         Command::Fetch(arguments) => fetch::run(arguments, console),
         Command::Undo(arguments) => undo::run(arguments, console),
         Command::Script(command) => script::run(command, console),

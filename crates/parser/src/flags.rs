@@ -35,7 +35,8 @@ bitflags::bitflags! {
         const DER = 1 << 24;
         /// A class that is defined as in `model extends M`.
         const EXTENDS = 1 << 25;
-        /// A string that may hold a name, in a `modelica://` link or after `%`. Also a class that has such a string.
+        /// A string that may hold a name, in a `modelica://` link or after `%`. Also a class that has such a string,
+        /// or that has flags for its simulation.
         const MAY_HOLD_NAME = 1 << 26;
         /// A class with a syntax error. Some of its parts may be missing from its tree.
         const HAS_ERROR = 1 << 27;

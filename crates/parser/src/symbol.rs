@@ -41,6 +41,7 @@ predefined_symbols! {
     Real Integer Boolean String Clock StateSelect AssertionLevel ExternalObject
     cardinality change choice choices constructor conversion enumeration figures fill from inverse
     item noneFromVersion obsolete script string textString to uses version
+    __OpenModelica_simulationFlags
 }
 
 static INTERNER: LazyLock<Interner> = LazyLock::new(|| {

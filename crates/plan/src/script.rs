@@ -1,11 +1,12 @@
-//! Decides what the names in a simulation script (a `.mos` file) become. It works on name paths and reads no text.
+//! Decides what the names in a simulation script or another companion of a model become. It works on name paths and
+//! reads no text.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use moconv_parser::NamePath;
+use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{Db, Lookup, PackageId, Resolver};
-use moconv_rules::{ElementPath, Rule, RuleSet, rule_set};
+use moconv_rules::{Action, ElementPath, Rule, RuleSet, rule_set};
 use moconv_shims::LibraryView;
 
 use crate::class_rules::ClassMove;
@@ -44,6 +45,36 @@ impl<'db> ScriptPlanner<'db> {
         let mut longest_first = (1..=path.len()).rev().flat_map(|length| self.rules.of_class(&path[..length]));
         let rule = longest_first.find_map(ClassMove::of).map(|class_move| class_move.rule);
         Some(ScriptRename { idents: 0..path.len(), new: new.to_string(), rule: rule.cloned() })
+    }
+
+    /// Whether a full name is that of a class.
+    pub fn is_class(&self, path: &[Symbol]) -> bool {
+        self.resolver.global(path).class().found().is_some()
+    }
+
+    /// Whether any rule gives this identifier a new name.
+    pub fn may_rename(&self, name: Symbol) -> bool {
+        self.rules.renames(name)
+    }
+
+    /// A rule that does more than rename the parameter `path` of `model`, so that a value for it is no longer right.
+    pub fn rule_against_setting(&self, model: &NamePath, path: &NamePath) -> Option<Arc<Rule>> {
+        let model = self.resolver.global(model).class().found()?;
+        let context = Context::new(self.resolver, model)?;
+        let mut member = self.resolver.member(model.view(), path.head()).found()?;
+        for index in 0..path.len() {
+            let is_set = |element: &NamePath| path[index..].starts_with(element);
+            let changes_value = |rule: &&Arc<Rule>| match &rule.action {
+                Action::Modifiers(lists) => lists.old.iter().any(|old| is_set(&old.name)),
+                Action::Element { old, new } => new.names.is_empty() && is_set(&old.names),
+                _ => rule.elements().into_iter().any(is_set),
+            };
+            if let Some(rule) = rules_of_owner(&context, member).find(changes_value) {
+                return Some(rule.clone());
+            }
+            member = self.resolver.member_inside(member, *path.get(index + 1)?).found()?;
+        }
+        None
     }
 
     /// The changes to the name of a result of `model`, as in `plot({"sine.freqHz"})`.

@@ -1,6 +1,7 @@
 //! Which files a run works on, and the packages that they belong to.
 
 mod bounds;
+mod companions;
 mod excludes;
 mod git_ignore;
 mod git_index;
@@ -15,6 +16,7 @@ mod survey;
 mod tests;
 mod wording;
 
+pub use self::companions::find_models_of_companions;
 pub(crate) use self::excludes::check_exclude_pattern;
 pub use self::links::{Link, LinkedFile};
 pub use self::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId, TopLevelClass};

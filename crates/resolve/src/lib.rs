@@ -38,7 +38,7 @@ pub use crate::db::Db;
 pub use crate::fingerprint::outline_fingerprint;
 pub use crate::inner_modifier::{InnerModifier, find_inner_modifier};
 pub use crate::lookup::{BaseClass, BaseClasses, MAX_BASES, Resolver, base_classes};
-pub use crate::mention::{Mention, MentionKind, mentions};
+pub use crate::mention::{Mention, MentionKind, mentions, mentions_in_text};
 pub use crate::outline::{Component, Element, ElementId, ElementKind, ImportId, Outline, TypeName};
 pub use crate::package_set::{Package, PackageId, PackageSet, UnaliasedFiles};
 pub use crate::resolved_name::{ResolvedName, WrittenIn, references};

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! This has three mentions: a link ("External Resources"), the text of the link, and the macro `%freqHz` ("Text" and
-//! "Variable Replacements"). Macros count only inside `Text` and `Figure`. Links count in every string.
+//! "Variable Replacements"). Macros count only inside `Text` and `Figure`. Links count in every string. The names of
+//! results in OpenModelica's flags, as in `__OpenModelica_simulationFlags(override = "a.k=1")`, are mentions too.
 
 use moconv_parser::{Flags, NamePath, Node, NodeId, Symbol, TextRange, ast, byte_range, sym};
 use moconv_source::{ClassDef, Db, class_tree};
@@ -22,6 +23,8 @@ pub enum MentionKind {
     Macro,
     /// `%{name}`, or the link `%(variable:name)` in a caption. The name may have subscripts, and stand in `der(…)`.
     BracedMacro,
+    /// A name in the flags of a simulation. It may also be a setting such as `stopTime`, or a part of a pattern.
+    Flag,
 }
 
 /// A dotted name inside a string literal.
@@ -48,11 +51,15 @@ pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
     let mut found = Vec::new();
     // The last `Text` or `Figure` that the loop has entered.
     let mut macro_holder = None;
+    let mut flags = None;
     for node in tree.root().subtree() {
         let is_inside = |outer: Option<Node<'_>>| outer.is_some_and(|outer| outer.contains(node.id()));
         if let Some(string) = node.cast::<ast::StringLiteral<'_>>() {
-            if string.is(Flags::MAY_HOLD_NAME) {
-                let literal = Literal { id: string.id(), text: &text[tree.range(string.id())] };
+            let literal = || Literal { id: string.id(), text: &text[tree.range(string.id())] };
+            if is_inside(flags) {
+                literal().add_flag_names(node, &mut found);
+            } else if string.is(Flags::MAY_HOLD_NAME) {
+                let literal = literal();
                 literal.add_links(&mut found);
                 if is_inside(macro_holder) {
                     literal.add_macros(&mut found);
@@ -62,10 +69,25 @@ pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
             if matches!(call.head(), sym::Text | sym::Figure) && !is_inside(macro_holder) {
                 macro_holder = Some(node);
             }
-        } else if node.cast::<ast::Modifier<'_>>().is_some_and(|modifier| modifier.head() == sym::Text) {
-            // Modelica 2 wrote graphics as modifiers.
-            macro_holder = Some(node);
+        } else if let Some(modifier) = node.cast::<ast::Modifier<'_>>() {
+            match modifier.head() {
+                // Modelica 2 wrote graphics as modifiers.
+                sym::Text => macro_holder = Some(node),
+                sym::__OpenModelica_simulationFlags => flags = Some(node),
+                _ => {}
+            }
         }
+    }
+    found
+}
+
+/// The links in a text that is no part of a class, and also its macros unless it is HTML. Ranges count from its start.
+pub fn mentions_in_text(text: &str) -> Vec<Mention> {
+    let literal = Literal { id: NodeId::ROOT, text };
+    let mut found = Vec::new();
+    literal.add_links(&mut found);
+    if !text.trim_start().starts_with('<') {
+        literal.add_macros(&mut found);
     }
     found
 }
@@ -141,6 +163,19 @@ impl Literal<'_> {
         }
     }
 
+    /// `node` is this string, as the value of a flag.
+    fn add_flag_names(&self, node: Node<'_>, found: &mut Vec<Mention>) {
+        let flag = std::iter::successors(Some(node), |it| it.parent()).find_map(Node::cast::<ast::Modifier<'_>>);
+        let separator = match flag.map(|flag| flag.head().as_str()) {
+            Some("override") => ',',
+            Some("variableFilter") => '|',
+            _ => return,
+        };
+        let starts = [0].into_iter().chain(self.text.match_indices(separator).map(|(at, _)| at));
+        let names = starts.filter_map(|start| self.result_reference_at(start + 1));
+        found.extend(names.map(|name| Mention { kind: MentionKind::Flag, ..name }));
+    }
+
     /// Where the name starts in `(variable:name)` or `[text](variable:name)`, if one of these starts at `start`.
     fn variable_link_target(&self, start: usize) -> Option<usize> {
         let mut rest = &self.text[start..];
@@ -167,6 +202,11 @@ impl Literal<'_> {
             if let Some(after) = after_subscripts(rest) {
                 mention.subscripted.push(mention.path.len() - 1);
                 rest = after.trim_start();
+            }
+            // A pattern may escape the dot.
+            if let Some(after) = rest.strip_prefix("\\\\") {
+                mention.subscripted.push(mention.path.len() - 1);
+                rest = after;
             }
             let Some(next) = rest.strip_prefix('.') else { break };
             rest = next.trim_start();

@@ -6,17 +6,20 @@
 mod annotation;
 mod arguments;
 mod buffer;
+mod companion;
 mod elements;
 mod equations;
 mod layout;
 mod preview;
 mod query;
 mod rewriter;
-mod script;
 #[cfg(test)]
 mod testing;
 
+pub use crate::companion::{
+    CompanionEdit, CompanionEdits, CompanionFile, ResultFiles, companion_edits, loaded_versions, model_spelled_as,
+    override_files,
+};
 pub use crate::preview::{Preview, preview};
 pub use crate::query::class_edits;
 pub use crate::rewriter::rewrite;
-pub use crate::script::{ScriptEdit, script_edits};

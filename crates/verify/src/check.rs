@@ -114,7 +114,8 @@ fn explain<'db>(
         }
         diagnostic = diagnostic.preexisting();
     }
-    if missing.usage == Usage::Annotation && matches!(cause, Cause::ChangedElement { version, .. } if version.is_converted)
+    if missing.usage == Usage::Annotation
+        && matches!(cause, Cause::ChangedElement { version, .. } if version.is_converted)
     {
         diagnostic.code = Code::UnresolvedName;
         diagnostic.severity = Severity::Error;

@@ -17,7 +17,7 @@ pub(crate) fn check_inheritance<'db>(
     let bases = base_classes(db, class);
     if bases.is_cyclic {
         problems.push(Problem { span, kind: ProblemKind::InheritanceCycle });
-    } else if bases.is_too_long && bases.classes.len() == 1 && !has_base_over_limit(resolver, class, syntax) {
+    } else if bases.is_too_long && !has_base_over_limit(resolver, class, syntax) {
         problems.push(Problem { span, kind: ProblemKind::TooManyBases });
     }
 

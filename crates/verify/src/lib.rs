@@ -14,6 +14,7 @@ mod meaning;
 mod names;
 mod obsolete;
 mod old_values;
+mod other_files;
 mod package_order;
 mod problem;
 mod query;
@@ -34,6 +35,7 @@ pub use crate::meaning::{
     UsedChange, check_meaning,
 };
 pub use crate::old_values::old_values;
+pub use crate::other_files::old_names_in_file;
 pub use crate::package_order::{check_package_folder, declared_members};
 pub use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 pub use crate::query::verify;

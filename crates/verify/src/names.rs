@@ -131,7 +131,11 @@ impl<'db> NameChecker<'_, 'db> {
         let position = reference.resolved.members.len();
         let last_found = reference.resolved.members.last().copied();
         let owner = last_found.and_then(|member| self.resolver.view_of(member).found());
-        let owner = owner.map_or(self.class, |view| view.class);
+        let mut owner = owner.map_or(self.class, |view| view.class);
+        let follows_call = matches!(reference.written, Written::Listed(..)) && position + 1 == reference.path.len();
+        if follows_call && reference.role == Role::Value {
+            owner = self.resolver.result_of(owner).map_or(owner, |result| result.class);
+        }
 
         let mut missing = MissingName::new(self.resolver, Usage::Reference, reference.path.clone(), position, owner);
         missing.ident = Some(reference.written.span(position, position));

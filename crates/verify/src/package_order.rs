@@ -212,7 +212,8 @@ impl<'db> Package<'db> {
         }
         let Some(file) = self.folder.package_file(db) else { return warning };
         let text = stored_text(db, db.files().path(file));
-        let range = declarations(db, text).into_iter().find(|(other, _)| other.as_str() == name).map(|(_, range)| range);
+        let range =
+            declarations(db, text).into_iter().find(|(other, _)| other.as_str() == name).map(|(_, range)| range);
         warning.at(text.location(db, range.unwrap_or_default()))
     }
 }

@@ -1,7 +1,26 @@
 //! A rename that has been accepted, in the names that the library has before it.
 
+use moconv_diagnostics::Diagnostic;
 use moconv_parser::{NamePath, Symbol};
 use moconv_rules::{Action, Rule};
+
+use super::ties::Place;
+
+/// All that follows from one pair of names.
+pub(super) struct Accepted {
+    pub(super) asked: NameChange,
+    /// There are several if classes of different packages must keep the same name.
+    pub(super) renames: Vec<Rename>,
+    /// The places that have the old identifier and need the new one, although no rule may reach them.
+    pub(super) other_places: Vec<Place>,
+    pub(super) notes: Vec<Diagnostic>,
+}
+
+impl Accepted {
+    pub(super) fn name_changes(&self) -> Vec<NameChange> {
+        self.renames.iter().flat_map(Rename::name_changes).collect()
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Rename {
@@ -31,6 +50,20 @@ impl NameChange {
     pub(super) fn is_move(&self) -> bool {
         self.old.parent() != self.new.parent()
     }
+
+    pub(super) fn is_of_library(&self) -> bool {
+        self.old.len() == 1
+    }
+
+    /// The new name for `name`, if that is the old name or a name inside it.
+    pub(super) fn applied_to(&self, name: &[Symbol]) -> Option<NamePath> {
+        Some(self.new.join(name.strip_prefix(&*self.old)?))
+    }
+
+    /// Whether a text has the old or the new last identifier. No name in any other text can get another meaning.
+    pub(super) fn may_concern(&self, text: &str) -> bool {
+        has_identifier(text, self.old.leaf()) || has_identifier(text, self.new.leaf())
+    }
 }
 
 impl Rename {
@@ -43,6 +76,17 @@ impl Rename {
             Self::Element(ElementRename { classes, old, new }) => {
                 let action = Action::Element { old: NamePath::from(*old).into(), new: NamePath::from(*new).into() };
                 classes.iter().map(|class| Rule { class: class.clone(), action: action.clone() }).collect()
+            }
+        }
+    }
+
+    /// The part of the rename that concerns the classes of one top-level class.
+    pub(super) fn inside(&self, library: Symbol) -> Option<Self> {
+        match self {
+            Self::Class(change) => (change.old.head() == library).then(|| self.clone()),
+            Self::Element(element) => {
+                let classes = element.classes.iter().filter(|class| class.head() == library).cloned().collect();
+                Some(Self::Element(ElementRename { classes, ..*element }))
             }
         }
     }
@@ -72,4 +116,17 @@ impl ElementRename {
     fn name_change_in(&self, class: &NamePath) -> NameChange {
         NameChange { old: class.child(self.old), new: class.child(self.new) }
     }
+}
+
+/// Whether `name` stands in a text as a whole word. It may be in a comment or a string.
+pub(super) fn has_identifier(text: &str, name: Symbol) -> bool {
+    let name = name.as_str();
+    let is_in_word = |byte: Option<&u8>| byte.is_some_and(|&byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    // A quoted identifier can be written with other escapes. In a link, `%2E` may stand before a name.
+    name.starts_with('\'')
+        || memchr::memmem::find_iter(text.as_bytes(), name).any(|start| {
+            let (before, after) = (&text.as_bytes()[..start], &text.as_bytes()[start + name.len()..]);
+            let follows_escape = before.len() > 2 && before[before.len() - 3] == b'%';
+            (follows_escape || !is_in_word(before.last())) && !is_in_word(after.first())
+        })
 }

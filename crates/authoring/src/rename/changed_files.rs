@@ -19,6 +19,8 @@ pub(super) struct ChangedFiles<'db> {
     origins: BTreeMap<PathBuf, PathBuf>,
     /// The same for each new file whose text was a part of another file.
     text_origins: BTreeMap<PathBuf, PathBuf>,
+    /// The new path of each file and of each whole folder that has moved, by its old path.
+    destinations: BTreeMap<PathBuf, PathBuf>,
 }
 
 enum Content {
@@ -30,13 +32,15 @@ enum Content {
 
 impl<'db> ChangedFiles<'db> {
     pub(super) fn new(db: &'db dyn Db) -> Self {
-        Self { db, changed: BTreeMap::new(), origins: BTreeMap::new(), text_origins: BTreeMap::new() }
+        let [origins, text_origins, destinations] = Default::default();
+        Self { db, changed: BTreeMap::new(), origins, text_origins, destinations }
     }
 
     fn decoded(&self, path: &Path) -> Option<(&str, Encoding)> {
         match self.changed.get(path) {
             Some(Content::Text(text, encoding)) => Some((text, *encoding)),
-            Some(Content::Bytes(_) | Content::Removed) => None,
+            Some(Content::Bytes(_)) => self.stored(self.origins.get(path)?),
+            Some(Content::Removed) => None,
             None => self.stored(path),
         }
     }
@@ -80,7 +84,17 @@ impl<'db> ChangedFiles<'db> {
         };
         self.changed.insert(to.to_owned(), content);
         self.origins.insert(to.to_owned(), from.to_owned());
+        self.destinations.insert(from.to_owned(), to.to_owned());
         Ok(())
+    }
+
+    /// Notes that all files of a folder move, so that a link to the folder can follow them.
+    pub(super) fn note_moved_folder(&mut self, from: &Path, to: &Path) {
+        self.destinations.insert(from.to_owned(), to.to_owned());
+    }
+
+    pub(super) fn destinations(&self) -> &BTreeMap<PathBuf, PathBuf> {
+        &self.destinations
     }
 
     /// Creates a file for text that is cut out of `from`.
@@ -93,9 +107,14 @@ impl<'db> ChangedFiles<'db> {
         &self.origins
     }
 
+    /// The files that have got a text, where they are now.
+    pub(super) fn edited(&self) -> impl Iterator<Item = &Path> {
+        self.changed.iter().filter(|(_, it)| matches!(it, Content::Text(..))).map(|(path, _)| path.as_path())
+    }
+
     /// Where a file is after the moves so far.
     pub(super) fn new_path_of<'a>(&'a self, path: &'a Path) -> &'a Path {
-        self.origins.iter().find(|(_, origin)| *origin == path).map_or(path, |(new_path, _)| new_path)
+        self.destinations.get(path).map_or(path, PathBuf::as_path)
     }
 
     /// The files whose bytes differ from what is stored, sorted by path.

@@ -1,44 +1,104 @@
-//! Reads the two names of a request, decides whether the rename is possible, and which kind of rule it needs.
+//! Reads one pair of names, decides whether the rename is possible, and which kind of rule it needs.
 
+use moconv_diagnostics::{Code, Diagnostic, Severity};
 use moconv_driver::LoadedPackage;
+use moconv_lexer::{TokenKind, significant_tokens};
 use moconv_parser::{Flags, NamePath, Symbol};
 use moconv_resolve::{Member, Resolver, Target};
 
-use super::change::{ElementRename, NameChange, Rename};
+use super::change::{Accepted, ElementRename, NameChange, Rename};
 use super::family::family_of;
-use super::meaning::check_meaning;
+use super::group::{Group, find_group};
+use super::meaning::{check_builtins, check_meaning};
+use super::name_pairs::NamePair;
 use super::refusal::Refusal;
 
-pub(super) fn classify(library: &LoadedPackage, old: &str, new: &str) -> Result<Rename, Refusal> {
+/// `earlier` are the changes that other pairs of the same request have made.
+pub(super) fn classify(library: &LoadedPackage, pair: &NamePair, earlier: &[NameChange]) -> Result<Accepted, Refusal> {
     let db = &library.db;
     let resolver = Resolver::new(db, library.package(db));
-    let change = read_names(library.name(), old, new)?;
+    let change = read_names(resolver, pair, earlier)?;
+    if change.is_of_library() {
+        return rename_library(library, resolver, change);
+    }
     let member = declared_member(resolver, &change.old)?;
     check_destination(resolver, member, &change)?;
+    let Group { declarers, holders, other_places, mut notes } = find_group(library, member, &change)?;
 
-    // Every class of this family gets the new name as a member.
-    let mut family = family_of(library, change.new.parent());
+    // Each of these classes gets the new name as a member.
+    let family = if change.is_move() { family_of(library, change.new.parent()) } else { holders };
     let exists = |name: &NamePath| resolver.global(name).last().found().is_some();
     if let Some(existing) = family.iter().map(|class| class.child(change.new.leaf())).find(exists) {
         return Err(Refusal::NameTaken(existing));
     }
-    check_meaning(library, member, &change, &family)?;
-
-    let is_replaceable = member.flags(db).contains(Flags::REPLACEABLE);
-    if matches!(member.target, Target::Component(..)) || (is_replaceable && !change.is_move()) {
-        family.retain(|class| exists(&class.child(change.old.leaf())));
-        return Ok(Rename::Element(ElementRename { classes: family, old: change.old.leaf(), new: change.new.leaf() }));
+    let in_class =
+        |class: &NamePath| NameChange { old: class.child(change.old.leaf()), new: class.child(change.new.leaf()) };
+    let changes = if change.is_move() { vec![change.clone()] } else { declarers.iter().map(in_class).collect() };
+    let members: Vec<Member<'_>> = changes.iter().filter_map(|it| resolver.global(&it.old).last().found()).collect();
+    for (change, &member) in changes.iter().zip(&members) {
+        check_meaning(library, member, change)?;
     }
-    Ok(Rename::Class(change))
+    check_builtins(library, &family, change.new.leaf())?;
+    if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
+        notes.push(inner_outer_warning(&change));
+    }
+
+    let is_replaceable = members.iter().any(|member| member.flags(db).contains(Flags::REPLACEABLE));
+    let renames = if matches!(member.target, Target::Component(..)) || (is_replaceable && !change.is_move()) {
+        // Other packages follow the library by inheritance, and need rules only for declarations of their own.
+        let mut classes = family;
+        classes.retain(|class| declarers.iter().any(|declarer| declarer.head() == class.head()));
+        vec![Rename::Element(ElementRename { classes, old: change.old.leaf(), new: change.new.leaf() })]
+    } else {
+        changes.into_iter().map(Rename::Class).collect()
+    };
+    Ok(Accepted { asked: change, renames, other_places, notes })
 }
 
-fn read_names(library: Symbol, old: &str, new: &str) -> Result<NameChange, Refusal> {
+fn rename_library(library: &LoadedPackage, resolver: Resolver<'_>, change: NameChange) -> Result<Accepted, Refusal> {
+    if change.is_move() {
+        return Err(Refusal::TopLevel(change.old));
+    }
+    check_builtins(library, std::slice::from_ref(&change.old), change.new.leaf())?;
+    if resolver.global(&change.new).last().found().is_some() {
+        return Err(Refusal::NameTaken(change.new));
+    }
+    let renames = vec![Rename::Class(change.clone())];
+    Ok(Accepted { asked: change, renames, other_places: Vec::new(), notes: Vec::new() })
+}
+
+fn inner_outer_warning(change: &NameChange) -> Diagnostic {
+    let (old, new) = (change.old.leaf(), change.new.leaf());
+    let message = format!("no rule can rename an `inner {old}` or `outer {old}` that the library's users declare");
+    let warning = Diagnostic::new(Code::RenamedTogether, message).with_severity(Severity::Warning);
+    warning.help(format!("say in the release notes that they must call it `{new}`"))
+}
+
+fn read_names(resolver: Resolver<'_>, pair: &NamePair, earlier: &[NameChange]) -> Result<NameChange, Refusal> {
+    // Old libraries may have `stream` as a name, so that is read as one. It must not be written as one.
+    let last = significant_tokens(&pair.new).last().filter(|token| token.kind != TokenKind::Ident);
+    if let Some(word) = last.map(|token| &pair.new[token.range]).filter(|it| it.starts_with(char::is_alphabetic)) {
+        return Err(Refusal::Keyword(word.to_owned()));
+    }
+    let library = resolver.package().name(resolver.db);
     let parse = |text: &str| NamePath::parse(text).ok_or_else(|| Refusal::NotAName(text.to_owned()));
     let in_library = |path: NamePath| if path.head() == library { path } else { NamePath::from(library).join(&path) };
-    let old = in_library(parse(old)?);
-    let new = parse(new)?;
-    let new = if new.len() == 1 { NamePath::from(old.parent()).join(&new) } else { in_library(new) };
-    Ok(NameChange { old, new })
+    // A line may still have the names from before the earlier lines.
+    let first_name = earlier.iter().find(|change| change.is_of_library()).map_or(library, |change| change.old.head());
+    let present = |path: &[Symbol]| {
+        let now = in_library(path.into());
+        if resolver.global(&now).last().found().is_some() {
+            return now;
+        }
+        let at_start =
+            if path.first() == Some(&first_name) { path.into() } else { NamePath::from(first_name).join(path) };
+        let followed = earlier.iter().fold(at_start, |path, change| change.applied_to(&path).unwrap_or(path));
+        if resolver.global(&followed).last().found().is_some() { followed } else { now }
+    };
+    let old = present(&parse(&pair.old)?);
+    let new = parse(&pair.new)?;
+    let package = if new.len() == 1 { old.parent().into() } else { present(new.parent()) };
+    Ok(NameChange { new: package.child(new.leaf()), old })
 }
 
 /// The member that is declared under exactly this full name.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Code, Diagnostic, message};
 use moconv_files::{EntryKind, Storage, is_hidden};
+use moconv_journal::{has_history, state_folder};
 
 use super::refusal::Refusal;
 
@@ -18,6 +19,8 @@ pub(super) struct FolderContent {
     pub(super) files: Vec<PathBuf>,
     /// Empty folders.
     pub(super) left_behind: Vec<PathBuf>,
+    /// The full path of a hidden folder that may stay.
+    skipped: Option<PathBuf>,
 }
 
 impl FolderContent {
@@ -26,6 +29,18 @@ impl FolderContent {
         let mut content = Self::default();
         content.add_folder(storage, folder, Path::new(""))?;
         Ok(content)
+    }
+
+    /// The content of the folder of a whole library. `None` if it has hidden state, as a repository has.
+    pub(super) fn of_library(storage: &dyn Storage, folder: &Path) -> Result<Option<Self>, Refusal> {
+        // The record of an earlier rename can stay behind, because this rename replaces it. A history cannot.
+        let state = state_folder(folder);
+        let mut content = Self { skipped: Some(state).filter(|_| !has_history(storage, folder)), ..Self::default() };
+        match content.add_folder(storage, folder, Path::new("")) {
+            Ok(()) => Ok(Some(content)),
+            Err(Refusal::HiddenState(_)) => Ok(None),
+            Err(refusal) => Err(refusal),
+        }
     }
 
     fn add_folder(&mut self, storage: &dyn Storage, folder: &Path, relative: &Path) -> Result<(), Refusal> {
@@ -41,6 +56,7 @@ impl FolderContent {
         for entry in entries {
             let (path, relative) = (folder.join(&entry.name), relative.join(&entry.name));
             match entry.kind {
+                _ if self.skipped.as_ref() == Some(&path) => {}
                 _ if entry.is_link => return Err(Refusal::SymbolicLink(path)),
                 EntryKind::Folder if !is_hidden(&entry.name) => self.add_folder(storage, &path, &relative)?,
                 EntryKind::File if !entry.name.eq_ignore_ascii_case(GIT_LINK) => self.files.push(relative),
@@ -55,4 +71,9 @@ impl FolderContent {
 pub(super) fn left_behind_warning(path: &Path, new_path: &Path) -> Diagnostic {
     let message = message!["`", path, "` stays where it is, because a rename moves no empty folder"];
     Diagnostic::new(Code::LeftBehind, message).help(message!["move it to `", new_path, "` by hand, or remove it"])
+}
+
+pub(super) fn library_stays_warning(path: &Path, new_path: &Path) -> Diagnostic {
+    let message = message!["`", path, "` keeps its name, because a rename moves no hidden folder and no `.git`"];
+    Diagnostic::new(Code::LeftBehind, message).help(message!["rename it to `", new_path, "` by hand"])
 }

@@ -2,33 +2,36 @@
 
 use moconv_driver::LoadedPackage;
 use moconv_parser::{Flags, NamePath, Symbol};
-use moconv_resolve::{Class, FoundVia, Member, Modification, Reference, Resolver, Visitor, base_classes, walk};
+use moconv_resolve::{Class, FoundVia, Member, Modification, Reference, Resolver, Visitor, walk};
 
 use super::change::NameChange;
-use super::family::{family_of, redeclared_class, search_classes};
+use super::family::{family_of, search_classes};
 use super::outside_names::names_broken_by_move;
 use super::refusal::{FoundByName, Refusal};
 
 /// Users' models rely on these names everywhere, so no member may hide them.
 const RESERVED_NAMES: &[&str] = &["Real", "Integer", "Boolean", "String", "time"];
 
-/// `member` is what the old name denotes, and `family` are the classes that get the new name as a member.
-pub(super) fn check_meaning(
-    library: &LoadedPackage,
-    member: Member<'_>,
-    change: &NameChange,
-    family: &[NamePath],
-) -> Result<(), Refusal> {
+/// `member` is what the old name denotes.
+pub(super) fn check_meaning(library: &LoadedPackage, member: Member<'_>, change: &NameChange) -> Result<(), Refusal> {
     let resolver = Resolver::new(&library.db, library.package(&library.db));
     if let Some(reason) = found_by_name(resolver, member, change) {
         return Err(Refusal::FoundByName { old: change.old.clone(), reason });
     }
-    check_builtins(library, family, change.new.leaf())?;
-    if change.is_move() {
-        check_modifiable_uses(library, change)
-    } else {
-        check_other_declarations(library, family, &change.old)
+    if member.flags(resolver.db).intersects(Flags::INNER | Flags::OUTER) {
+        check_other_instances(library, change.new.leaf())?;
     }
+    if change.is_move() { check_modifiable_uses(library, change) } else { Ok(()) }
+}
+
+/// An `outer` element would find another `inner` one if that has the new name, and the other way round.
+fn check_other_instances(library: &LoadedPackage, name: Symbol) -> Result<(), Refusal> {
+    let others = search_classes(library, Some(name), |resolver, class| {
+        let outline = class.outline(resolver.db);
+        let is_matched = outline.elements[outline.find(name)?].flags.intersects(Flags::INNER | Flags::OUTER);
+        is_matched.then(|| class.path(resolver.db).child(name))
+    });
+    others.into_iter().next().map_or(Ok(()), |other| Err(Refusal::InstanceTaken(other)))
 }
 
 fn found_by_name<'db>(resolver: Resolver<'db>, member: Member<'db>, change: &NameChange) -> Option<FoundByName> {
@@ -38,9 +41,6 @@ fn found_by_name<'db>(resolver: Resolver<'db>, member: Member<'db>, change: &Nam
         let sibling = NamePath::from(change.old.parent()).child(Symbol::new(name));
         resolver.global(&sibling).last().found().is_some()
     };
-    if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
-        return Some(FoundByName::InnerOuter);
-    }
     if matches!(name, "constructor" | "destructor") && has_sibling("constructor") && has_sibling("destructor") {
         return Some(FoundByName::ExternalObject);
     }
@@ -57,12 +57,12 @@ fn found_by_name<'db>(resolver: Resolver<'db>, member: Member<'db>, change: &Nam
     None
 }
 
-/// A member `sin` would hide the built-in `sin` from all code inside the classes that have the member.
-fn check_builtins(library: &LoadedPackage, family: &[NamePath], name: Symbol) -> Result<(), Refusal> {
+/// A member `sin` would hide the built-in `sin` from all code inside `family`, the classes that get the member.
+pub(super) fn check_builtins(library: &LoadedPackage, family: &[NamePath], name: Symbol) -> Result<(), Refusal> {
     if RESERVED_NAMES.contains(&name.as_str()) {
         return Err(Refusal::ReservedName(name));
     }
-    let users = search_classes(library, |resolver, class| {
+    let users = search_classes(library, Some(name), |resolver, class| {
         let path = class.path(resolver.db);
         let sees_member = family.iter().any(|holder| path.starts_with(holder));
         if sees_member && uses_builtin(resolver, class, name) { Some(path) } else { None }
@@ -94,40 +94,12 @@ impl<'db> Visitor<'db> for BuiltinSearch {
     fn modification(&mut self, _: &Modification<'_, 'db>) {}
 }
 
-/// If a class of the family also inherits the old name from outside the family, that declaration would keep the name.
-fn check_other_declarations(library: &LoadedPackage, family: &[NamePath], old: &NamePath) -> Result<(), Refusal> {
-    let refusals = search_classes(library, |resolver, class| {
-        let path = class.path(resolver.db);
-        if !family.contains(&path) {
-            return None;
-        }
-        let other_base = |class| declaring_base_outside(resolver, class, family, old.leaf());
-        if *path != *old.parent() {
-            return Some(Refusal::InheritedTwice { name: old.leaf(), other_base: other_base(class)?, class: path });
-        }
-        let base = other_base(class).or_else(|| other_base(redeclared_class(resolver, class)?))?;
-        Some(Refusal::DeclaredInBase { old: old.clone(), base })
-    });
-    refusals.into_iter().next().map_or(Ok(()), Err)
-}
-
-/// The first class that is not in the family, declares `name`, and is `class` or one of its base classes.
-fn declaring_base_outside<'db>(
-    resolver: Resolver<'db>,
-    class: Class<'db>,
-    family: &[NamePath],
-    name: Symbol,
-) -> Option<NamePath> {
-    let declaring = base_classes(resolver.db, class).classes.iter().filter(|base| base.outline.find(name).is_some());
-    declaring.map(|base| base.class.path(resolver.db)).find(|base| !family.contains(base))
-}
-
 /// With `package Q extends P(c=2); end Q;`, the class `Q.A` sees another `c` than `P.A` does. After `A` has left `P`,
 /// it would always see `P.c`.
 fn check_modifiable_uses(library: &LoadedPackage, change: &NameChange) -> Result<(), Refusal> {
     let NameChange { old, new } = change;
     let Some(derived) = family_of(library, old.parent()).into_iter().nth(1) else { return Ok(()) };
-    let used = search_classes(library, |resolver, class| {
+    let used = search_classes(library, None, |resolver, class| {
         if !class.path(resolver.db).starts_with(old) {
             return None;
         }

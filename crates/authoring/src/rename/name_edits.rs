@@ -1,4 +1,4 @@
-//! Changes the names in the library's models and simulation scripts. No file and no class moves here.
+//! Changes the names in the models and in the files that go with them. No file and no class moves here.
 //!
 //! The library is treated as an old version of itself, whose next step has only the rules of the rename. `plan` and
 //! `rewrite` then convert every reference. This module adds what no conversion does: the name in the declaration of a
@@ -9,17 +9,17 @@ use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
-use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT};
-use moconv_parser::{NamePath, TextSize, Tree, ast};
+use moconv_files::{Companion, FileKind, decode};
+use moconv_parser::{NamePath, TextSize, Tree, ast, sym};
 use moconv_plan::{Operation, plan};
 use moconv_project::{Db, InputFile, PackageSetKey, Project, ViewedPackage, parallel_map, set_package_set};
 use moconv_resolve::{Class, FoundVia, PackageSet, Resolver};
-use moconv_rewrite::{class_edits, script_edits};
+use moconv_rewrite::{CompanionFile, ResultFiles, class_edits, companion_edits};
 use moconv_rules::{Anchor, Script};
 use moconv_shims::{LibraryView, OldLibrary};
 use moconv_source::{Edit, NodeSpan, Text, TextVersion, parse, stored_text};
 
-use super::change::{NameChange, Rename};
+use super::change::{Accepted, NameChange, Rename, has_identifier};
 use super::outside_names::{OutsideName, names_broken_by_move};
 
 pub(super) struct FileEdits {
@@ -29,13 +29,16 @@ pub(super) struct FileEdits {
 }
 
 /// The edits of each file that changes. Fails if a reference cannot be converted.
-pub(super) fn edit_names(library: &mut LoadedPackage, rename: &Rename) -> Result<Vec<FileEdits>, Failure> {
-    let package_set = package_set_before(library, rename);
-    let inputs = &library.inputs;
+pub(super) fn edit_names(library: &mut LoadedPackage, accepted: &Accepted) -> Result<Vec<FileEdits>, Failure> {
+    let package_set = package_set_before(library, accepted);
+    let (inputs, top) = (&library.inputs, library.top());
     let results = parallel_map(&library.db, &inputs.files, |db, file| {
-        let Some(project) = inputs.project_of(file) else { return Ok(Vec::new()) };
-        let editor = FileEditor { db, package_set, project, file, rename };
-        if file.kind == FileKind::Script { Ok(editor.simulation_script_edits()) } else { editor.model_edits() }
+        // A script that lies in no package is read as if it belonged to the library.
+        let editor = FileEditor { db, package_set, project: inputs.project_of(file).unwrap_or(top), file, accepted };
+        match file.kind {
+            FileKind::Model => editor.model_edits(inputs.package_of(file)),
+            _ => Ok(editor.companion_edits()),
+        }
     });
 
     let mut changed = Vec::new();
@@ -51,10 +54,10 @@ pub(super) fn edit_names(library: &mut LoadedPackage, rename: &Rename) -> Result
 }
 
 /// A package set in which the inputs see the library as an old version, whose next step is the rename.
-fn package_set_before(library: &mut LoadedPackage, rename: &Rename) -> PackageSet {
+fn package_set_before(library: &mut LoadedPackage, accepted: &Accepted) -> PackageSet {
     let db = &library.db;
     let top_file = library.install.file;
-    let rules: String = rename.rules().iter().map(|rule| format!("{rule};")).collect();
+    let rules: String = accepted.renames.iter().flat_map(Rename::rules).map(|rule| format!("{rule};")).collect();
     let script = Script::new(db, Text::generated(db, top_file, rules), None);
     let before_rename = OldLibrary::new(db, library.name(), vec![script], Some(top_file));
 
@@ -79,20 +82,37 @@ struct FileEditor<'db> {
     package_set: PackageSet,
     project: &'db Project,
     file: &'db InputFile,
-    rename: &'db Rename,
+    accepted: &'db Accepted,
 }
 
 impl<'db> FileEditor<'db> {
-    fn simulation_script_edits(&self) -> Vec<Edit> {
-        let Self { db, file, .. } = *self;
+    fn companion_edits(&self) -> Vec<Edit> {
+        let Self { db, file, accepted, .. } = *self;
+        // These hold only the names of elements, and they are large.
+        let holds_only_results = matches!(
+            file.kind,
+            FileKind::Companion(Companion::ReferenceResults | Companion::ResultTable | Companion::SignalList)
+        );
+        if holds_only_results && matches!(accepted.renames[..], [Rename::Class(_), ..]) {
+            return Vec::new();
+        }
         let Some(package) = self.project.package(db, self.package_set) else { return Vec::new() };
-        let Ok(Some(_)) = db.files().storage().read_small(&file.path, MAX_SIMULATION_SCRIPT) else { return Vec::new() };
-        let text = stored_text(db, &file.path).source(db);
-        script_edits(db, package, file.named_model(), text).into_iter().map(|found| found.edit).collect()
+        let Some(text) = text_with(db, file, |text| has_identifier(text, accepted.asked.old.leaf())) else {
+            return Vec::new();
+        };
+        let result_files = ResultFiles::FollowModels;
+        let file = CompanionFile { path: &file.path, kind: file.kind, models: &file.models, result_files };
+        companion_edits(db, package, file, text).edits.into_iter().map(|found| found.edit).collect()
     }
 
-    fn model_edits(&self) -> Result<Vec<Edit>, Failure> {
-        let db = self.db;
+    /// `package` is the one whose folder holds the file.
+    fn model_edits(&self, package: Option<NamePath>) -> Result<Vec<Edit>, Failure> {
+        let Self { db, accepted, .. } = *self;
+        let asked = &accepted.asked;
+        let moves = asked.is_move() && package.is_some_and(|package| package.starts_with(&asked.old));
+        if !moves && !asked.may_concern(stored_text(db, &self.file.path).source(db)) {
+            return Ok(Vec::new());
+        }
         let Some((text, classes)) = self.file.classes(db, self.package_set, self.project) else {
             return Ok(Vec::new());
         };
@@ -104,22 +124,45 @@ impl<'db> FileEditor<'db> {
         let mut errors = Failure::new();
         for (class, syntax) in classes.into_iter().zip(&parsed.classes) {
             let path = class.path(db);
-            let change = self.rename.name_change_for(&path);
+            let changes: Vec<_> = accepted.renames.iter().filter_map(|rename| rename.name_change_for(&path)).collect();
             let mut extra = Vec::new();
-            if let Some(change) = &change {
-                extra = rename_declaration(&path, &syntax.tree, change);
+            for change in &changes {
+                extra.extend(rename_declaration(&path, &syntax.tree, change));
                 extra.extend(qualify_outside_names(db, class, &syntax.tree, change));
+                extra.extend(rename_in_uses(&syntax.tree, change));
             }
             edits.extend_from_slice(class_edits(db, class, extra));
             // Planning reports a renamed class that has a file of its own, because it cannot rename the file.
             // That is no error here, because `relocate` renames the file.
-            if change.is_none_or(|change| change.old != path) {
+            if changes.iter().all(|change| change.old != path) {
                 errors.extend(planning_errors(db, class, text, &syntax.tree));
+            }
+        }
+        for place in accepted.other_places.iter().filter(|place| place.file == self.file.file) {
+            if !edits.iter().any(|edit| edit.range.contains_range(place.range)) {
+                edits.push(Edit::new(place.range, asked.new.leaf().as_str()));
             }
         }
         Edit::sort(&mut edits);
         if errors.is_empty() { Ok(edits) } else { Err(errors) }
     }
+}
+
+/// The text of a file, if it is `wanted`. The database does not keep a companion that is not.
+pub(super) fn text_with<'db>(db: &'db dyn Db, file: &InputFile, wanted: impl Fn(&str) -> bool) -> Option<&'db str> {
+    if !db.files().has_read(&file.path) {
+        let bytes = db.files().storage().read_small(&file.path, file.kind.size_limit()).ok()??;
+        decode(bytes, |_| true).ok().filter(|(text, _)| wanted(text))?;
+    }
+    Some(stored_text(db, &file.path).source(db)).filter(|text| wanted(text))
+}
+
+/// Renames the library in the `uses` annotation of a class.
+fn rename_in_uses(tree: &Tree, change: &NameChange) -> Vec<Operation> {
+    let Some(class) = tree.class().filter(|_| change.is_of_library()) else { return Vec::new() };
+    let names = class.annotation_entries_named(sym::uses).flat_map(ast::Modifier::modifiers).filter_map(|it| it.name());
+    let names = names.filter(|name| name.path() == change.old);
+    names.map(|name| Operation::Rename(NodeSpan::Node(name.id()), change.new.to_string())).collect()
 }
 
 /// Renames the class `class` itself, or one of its enumeration literals.

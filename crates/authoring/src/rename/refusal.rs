@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use moconv_diagnostics::{Code, Diagnostic, Failure, Message, message};
+use moconv_diagnostics::{Code, Diagnostic, Failure, Location, Message, message};
 use moconv_files::{Encoding, UnfitName};
 use moconv_parser::{NamePath, Symbol};
 
@@ -34,12 +34,19 @@ pub(super) enum Refusal {
         old: NamePath,
         reason: FoundByName,
     },
-    /// `class` inherits an element of the same name from `other_base` too.
-    InheritedTwice {
-        name: Symbol,
-        class: NamePath,
-        other_base: NamePath,
+    Keyword(String),
+    /// `other` would have to follow, for the reason `why`, which `place` shows.
+    MustMatch {
+        old: NamePath,
+        other: NamePath,
+        why: String,
+        place: Box<Location>,
+        is_move: bool,
     },
+    /// A bus already has a signal with the new name.
+    SignalTaken(Symbol, Box<Location>),
+    /// This `inner` or `outer` element already has the new name.
+    InstanceTaken(NamePath),
     /// `old` uses a member of its package that the package `derived` can modify.
     UsesModifiable {
         old: NamePath,
@@ -69,7 +76,6 @@ pub(super) enum Refusal {
 
 /// Why the language itself depends on a name, and not only the references to it.
 pub(super) enum FoundByName {
-    InnerOuter,
     ExternalObject,
     Operator,
     ConstructorInput,
@@ -82,6 +88,9 @@ impl From<Refusal> for Failure {
         if let Some(help) = refusal.help() {
             diagnostic = diagnostic.help(help);
         }
+        if let Refusal::MustMatch { place, .. } | Refusal::SignalTaken(_, place) = refusal {
+            diagnostic = diagnostic.at(*place);
+        }
         diagnostic.into()
     }
 }
@@ -92,7 +101,7 @@ impl Refusal {
             Self::PartOfLibrary(library) => format!("only a part of {library} is given"),
             Self::NotAName(text) => format!("`{text}` is not a Modelica name"),
             Self::NotFound(old) => format!("there is no `{old}`"),
-            Self::TopLevel(old) => format!("`{old}` is the library itself, and no script can change its name"),
+            Self::TopLevel(old) => format!("`{old}` is the library itself, so it can be renamed but not moved"),
             Self::DeclaredInBase { old, base } => format!("`{old}` is declared in `{base}`"),
             Self::OnlyClassesMove(old) => format!("`{old}` is not a class, so it can be renamed but not moved"),
             Self::BadDestination { old, destination } => {
@@ -103,8 +112,16 @@ impl Refusal {
             Self::ReservedName(name) => format!("the name is taken: `{name}` belongs to the language"),
             Self::HidesBuiltin { name, user } => format!("the name is taken: `{user}` uses the built-in `{name}`"),
             Self::FoundByName { old, reason } => format!("`{old}` cannot be renamed: {}", reason.explanation()),
-            Self::InheritedTwice { name, class, other_base } => {
-                format!("`{class}` also inherits `{name}` from `{other_base}`, and the two are one element there")
+            Self::Keyword(word) => format!("`{word}` is a keyword of Modelica, so it cannot be a name"),
+            Self::MustMatch { old, other, why, is_move: true, .. } => {
+                format!("`{old}` cannot leave its class, which must match the one that has `{other}`: {why}")
+            }
+            Self::MustMatch { old, other, why, is_move: false, .. } => {
+                format!("`{old}` must keep the same name as `{other}`, which is in another library: {why}")
+            }
+            Self::SignalTaken(name, _) => format!("the name is taken: a joined bus already has a signal `{name}`"),
+            Self::InstanceTaken(other) => {
+                format!("the name is taken: `{other}` is `inner` or `outer` too, and the two could find each other")
             }
             Self::UsesModifiable { old, used, derived } => {
                 format!("`{old}` cannot leave its package: it uses `{used}`, which `{derived}` inherits and may modify")
@@ -112,7 +129,7 @@ impl Refusal {
             Self::NamesWouldBreak => "after the rename these names would not resolve, so nothing is changed".to_owned(),
 
             Self::BadFileName(name, reason) => {
-                format!("a class in a file of its own cannot have the name {name}: {}", why_unfit(*reason))
+                format!("a class with a file of its own cannot have the name {name}: {}", why_unfit(*reason))
             }
             Self::FolderIntoFile { old, destination } => {
                 format!("`{old}` is stored as a folder, and `{destination}` is not")
@@ -169,7 +186,8 @@ impl Refusal {
             Self::FoundByName { reason: FoundByName::ExternalFunction, .. } => {
                 Some("first write out the call after `external`")
             }
-            Self::BadFileName(..) => Some("choose another name"),
+            Self::BadFileName(..) | Self::Keyword(_) => Some("choose another name"),
+            Self::MustMatch { is_move: false, .. } => Some("if that library is yours too, give it with --also"),
             Self::OnlyLetterCase => Some("rename it to a third name first"),
             Self::ScriptElsewhere(_) => Some("if the rules belong there, give that file with --script"),
             Self::SymbolicLink(_) => Some("move it by hand"),
@@ -193,9 +211,6 @@ fn why_unfit(reason: UnfitName) -> &'static str {
 impl FoundByName {
     fn explanation(&self) -> &'static str {
         match self {
-            Self::InnerOuter => {
-                "`inner` and `outer` elements find each other by name, and no rule can rename those in users' models"
-            }
             Self::ExternalObject => "an external object needs a function of that name",
             Self::Operator => "an operator is found by its name",
             Self::ConstructorInput => "the inputs of the record's 'constructor' are named like its elements",

@@ -1,20 +1,22 @@
 //! Moves a declaration to where its new name says that it is stored: its file or folder, or its text inside a file.
-//! Also updates `within` clauses, `package.order`, and links to files in a moved folder.
+//! Also updates `within` clauses and `package.order`, and moves the files that are named after a class.
 //!
 //! The names in all texts, including the name in the declaration itself, must have been changed before.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_files::{FileKind, Storage, class_file};
 use moconv_parser::{NamePath, Symbol, parse_file};
-use moconv_resolve::Resolver;
+use moconv_resolve::{Class, Resolver};
 use moconv_source::{Db, Edit};
 
 use super::change::NameChange;
 use super::changed_files::ChangedFiles;
-use super::folder_content::{FolderContent, left_behind_warning};
+use super::companion_moves::companion_moves;
+use super::folder_content::{FolderContent, left_behind_warning, library_stays_warning};
 use super::free_place::check_free_place;
 use super::line_break::usual_line_break;
 use super::move_text::cut_class;
@@ -27,13 +29,23 @@ pub(super) fn relocate(
     files: &mut ChangedFiles<'_>,
     change: &NameChange,
 ) -> Result<Vec<Diagnostic>, Failure> {
+    let line_break = usual_line_break(library);
+    let class = StoredClass::find(library, &change.old);
+    let companions =
+        class.as_ref().map(|it| companion_moves(library, it.class, change)).transpose()?.unwrap_or_default();
+    for (from, to) in &companions.folders {
+        files.note_moved_folder(from, to);
+    }
+    let mut mover = Mover { library, files, change, line_break, companions: companions.files, warnings: Vec::new() };
+    if let Some(class) = class.as_ref().filter(|_| change.is_of_library()) {
+        mover.move_library(class)?;
+        return mover.finish();
+    }
     let Some(old_parent) = StoredClass::find(library, change.old.parent()) else { return Ok(Vec::new()) };
     let Some(new_parent) = StoredClass::find(library, change.new.parent()) else { return Ok(Vec::new()) };
-    let line_break = usual_line_break(library);
-    let mut mover = Mover { library, files, change, line_break, warnings: Vec::new() };
     // A component or a literal is not stored on its own, but a constant is listed in `package.order`.
-    if let Some(class) = StoredClass::find(library, &change.old) {
-        mover.move_class(&class, &new_parent)?;
+    if let Some(class) = &class {
+        mover.move_class(class, &new_parent)?;
     }
     let old_name = change.old.leaf().as_str();
     let new_name = change.new.leaf().as_str();
@@ -43,11 +55,12 @@ pub(super) fn relocate(
     } else {
         mover.edit_order(&old_parent, |order| package_order::renamed(order, old_name, new_name));
     }
-    Ok(mover.warnings)
+    mover.finish()
 }
 
 /// Where a class is stored before the rename.
-struct StoredClass {
+struct StoredClass<'db> {
+    class: Class<'db>,
     file: PathBuf,
     /// The names from the top of the file down to the class.
     path_in_file: NamePath,
@@ -55,9 +68,9 @@ struct StoredClass {
     folder: Option<PathBuf>,
 }
 
-impl StoredClass {
+impl<'db> StoredClass<'db> {
     /// Returns `None` unless a class is declared under exactly this full name.
-    fn find(library: &LoadedPackage, path: &[Symbol]) -> Option<Self> {
+    fn find(library: &'db LoadedPackage, path: &[Symbol]) -> Option<Self> {
         let db = &library.db;
         let class = Resolver::new(db, library.package(db)).global(path).class().found()?;
         if *class.path(db) != *path {
@@ -65,6 +78,7 @@ impl StoredClass {
         }
         let (definition, _) = class.syntax(db)?;
         Some(Self {
+            class,
             file: definition.text(db).path(db).to_path_buf(),
             path_in_file: definition.path_in_file(db),
             folder: class.folder(db).map(|folder| folder.path(db).to_path_buf()),
@@ -87,6 +101,8 @@ struct Mover<'a, 'db> {
     change: &'a NameChange,
     /// For a file that has no line break of its own.
     line_break: &'static str,
+    /// The files that are named after the class and have not moved yet, with their new paths.
+    companions: BTreeMap<PathBuf, PathBuf>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -95,7 +111,39 @@ impl Mover<'_, '_> {
         &**self.library.db.files().storage()
     }
 
-    fn move_class(&mut self, class: &StoredClass, destination: &StoredClass) -> Result<(), Failure> {
+    fn finish(mut self) -> Result<Vec<Diagnostic>, Failure> {
+        for (from, to) in std::mem::take(&mut self.companions) {
+            self.move_file(&from, &to)?;
+        }
+        Ok(self.warnings)
+    }
+
+    /// The file or folder of a library is called `Lib` or `Lib 1.0`. One with another name keeps it.
+    fn move_library(&mut self, class: &StoredClass<'_>) -> Result<(), Failure> {
+        let NameChange { old, new } = self.change;
+        let Some(from) = class.own_place() else { return Ok(()) };
+        let name = from.file_name().unwrap_or_default().to_string_lossy();
+        let rest = name.strip_prefix(old.leaf().as_str()).filter(|it| it.is_empty() || it.starts_with([' ', '.']));
+        if let Some(to) = rest.map(|rest| from.with_file_name(format!("{new}{rest}"))) {
+            check_free_place(self.storage(), new.leaf(), &to, Some(from))?;
+            if class.folder.is_none() {
+                self.move_file(from, &to)?;
+            } else if let Some(content) = FolderContent::of_library(self.storage(), from)? {
+                self.move_content(&content, from, &to)?;
+            } else {
+                self.warnings.push(library_stays_warning(from, &to));
+            }
+        }
+        // The files that have not moved, and parts of the library that are stored apart from it.
+        for file in self.library.inputs.files.iter().filter(|file| file.kind == FileKind::Model) {
+            if let Some(edit) = self.files.text(&file.path).and_then(|text| within_edit(text, self.change)) {
+                self.files.edit(&file.path, &[edit])?;
+            }
+        }
+        Ok(())
+    }
+
+    fn move_class(&mut self, class: &StoredClass<'_>, destination: &StoredClass<'_>) -> Result<(), Failure> {
         let NameChange { old, new } = self.change;
         let own_place = class.own_place();
         if let Some(link) = own_place.filter(|place| place.is_symlink()) {
@@ -114,8 +162,7 @@ impl Mover<'_, '_> {
         let place = if class.folder.is_some() { folder.join(name) } else { class_file(folder, name) };
         check_free_place(self.storage(), new.leaf(), &place, own_place)?;
         if let Some(own_folder) = &class.folder {
-            self.update_links_into_folder();
-            self.move_folder(own_folder, &place)
+            self.move_content(&FolderContent::of(self.storage(), own_folder)?, own_folder, &place)
         } else if class.has_own_file() {
             self.move_file(&class.file, &place)
         } else {
@@ -124,7 +171,7 @@ impl Mover<'_, '_> {
     }
 
     /// Cuts a class out of its file. It gets a new file if the destination is a folder.
-    fn move_text(&mut self, class: &StoredClass, destination: &StoredClass) -> Result<(), Failure> {
+    fn move_text(&mut self, class: &StoredClass<'_>, destination: &StoredClass<'_>) -> Result<(), Failure> {
         let NameChange { old, new } = self.change;
         let refusal = || Refusal::CannotLeaveClass(old.clone());
         let renamed_path = NamePath::from(class.path_in_file.parent()).child(new.leaf());
@@ -145,12 +192,18 @@ impl Mover<'_, '_> {
         self.files.edit(&destination.file, &[insertion])
     }
 
-    fn move_folder(&mut self, from: &Path, to: &Path) -> Result<(), Failure> {
-        let content = FolderContent::of(self.storage(), from)?;
+    fn move_content(&mut self, content: &FolderContent, from: &Path, to: &Path) -> Result<(), Failure> {
         for relative in &content.left_behind {
             self.warnings.push(left_behind_warning(&from.join(relative), &to.join(relative)));
         }
-        content.files.iter().try_for_each(|relative| self.move_file(&from.join(relative), &to.join(relative)))
+        self.files.note_moved_folder(from, to);
+        for relative in &content.files {
+            let path = from.join(relative);
+            let renamed = self.companions.remove(&path);
+            let new_relative = renamed.as_ref().and_then(|it| it.strip_prefix(from).ok()).unwrap_or(relative);
+            self.move_file(&path, &to.join(new_relative))?;
+        }
+        Ok(())
     }
 
     fn move_file(&mut self, from: &Path, to: &Path) -> Result<(), Failure> {
@@ -163,24 +216,8 @@ impl Mover<'_, '_> {
         Ok(self.files.move_file(from, to)?)
     }
 
-    /// A link such as `modelica://Lib/Parts/pump.png` reaches a file through folders, which no rule renames.
-    fn update_links_into_folder(&mut self) {
-        let NameChange { old, new } = self.change;
-        let shared_length = old.iter().zip(new.iter()).take_while(|(old, new)| old == new).count();
-        for model in self.library.models() {
-            let Some(original) = self.files.text(&model.path) else { continue };
-            let mut text = original.to_owned();
-            for class_length in 1..old.len() {
-                text = text.replace(&link(old, class_length), &link(new, class_length.min(shared_length)));
-            }
-            if text != original {
-                self.files.set_text(&model.path, text);
-            }
-        }
-    }
-
     /// Does nothing if the package has no `package.order`.
-    fn edit_order(&mut self, package: &StoredClass, edit: impl FnOnce(&str) -> String) {
+    fn edit_order(&mut self, package: &StoredClass<'_>, edit: impl FnOnce(&str) -> String) {
         let Some(folder) = &package.folder else { return };
         let db = &self.library.db;
         let path = db.files().folder(db, folder).order_file(db);
@@ -188,14 +225,6 @@ impl Mover<'_, '_> {
             self.files.set_text(&path, order);
         }
     }
-}
-
-/// The start of a link into the folder of a package, without the scheme. The first `class_length` identifiers are
-/// written as a class name, and the others as folders: `://A.B/C/` for `A.B.C` and 2.
-fn link(package: &[Symbol], class_length: usize) -> String {
-    let (class, folders) = package.split_at(class_length);
-    let folders: String = folders.iter().map(|name| format!("{name}/")).collect();
-    format!("://{}/{folders}", NamePath::from(class))
 }
 
 /// The edit of the `within` clause of a file that moves. The file holds the renamed class, or a class inside it.

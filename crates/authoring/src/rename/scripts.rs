@@ -5,13 +5,13 @@ use std::path::{Component, Path, PathBuf};
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_files::{Storage, containing_folder, is_package_file, script_file_name};
-use moconv_parser::NamePath;
+use moconv_parser::{NamePath, Symbol};
 use moconv_project::{load_script, script_path};
 use moconv_resolve::Resolver;
 use moconv_rules::{Source, Step, known_steps};
 use moconv_source::Db;
 
-use super::change::Rename;
+use super::change::{NameChange, Rename};
 use super::changed_files::{ChangedFiles, invalid_edit};
 use super::compose::compose;
 use super::line_break::{line_break_of, usual_line_break};
@@ -24,7 +24,11 @@ pub(super) struct Scripts {
 }
 
 /// The given script, or else those that end at the current version, or else a new one. Fails if one has errors.
-pub(super) fn choose_scripts(library: &LoadedPackage, given: Option<&Path>) -> Result<Scripts, Failure> {
+pub(super) fn choose_scripts(
+    library: &LoadedPackage,
+    given: Option<&Path>,
+    change: &NameChange,
+) -> Result<Scripts, Failure> {
     let storage = &**library.db.files().storage();
     let scripts = if let Some(given) = given {
         Scripts { paths: vec![full_path(storage, given)?], notes: Vec::new() }
@@ -32,7 +36,7 @@ pub(super) fn choose_scripts(library: &LoadedPackage, given: Option<&Path>) -> R
         let paths = paths.iter().map(|path| near_the_library(library, path)).collect::<Result<_, _>>()?;
         Scripts { paths, notes: Vec::new() }
     } else {
-        new_script(library)?
+        new_script(library, change.new.head())?
     };
     for path in scripts.paths.iter().filter(|path| storage.exists(path)) {
         load_script(&library.db, path, None)?;
@@ -100,15 +104,19 @@ fn scripts_to_current_version(library: &LoadedPackage) -> Option<Vec<PathBuf>> {
 }
 
 /// A script for the next release, which the annotation can name only after the version has been raised.
-fn new_script(library: &LoadedPackage) -> Result<Scripts, Failure> {
+///
+/// `new_name` is the name of the library after the rename.
+fn new_script(library: &LoadedPackage, new_name: Symbol) -> Result<Scripts, Failure> {
     let LoadedPackage { db, install, .. } = library;
     let version = install.version().map_or("VERSION", |version| version.as_str()).replace([' ', '/', '\\'], "_");
     let folder = if is_package_file(&install.path) { "Resources/Scripts/" } else { "" };
     let file_name = script_file_name(&format!("Convert{}_from_{version}", install.name));
     let uri = format!("modelica://{}/{folder}{file_name}", install.name);
+    let new_uri = format!("modelica://{new_name}/{folder}{file_name}");
     let message =
         "no script of the `conversion` annotation ends at this version, so the rules go into a separate script";
-    let note = Diagnostic::new(Code::NewScript, message)
-        .help(format!("when you raise the version, add: conversion(from(version=\"{version}\", script=\"{uri}\"))"));
+    let note = Diagnostic::new(Code::NewScript, message).help(format!(
+        "when you raise the version, add: conversion(from(version=\"{version}\", script=\"{new_uri}\"))"
+    ));
     Ok(Scripts { paths: vec![script_path(db, install, &uri)?], notes: vec![note] })
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use moconv_files::{EntryKind, FileKind, MAX_SIMULATION_SCRIPT, Stamp};
+use moconv_files::{EntryKind, FileKind, MAX_FILE_SIZE, Stamp};
 use moconv_project::Db;
 use moconv_source::stored_text;
 use rustc_hash::FxHashSet;
@@ -36,7 +36,7 @@ enum Origin {
     Listing,
     /// The text that the database holds.
     Text,
-    /// The database does not keep the text of a simulation script that no rule changes.
+    /// The database does not keep the text of a simulation script or another companion that no rule changes.
     Storage,
 }
 
@@ -90,7 +90,10 @@ fn content_hash(db: &dyn Db, path: &Path, origin: Origin) -> u64 {
             Err(error) => Err(error.to_string()),
         }
         .hash(&mut hasher),
-        Origin::Storage => files.storage().read_small(path, MAX_SIMULATION_SCRIPT).ok().flatten().hash(&mut hasher),
+        Origin::Storage => {
+            let limit = FileKind::of(path).map_or(MAX_FILE_SIZE as usize, FileKind::size_limit);
+            files.storage().read_small(path, limit).ok().flatten().hash(&mut hasher);
+        }
     }
     hasher.finish()
 }

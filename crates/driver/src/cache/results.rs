@@ -41,6 +41,8 @@ struct CachedFile {
     /// Whether the result of some file depends on more of this file than its outlines.
     is_read_by_others: bool,
     survey: Option<Arc<FileSurvey>>,
+    /// See [`InputFile::models`].
+    models: Vec<String>,
     result: Arc<FileResult>,
 }
 
@@ -108,9 +110,9 @@ impl CachedResults {
             Some(cached) => compare_file(db, run, detection, file, cached),
             None => FileReuse::Computed,
         });
-        // No model depends on a simulation script. A conversion script is a part of the context.
+        // No model depends on a simulation script or another companion. A conversion script is a part of the context.
         let is_origin =
-            |file: &InputFile, reuse: &FileReuse| matches!(reuse, FileReuse::Computed) && file.kind != FileKind::Script;
+            |file: &InputFile, reuse: &FileReuse| matches!(reuse, FileReuse::Computed) && file.kind.is_class();
         let mut candidates = Vec::new();
         for (&(file, cached), reuse) in pairs.iter().zip(&files) {
             let is_read_by_others = cached.is_some_and(|cached| cached.is_read_by_others);
@@ -184,7 +186,7 @@ impl CachedResults {
 fn new_entry(db: &dyn Db, detection: ChangeDetection<'_>, file: &InputFile, result: &Arc<FileResult>) -> CachedFile {
     let interface = match file.kind {
         FileKind::Model => FileInterface::of(db, file.file, &result.edits),
-        FileKind::Script | FileKind::Encrypted => FileInterface::default(),
+        FileKind::Script | FileKind::Companion(_) | FileKind::Encrypted => FileInterface::default(),
     };
     CachedFile {
         observed: Observed::new(db, detection, &file.path, EntryKind::File),
@@ -192,6 +194,7 @@ fn new_entry(db: &dyn Db, detection: ChangeDetection<'_>, file: &InputFile, resu
         interface,
         is_read_by_others: db.files().is_read_by_others(file.file),
         survey: file.survey.clone(),
+        models: file.models.iter().map(ToString::to_string).collect(),
         result: result.clone(),
     }
 }
@@ -204,6 +207,9 @@ fn compare_file(
     file: &InputFile,
     cached: &Arc<CachedFile>,
 ) -> FileReuse {
+    if !file.models.iter().map(ToString::to_string).eq(cached.models.iter().map(String::as_str)) {
+        return FileReuse::Computed;
+    }
     if cached.observed.is_untouched(detection) {
         return FileReuse::Reused(cached.clone());
     }
@@ -225,7 +231,7 @@ fn compare_file(
 
 /// Corrects the reuse of a file after the interface of some file has changed.
 fn after_change_elsewhere(file: &InputFile, reuse: &FileReuse, dependence: Dependence) -> FileReuse {
-    if dependence == Dependence::Exposed || file.kind == FileKind::Script {
+    if dependence == Dependence::Exposed || !file.kind.is_class() {
         return FileReuse::Computed;
     }
     match reuse {

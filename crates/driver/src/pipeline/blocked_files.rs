@@ -24,7 +24,7 @@ pub(super) fn find_blocked_files(db: &dyn Db, run: Run<'_>, results: &[&FileResu
     }
     let names = parallel_map(db, &run.inputs.files, |db, file| match file.kind {
         FileKind::Model => Some(FileNames::of(db, db.files().text(db, file.file, TextVersion::STORED), &[])),
-        FileKind::Script | FileKind::Encrypted => None,
+        FileKind::Script | FileKind::Companion(_) | FileKind::Encrypted => None,
     });
     let mut candidates = Vec::new();
     for (result, names) in results.iter().zip(&names) {

@@ -1,50 +1,23 @@
 //! Takes one file through one step: gets its plan and its edits, and asks the history whether they may be applied.
 
 use std::borrow::Cow;
-use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic};
-use moconv_files::{FileKind, MAX_SIMULATION_SCRIPT, decode};
+use moconv_files::FileKind;
 use moconv_journal::HistoryStatus;
 use moconv_plan::{ChangeKind, plan};
-use moconv_project::{
-    Db, InputFile, Mode, ProjectId, ScheduledStep, Upgrade, application, history_status, was_skipped,
-};
-use moconv_rewrite::{Preview, ScriptEdit, class_edits, rewrite, script_edits};
-use moconv_rules::Rule;
+use moconv_project::{Db, InputFile, Mode, ScheduledStep, Upgrade, application, history_status, was_skipped};
+use moconv_rewrite::{class_edits, rewrite};
 use moconv_source::parse;
 
-use super::file_conversion::{
-    FileConversion, PendingChange, PendingDiagnostic, PendingPlace, StepChanges, with_ranges,
-};
+use super::file_conversion::{FileConversion, PendingDiagnostic, PendingPlace, Proposal, with_ranges};
 use super::mixed_versions::MixedVersions;
-use super::repeated_rules;
+use super::{companions, repeated_rules};
 use crate::run::Run;
-
-/// What a step would do to a file. The history may still forbid it.
-#[derive(Default)]
-struct Proposal {
-    changes: StepChanges,
-    diagnostics: Vec<PendingDiagnostic>,
-    gained_libraries: Vec<String>,
-    /// The rules that change something, each once.
-    rules: Vec<Arc<Rule>>,
-}
-
-impl Proposal {
-    fn count(&mut self, kind: ChangeKind, rule: Option<&Arc<Rule>>) {
-        self.changes.kinds.push(kind);
-        if let Some(rule) = rule
-            && !self.rules.iter().any(|known| Arc::ptr_eq(known, rule))
-        {
-            self.rules.push(rule.clone());
-        }
-    }
-}
 
 pub(super) fn convert_file(db: &dyn Db, run: Run<'_>, step: &ScheduledStep, conversion: &mut FileConversion<'_>) {
     let file = conversion.file;
-    // A simulation script that lies in no package is read as if it belonged to the first project of the step.
+    // A script or a companion that lies in no package is read as if it belonged to the first project of the step.
     let Some(project) = file.project.or_else(|| step.upgrades.iter().map(|(project, _)| project).next()) else {
         return;
     };
@@ -57,7 +30,7 @@ pub(super) fn convert_file(db: &dyn Db, run: Run<'_>, step: &ScheduledStep, conv
     let proposal = match file.kind {
         FileKind::Model => convert_model(db, run, step, file, upgrade, was_skipped),
         _ if !upgrade.needs(step.script, upgrade.inner_start_of_file(file), was_skipped) => None,
-        FileKind::Script | FileKind::Encrypted => convert_simulation_script(db, run, step, conversion, project),
+        _ => companions::convert(db, run, step, conversion, project),
     };
     let Some(proposal) = proposal else { return };
 
@@ -152,43 +125,6 @@ fn convert_model(
         }
         let warnings = repeated_rules::warnings(db, run, step, upgrade, class, plan, &changes);
         proposal.diagnostics.extend(warnings.into_iter().map(|it| with_ranges(db, it, &syntax.tree)));
-    }
-    Some(proposal)
-}
-
-fn convert_simulation_script(
-    db: &dyn Db,
-    run: Run<'_>,
-    step: &ScheduledStep,
-    conversion: &mut FileConversion<'_>,
-    project: ProjectId,
-) -> Option<Proposal> {
-    let file = conversion.file;
-    let package = run.inputs.projects[project].package(db, step.package_set)?;
-    // Scripts are many and seldom change, so the database keeps the text of one only if it does change.
-    if conversion.result.edits.is_empty() {
-        let bytes = match db.files().storage().read_small(&file.path, MAX_SIMULATION_SCRIPT) {
-            Ok(bytes) => bytes?,
-            Err(error) => {
-                conversion.result.diagnostics.push(Diagnostic::unreadable(&file.path, error));
-                conversion.result.is_skipped = true;
-                return None;
-            }
-        };
-        let (text, _) = decode(bytes, |_| true).ok()?;
-        if script_edits(db, package, file.named_model(), &text).is_empty() {
-            return None;
-        }
-    }
-    let text = db.files().text(db, file.file, step.version).source(db);
-    let mut proposal = Proposal::default();
-    for ScriptEdit { edit, rule } in script_edits(db, package, file.named_model(), text) {
-        proposal.count(ChangeKind::ResultName, rule.as_ref());
-        if run.options.list_all_changes {
-            let preview = Preview { range: edit.range, old: text[edit.range].to_owned(), new: edit.text.clone() };
-            proposal.changes.listed.push(PendingChange { kind: ChangeKind::ResultName, preview, rule });
-        }
-        proposal.changes.edits.push(edit);
     }
     Some(proposal)
 }

@@ -63,6 +63,27 @@ impl StepChanges {
     }
 }
 
+/// What a step would do to a file. The history may still forbid it.
+#[derive(Default)]
+pub(super) struct Proposal {
+    pub(super) changes: StepChanges,
+    pub(super) diagnostics: Vec<PendingDiagnostic>,
+    pub(super) gained_libraries: Vec<String>,
+    /// The rules that change something, each once.
+    pub(super) rules: Vec<Arc<Rule>>,
+}
+
+impl Proposal {
+    pub(super) fn count(&mut self, kind: ChangeKind, rule: Option<&Arc<Rule>>) {
+        self.changes.kinds.push(kind);
+        if let Some(rule) = rule
+            && !self.rules.iter().any(|known| Arc::ptr_eq(known, rule))
+        {
+            self.rules.push(rule.clone());
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct FileConversion<'a> {
     pub(super) file: &'a InputFile,

@@ -19,7 +19,13 @@ use crate::outcome::FileResult;
 use crate::run::Run;
 
 /// `text` is the file after all steps. A conversion checks only the links into the libraries that it upgrades.
-pub(super) fn note_file(db: &dyn Db, run: Run<'_>, project: ProjectId, text: Text, conversion: &mut FileConversion<'_>) {
+pub(super) fn note_file(
+    db: &dyn Db,
+    run: Run<'_>,
+    project: ProjectId,
+    text: Text,
+    conversion: &mut FileConversion<'_>,
+) {
     let file = conversion.file;
     let result = &mut conversion.result;
     if run.options.mode.converts() {
@@ -44,7 +50,8 @@ pub(super) fn note_file(db: &dyn Db, run: Run<'_>, project: ProjectId, text: Tex
 /// Adds the findings to `results`, which has one entry for each input file.
 pub(super) fn check_folders(db: &dyn Db, run: Run<'_>, results: &mut [Arc<FileResult>]) {
     let rows = run.inputs.files.iter().zip(&*results).enumerate();
-    let packages: Vec<_> = rows.filter_map(|(at, (file, it))| Some((at, file, it.declared_members.as_ref()?))).collect();
+    let packages: Vec<_> =
+        rows.filter_map(|(at, (file, it))| Some((at, file, it.declared_members.as_ref()?))).collect();
     let of_packages = parallel_map(db, &packages, |db, &(position, file, declared)| {
         let folder = file.path.parent().map(|folder| db.files().folder(db, folder));
         (position, folder.map(|folder| check_package_folder(db, folder, declared)).unwrap_or_default())

@@ -6,7 +6,7 @@ use std::fs::File;
 use crate::file_state::{FileState, FoundFile};
 use crate::file_system::{create_anew, read_if_exists, remove_empty_folders_above, remove_if_exists, sync_folder};
 use crate::record::{Record, RecordedFile};
-use crate::scope::{PackageMoves, is_resource};
+use crate::scope::{ResourceMoves, is_resource};
 use crate::staged_file::{Origin, StagedFile, access_to_restore, remove_temporaries, rollback_path, temporary_path};
 use crate::state_folder::{INCOMPLETE_RECORD, PENDING_RECORD, folder_of_history, state_file, state_folder};
 use crate::transaction::Transaction;
@@ -23,7 +23,7 @@ pub(super) fn roll_back<'f>(
     // before it is removed from its new place.
     restored.sort_by_key(|file| (folder_of_history(&file.recorded.path).is_some(), file.recorded.original.is_none()));
 
-    let moves = PackageMoves::of(record);
+    let moves = ResourceMoves::of(record);
     let mut contents = Vec::new();
     for file in &restored {
         contents.push(content_to_restore(transaction, file.recorded, &moves)?);
@@ -45,7 +45,7 @@ fn needs_restoring(file: &FoundFile<'_>) -> bool {
         FileState::Old => false,
         FileState::New => true,
         FileState::EditedOld => folder_of_history(path).is_some(),
-        FileState::EditedNew => !is_resource(path),
+        FileState::EditedNew => !is_resource(file.recorded),
     }
 }
 
@@ -53,9 +53,9 @@ fn needs_restoring(file: &FoundFile<'_>) -> bool {
 fn content_to_restore<'r>(
     transaction: Transaction<'_>,
     file: &RecordedFile<'r>,
-    moves: &PackageMoves<'_>,
+    moves: &ResourceMoves<'_>,
 ) -> Result<Option<Cow<'r, [u8]>>, WriteError> {
-    if file.original.is_none() || !is_resource(&file.path) {
+    if file.original.is_none() || !is_resource(file) {
         return Ok(file.original.map(Cow::Borrowed));
     }
     let new_place = moves.other_end(file).map(|other| &other.path);
@@ -72,7 +72,7 @@ fn restore<'f>(
     transaction: Transaction<'_>,
     file: &'f FoundFile<'_>,
     content: Option<&[u8]>,
-    moves: &PackageMoves<'_>,
+    moves: &ResourceMoves<'_>,
 ) -> Result<StagedFile<'f>, WriteError> {
     let Transaction { folder, operations } = transaction;
     let recorded = file.recorded;

@@ -34,7 +34,14 @@ Examples:
 const RENAME_EXAMPLES: &str = "\
 Examples:
   moconv rename Hydro Hydro.Pump Hydro.Machines.Pump
-  moconv rename Hydro Hydro.Tank.level height --diff";
+  moconv rename Hydro Hydro.Tank.level height --diff
+  moconv rename Hydro --from-file renames.txt --also HydroTests";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  moconv check MyLibrary -L path/to/MSL --format sarif
+  moconv check MyLibrary --fix --diff
+  moconv check MyLibrary --baseline known.txt --deny missing-resource --deny package-order";
 
 /// Upgrades Modelica models when the libraries under them change.
 #[derive(Parser)]
@@ -73,13 +80,21 @@ pub(super) enum Command {
     #[command(after_help = CONVERT_EXAMPLES)]
     Convert(Convert),
 
-    /// Restore the files that the last conversion or rename changed
+    /// Restore the files that the last conversion, rename or fix changed
     #[command(after_help = "Example:\n  moconv undo MyLibrary")]
     Undo(Undo),
 
-    /// Report every name that does not resolve
-    #[command(after_help = "Example:\n  moconv check MyLibrary -L path/to/MSL --format sarif")]
+    /// Report names that do not resolve, dead links, and faults in package.order and `uses`
+    #[command(after_help = CHECK_EXAMPLES)]
     Check(Check),
+
+    /// Print the cause and the cure of a diagnostic, with an example. Without a code, list all codes
+    #[command(after_help = "Example:\n  moconv explain missing-resource")]
+    Explain {
+        /// The code, as a diagnostic shows it
+        #[arg(value_parser = code_named)]
+        code: Option<Code>,
+    },
 
     /// Download libraries, with those that they use. Without a library, list what has been downloaded
     #[command(after_help = "Examples:\n  moconv fetch Modelica=3.2.3 Modelica Buildings\n  moconv fetch")]
@@ -205,6 +220,14 @@ pub(super) struct Check {
 
     #[command(flatten)]
     pub(super) baseline: BaselineOptions,
+
+    /// Apply the fixes that cannot change what a model means, and report what is left
+    #[arg(long, conflicts_with = "watch")]
+    pub(super) fix: bool,
+
+    /// With --fix, print the fixes as a diff for `git apply`, and change no file
+    #[arg(long, requires = "fix")]
+    pub(super) diff: bool,
 }
 
 #[derive(Args, Default)]
@@ -291,11 +314,21 @@ pub(super) struct Rename {
     /// The folder or file of your library
     pub(super) package: PathBuf,
 
-    /// The full name of a class, a component or an enumeration literal
-    pub(super) old: String,
+    /// The full name of a class, a component, an enumeration literal or the library itself
+    #[arg(required_unless_present = "from_file")]
+    pub(super) old: Option<String>,
 
     /// The new full name, or only its last identifier
-    pub(super) new: String,
+    #[arg(required_unless_present = "from_file")]
+    pub(super) new: Option<String>,
+
+    /// Take the renames from this file, which has an old and a new name on each line. All are made, or none
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["old", "new"])]
+    pub(super) from_file: Option<PathBuf>,
+
+    /// Also update this code that uses the library: a .mo file, a package, or a folder. Can be repeated
+    #[arg(long, value_name = "PATH")]
+    pub(super) also: Vec<PathBuf>,
 
     /// The script to add the rules to [default: the one that converts to the library's current version]
     #[arg(long, value_name = "FILE")]
@@ -356,7 +389,8 @@ impl Command {
             Self::Convert(convert) => !convert.check && !convert.diff,
             Self::Rename(rename) => !rename.diff,
             Self::Undo(_) | Self::Sysml(_) => true,
-            Self::Check(_) | Self::Fetch(_) | Self::Script(_) | Self::Completions { .. } | Self::Manual => false,
+            Self::Check(check) => check.fix && !check.diff,
+            Self::Explain { .. } | Self::Fetch(_) | Self::Script(_) | Self::Completions { .. } | Self::Manual => false,
         }
     }
 }

@@ -3,6 +3,7 @@
 mod baseline;
 mod fetch_command;
 mod filter;
+mod fix;
 mod job;
 mod watch;
 
@@ -16,6 +17,7 @@ use moconv_source::Mutability;
 
 use self::baseline::Baseline;
 use self::filter::Filter;
+use self::fix::FixMode;
 use self::job::Job;
 use super::arguments::{BaselineOptions, Check, Convert, Format};
 use super::console::Console;
@@ -32,15 +34,25 @@ pub(super) fn convert(arguments: &Convert, console: &Console) -> Result<Status, 
     } else {
         Mode::InPlace
     };
-    run(arguments, mode, &BaselineOptions::default(), console)
+    run(arguments, mode, &BaselineOptions::default(), None, console)
 }
 
 pub(super) fn check(check: &Check, console: &Console) -> Result<Status, Failure> {
     let arguments = Convert { models: check.models.clone(), ..Convert::default() };
-    run(&arguments, Mode::Check, &check.baseline, console)
+    if check.diff {
+        require_text_format(console.format, "leave out --fix and --diff; JSON and SARIF list every fix")?;
+    }
+    let fix = check.fix.then_some(if check.diff { FixMode::Diff } else { FixMode::Write });
+    run(&arguments, Mode::Check, &check.baseline, fix, console)
 }
 
-fn run(arguments: &Convert, mode: Mode, baseline: &BaselineOptions, console: &Console) -> Result<Status, Failure> {
+fn run(
+    arguments: &Convert,
+    mode: Mode,
+    baseline: &BaselineOptions,
+    fix: Option<FixMode>,
+    console: &Console,
+) -> Result<Status, Failure> {
     let models = &arguments.models;
     validate_options(arguments, &mode, console)?;
     let settings = InputSettings::read(&models.inputs)?;
@@ -53,6 +65,9 @@ fn run(arguments: &Convert, mode: Mode, baseline: &BaselineOptions, console: &Co
     options.progress = console.start_progress();
 
     let job = &Job { arguments, mode, console, notes, filter };
+    if let Some(fix) = fix {
+        return fix::run(job, options, fix).map_err(|failure| [&job.notes[..], &failure].concat());
+    }
     let mutability = if models.watch { Mutability::Changing } else { Mutability::Fixed };
     let mut session = Session::new(Arc::new(Disk), options, mutability).on_disk();
     let result = if models.watch { watch::run(job, &mut session) } else { run_once(job, &mut session) };

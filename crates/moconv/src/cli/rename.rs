@@ -1,7 +1,8 @@
 //! `moconv rename`.
 
-use moconv_authoring::{RenameRequest, prepare_rename};
+use moconv_authoring::{NamePair, RenameRequest, prepare_rename, read_name_pairs};
 use moconv_diagnostics::Failure;
+use moconv_files::Disk;
 use moconv_journal::{StateDir, commit_moves};
 
 use super::arguments::Rename;
@@ -14,15 +15,19 @@ use crate::output::words::counted;
 use crate::results::Results;
 
 pub(super) fn run(arguments: &Rename, console: &Console) -> Result<Status, Failure> {
-    let Rename { package, old, new, script, libraries, .. } = arguments;
+    let Rename { package, also, script, libraries, .. } = arguments;
     if arguments.diff {
         require_text_format(console.format, "leave out one of the two")?;
     }
     // With `--diff`, an interrupted run is an error when the library is loaded.
-    let mut notes = if arguments.diff { Vec::new() } else { StateDir::recover_around(package, None)? };
+    let mut notes = Vec::new();
+    for path in also.iter().chain([package]).filter(|_| !arguments.diff) {
+        notes.extend(StateDir::recover_around(path, None)?);
+    }
     let after_recovery = |failure: Failure| [notes.clone(), failure].concat();
     let loader = package_loader(package, libraries).map_err(after_recovery)?;
-    let request = RenameRequest { package, old, new, script: script.as_deref() };
+    let renames = &name_pairs(arguments).map_err(after_recovery)?;
+    let request = RenameRequest { package, also, renames, script: script.as_deref() };
     let prepared = prepare_rename(&loader, request).map_err(after_recovery)?;
 
     let mut patch = Patch::default();
@@ -47,4 +52,12 @@ pub(super) fn run(arguments: &Rename, console: &Console) -> Result<Status, Failu
     summary.extend(patch.summary_line(&console.paths).map(|line| format!("\n{line}")));
     let results = Results::of_files(prepared.files.iter().map(|file| &file.path), &notes);
     Ok(console.finish(&results, Status::of(&notes), &summary))
+}
+
+fn name_pairs(arguments: &Rename) -> Result<Vec<NamePair>, Failure> {
+    if let Some(path) = &arguments.from_file {
+        return read_name_pairs(&Disk, path);
+    }
+    let names = arguments.old.clone().zip(arguments.new.clone());
+    Ok(Vec::from_iter(names.map(|(old, new)| NamePair { old, new, line: None })))
 }

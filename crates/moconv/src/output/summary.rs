@@ -91,11 +91,12 @@ pub(super) fn headline(results: &Results<'_>, mode: &Mode) -> String {
         return format!("Nothing to convert in {all_models}.");
     }
 
-    let models = results.files.iter().filter(|file| FileKind::of(file.path) == Some(FileKind::Model)).count();
-    let scripts = results.files.len() - models;
-    let mut sentence = format!("{verb} {models} of {all_models}");
-    if scripts > 0 {
-        sentence += &format!(" and {}", counted(scripts, "simulation script"));
+    let count = |kind| results.files.iter().filter(|file| FileKind::of(file.path) == kind).count();
+    let mut sentence = format!("{verb} {} of {all_models}", count(Some(FileKind::Model)));
+    for (files, noun) in [(count(Some(FileKind::Script)), "simulation script"), (count(None), "other file")] {
+        if files > 0 {
+            sentence += &format!(" and {}", counted(files, noun));
+        }
     }
     if !results.upgrades.is_empty() {
         let upgrades = results.upgrades.iter().map(|it| format!("{} {} → {}", it.library, it.from, it.to));

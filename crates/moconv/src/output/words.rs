@@ -44,7 +44,7 @@ pub(super) fn change_description(kind: ChangeKind) -> &'static str {
         ChangeKind::ElementName => "An element of a library class gets its new name.",
         ChangeKind::Import => "An import follows a class that has a new name.",
         ChangeKind::Link => "A name inside a string, such as a `modelica://` link, gets its new spelling.",
-        ChangeKind::ResultName => "A name in a simulation script gets its new spelling.",
+        ChangeKind::ResultName => "A name in a simulation script, a test file or a translation gets its new spelling.",
         ChangeKind::Qualified => "A name is written in full, because a renamed or a new element would hide it.",
         ChangeKind::ModifierRemoved => "A rule of the library removes a modifier.",
         ChangeKind::ModifierAdded => "A rule of the library adds a modifier.",

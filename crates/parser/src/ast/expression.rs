@@ -188,6 +188,12 @@ impl<'t> Parentheses<'t> {
         Some((children.next()?.cast()?, children.next()?.cast()?))
     }
 
+    /// `f(x)` and `c` in `(f(x)).c`.
+    pub fn member_of_call(self) -> Option<(Call<'t>, Ident<'t>)> {
+        let mut children = self.0.children();
+        Some((children.next()?.cast()?, children.next()?.cast()?))
+    }
+
     /// The expression inside, if there is just one and nothing follows the parentheses.
     pub fn inner(self) -> Option<Expression<'t>> {
         let mut children = self.0.children();

@@ -71,6 +71,9 @@ fn annotation_entry(parser: &mut Parser<'_>) -> Parsed {
     let entry = parser.mark();
     let references_before = parser.reference_count;
     argument(parser)?;
+    if parser.data(entry).name == sym::__OpenModelica_simulationFlags {
+        parser.class_flags |= Flags::MAY_HOLD_NAME;
+    }
     let is_graphics = matches!(parser.data(entry).name, sym::Placement | sym::Line | sym::Icon | sym::Diagram);
     if is_graphics && parser.reference_count == references_before {
         parser.replace_by_unparsed(entry);

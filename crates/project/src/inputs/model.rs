@@ -93,7 +93,7 @@ pub struct InputFile {
     pub file: FileId,
     pub path: Arc<Path>,
     pub kind: FileKind,
-    /// `None` for a script or an encrypted file that lies in no package.
+    /// `None` for a script, a companion or an encrypted file that lies in no package.
     pub project: Option<ProjectId>,
     /// The packages from the top of the project down to the one whose folder holds the file.
     pub enclosing: Arc<[EnclosingPackage]>,
@@ -101,6 +101,8 @@ pub struct InputFile {
     pub linked: Option<Arc<LinkedFile>>,
     /// `None` for a script, and in a run that converts nothing.
     pub survey: Option<Arc<FileSurvey>>,
+    /// For a script or a list of overrides, the models that name it. See [`crate::find_models_of_companions`].
+    pub models: Vec<NamePath>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -148,13 +150,7 @@ impl InputFile {
 
     /// Whether it holds a class that is a member of a package.
     pub fn is_member(&self) -> bool {
-        self.kind != FileKind::Script && !self.enclosing.is_empty()
-    }
-
-    /// The model that a simulation script is named after, as in `Plant.Pump.mos`.
-    pub fn named_model(&self) -> Option<NamePath> {
-        let name = NamePath::parse(self.path.file_stem()?.to_str()?)?;
-        (name.len() > 1).then_some(name)
+        self.kind.is_class() && !self.enclosing.is_empty()
     }
 
     /// The text of the file in a package set, and its classes in the order of its syntax tree.
@@ -203,6 +199,8 @@ pub struct Inputs {
     pub projects: Arena<Project>,
     /// Sorted by path.
     pub files: Vec<InputFile>,
+    /// The files of all other kinds, such as images and Python scripts, each with the project that holds it.
+    pub other_files: Vec<(PathBuf, Option<ProjectId>)>,
     /// The folders that were searched.
     pub folders: Vec<Arc<Path>>,
     /// The folders in and above the inputs that have a state folder. For a copy, also those above linked files.
@@ -342,6 +340,7 @@ impl Inputs {
         let ids = self.projects.iter().map(|(id, _)| id);
         let left_out: Vec<ProjectId> = ids.filter(|&id| self.with_hosts(id).any(|host| host == project)).collect();
         self.files.retain(|file| file.project.is_none_or(|id| !left_out.contains(&id)));
+        self.other_files.retain(|(_, project)| project.is_none_or(|id| !left_out.contains(&id)));
         for id in left_out {
             let project = &mut self.projects[id];
             project.classes.clear();

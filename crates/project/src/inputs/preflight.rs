@@ -17,7 +17,7 @@ pub struct Preflight {
 
 pub fn preflight(db: &dyn Db, inputs: &Inputs, file: &InputFile) -> Preflight {
     let mut errors = match file.kind {
-        FileKind::Script => return Preflight::default(),
+        FileKind::Script | FileKind::Companion(_) => return Preflight::default(),
         FileKind::Encrypted => {
             let error =
                 Diagnostic::new(Code::Encrypted, message!["`", &file.path, "` is encrypted, and cannot be read"]);

@@ -11,7 +11,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_diagnostics::{Diagnostic, Failure, Severity};
-use moconv_files::{Entry, EntryKind, FileKind, is_generated_by_qt, is_hidden, path_order};
+use moconv_files::{
+    Companion, Entry, EntryKind, FileKind, SIGNAL_LIST, is_generated_by_qt, is_hidden, is_modelica_file, path_order,
+};
 use moconv_parser::{NamePath, Symbol};
 use moconv_source::{Folder, stored_text};
 use moconv_verify::missing_content;
@@ -29,7 +31,7 @@ use crate::folders::{enclosing_packages, entries, is_package, is_top_level_file,
 use crate::options::{Mode, Options};
 
 pub fn find_inputs(db: &dyn Db, options: &Options) -> Result<Inputs, Failure> {
-    let has_no_models = |inputs: &Inputs| inputs.files.iter().all(|file| file.kind == FileKind::Script);
+    let has_no_models = |inputs: &Inputs| inputs.files.iter().all(|file| !file.kind.is_class());
     let mut bounds = Bounds::new(db, options)?;
     let mut inputs = Search::run(db, &options.mode, &bounds)?;
     // If all models are on `MODELICAPATH`, the user can only mean those.
@@ -160,6 +162,7 @@ impl<'a> Search<'a> {
             enclosing: context.enclosing.clone(),
             linked,
             survey: None,
+            models: Vec::new(),
         });
         project
     }
@@ -258,7 +261,7 @@ impl<'a> Search<'a> {
     fn visit_entry(&mut self, folder: Folder, entry: &Entry, context: &FolderContext) {
         let kind = match (entry.kind, FileKind::of(entry.name.as_ref())) {
             (EntryKind::File, None) if entry.is_link => return self.check_other_link(folder, entry, context),
-            (EntryKind::File, None) => return,
+            (EntryKind::File, None) => return self.visit_other_file(folder, entry, context),
             (EntryKind::File, kind) => kind,
             (EntryKind::Folder, _) => None,
         };
@@ -296,6 +299,24 @@ impl<'a> Search<'a> {
         match kind {
             Some(kind) => _ = self.add_file(&path, kind, &context),
             None => self.pending.push(PendingFolder { path: path.into(), context }),
+        }
+    }
+
+    /// Notes a file that is neither a model nor a script. What lies behind a link may belong to somebody else.
+    fn visit_other_file(&mut self, folder: Folder, entry: &Entry, context: &FolderContext) {
+        let db = self.db;
+        if context.link.is_some() || is_modelica_file(entry.name.as_ref()) {
+            return;
+        }
+        let path = folder.path(db).join(&entry.name);
+        let is_ignored = context.git.covers(&path, entry.kind) && !context.git.is_tracked(db, &path);
+        if is_ignored || self.bounds.exclusion_of(db, &path, entry.kind).is_some() {
+            return;
+        }
+        let has_signal_list = || folder.entries(db).iter().any(|other| other.name == SIGNAL_LIST);
+        match Companion::of(&path).filter(|&kind| kind != Companion::ResultTable || has_signal_list()) {
+            Some(kind) => _ = self.add_file(&path, FileKind::Companion(kind), context),
+            None => self.inputs.other_files.push((path, context.project)),
         }
     }
 

@@ -10,6 +10,7 @@ use moconv_source::{FileId, TextVersion, parse};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::companions::{NamedFile, named_files};
 use super::model::{InputFile, Inputs, ProjectId};
 use crate::db::{Db, parallel_map};
 
@@ -21,6 +22,7 @@ pub struct FileSurvey {
     has_uses: bool,
     /// The first identifiers of the names of classes and of all dotted names, one on each line.
     first_names: String,
+    pub(super) named_files: Vec<NamedFile>,
 }
 
 /// The `uses` annotation of a class that is not the first one of its project.
@@ -42,7 +44,7 @@ pub fn survey_inputs(
     let surveys = parallel_map(db, &inputs.files, |db, file| match file.kind {
         FileKind::Model => Some(known(file).unwrap_or_else(|| Arc::new(survey(db, file.file)))),
         FileKind::Encrypted => Some(Arc::new(FileSurvey { is_broken: true, ..FileSurvey::default() })),
-        FileKind::Script => None,
+        FileKind::Script | FileKind::Companion(_) => None,
     });
     for (file, survey) in inputs.files.iter_mut().zip(surveys) {
         file.survey = survey;
@@ -80,9 +82,10 @@ fn uses_in(db: &dyn Db, file: FileId) -> impl Iterator<Item = InnerUses> {
 }
 
 fn survey(db: &dyn Db, file: FileId) -> FileSurvey {
-    let parsed = parse(db, db.files().text(db, file, TextVersion::STORED));
-    let mut survey =
-        FileSurvey { is_broken: parsed.classes.is_empty() || !parsed.errors.is_empty(), ..Default::default() };
+    let text = db.files().text(db, file, TextVersion::STORED);
+    let parsed = parse(db, text);
+    let is_broken = parsed.classes.is_empty() || !parsed.errors.is_empty();
+    let mut survey = FileSurvey { is_broken, named_files: named_files(db, text), ..Default::default() };
     let mut seen = FxHashSet::default();
     for class in parsed.classes.iter().filter_map(|class| class.tree.class()) {
         survey.has_uses |= class.annotation_entries_named(sym::uses).next().is_some();

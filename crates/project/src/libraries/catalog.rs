@@ -239,7 +239,7 @@ fn stored_library(db: &dyn Db, path: PathBuf, entry: &Entry) -> Option<Result<Ar
         return match FileKind::of(entry.name.as_ref())? {
             FileKind::Model => Some(Ok(path.into())),
             FileKind::Encrypted => Some(Err(encrypted(&path))),
-            FileKind::Script => None,
+            FileKind::Script | FileKind::Companion(_) => None,
         };
     }
     match (top_file(db, &path), db.files().folder(db, &path).listing(db)) {

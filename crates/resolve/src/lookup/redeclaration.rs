@@ -14,7 +14,7 @@
 //! is stored in the [`View`], and the second in the outlines of the base classes. The outermost redeclaration wins, so
 //! `heated.load` is a `Lamp`. The name of the new type is looked up in the scope where the redeclaration is written.
 
-use moconv_parser::Symbol;
+use moconv_parser::{Flags, Restriction, Symbol};
 use smallvec::SmallVec;
 
 use super::inheritance::{BaseClass, base_classes};
@@ -31,6 +31,16 @@ impl<'db> Resolver<'db> {
             Target::Component(scope, element, name) => self.type_of_component(scope, element, name),
             Target::Value => Lookup::Unknown,
         }
+    }
+
+    /// The type of a call of `callee`: that of the first output of a function, or the record that it constructs.
+    pub fn result_of(self, callee: Class<'db>) -> Option<View<'db>> {
+        if callee.outline(self.db).restriction == Restriction::Record {
+            return Some(callee.view());
+        }
+        let bases = base_classes(self.db, callee).classes.iter().rev();
+        let output = bases.flat_map(|it| it.outline.elements.values()).find(|it| it.flags.contains(Flags::OUTPUT))?;
+        self.member(callee.view(), output.name).and_then(|member| self.view_of(member)).found()
     }
 
     /// The component at which the lookup of the declared type of `member` stops: `a` for `a.T x;`, if the type of `a`

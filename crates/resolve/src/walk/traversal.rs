@@ -11,7 +11,7 @@ use moconv_source::ClassDef;
 use super::local_scope::LocalScope;
 use super::modifiers::{Level, ModifierResolver};
 use super::visitor::{Modification, Reference, Role, Site, Visitor, Written};
-use crate::answer::Resolved;
+use crate::answer::{Lookup, Resolved};
 use crate::class::{Class, View};
 use crate::lookup::Resolver;
 use crate::mention::{MentionKind, mentions};
@@ -290,8 +290,10 @@ impl<'db> Traversal<'_, 'db> {
                 self.children(subscripts.node());
             }
             self.reference(Written::Listed(name, member), name.path().child(member.name()), Role::Value);
+        } else if let Some((call, member)) = node.cast().and_then(ast::Parentheses::member_of_call) {
+            self.call(call, Some(member));
         } else if let Some(call) = node.cast() {
-            self.call(call);
+            self.call(call, None);
         } else if let Some(connect) = node.cast() {
             self.connect(connect);
         } else if let Some(annotation) = node.cast() {
@@ -342,12 +344,16 @@ impl<'db> Traversal<'_, 'db> {
         self.scope.truncate_loop_variables(outer_count);
     }
 
-    fn call(&mut self, call: ast::Call<'db>) {
+    /// `member` is the `c` in `(f(x)).c`.
+    fn call(&mut self, call: ast::Call<'db>, member: Option<ast::Ident<'db>>) {
         let (Some(name), Some(arguments)) = (call.callee(), call.argument_list()) else { return };
         if self.in_annotation && is_annotation_record(name.head()) {
             return self.iteration(arguments.node());
         }
-        let callee = self.name(name, Role::Value);
+        let callee = match member {
+            Some(member) => self.member_of_result(name, member),
+            None => self.name(name, Role::Value),
+        };
         // In PDEModelica's `pder(u, x)`, the `x` is a coordinate of the domain of `u`, and no name of the class.
         if callee.resolved.members.is_empty() && name.head().as_str() == "pder" {
             return arguments.node().children().take(1).for_each(|field| self.node(field));
@@ -370,6 +376,28 @@ impl<'db> Traversal<'_, 'db> {
             self.children(subscripts.node());
         }
         self.reference(Written::Code(name), name.path(), role)
+    }
+
+    /// Reports `f` and `c` in `(f(x)).c` as one name, in which `c` is a member of the result. Returns `f` alone.
+    fn member_of_result(&mut self, callee: ast::Name<'db>, member: ast::Ident<'db>) -> Reference<'static, 'db> {
+        let resolved = self.scope.resolve(&callee.path(), callee.is_global());
+        let Some(result) = resolved.class().found().and_then(|class| self.resolver.result_of(class)) else {
+            return self.name(callee, Role::Value);
+        };
+        let found = self.resolver.member(result, member.name());
+        let mut whole = Reference {
+            written: Written::Listed(callee, member),
+            path: callee.path().child(member.name()),
+            is_global: callee.is_global(),
+            role: Role::Value,
+            resolved: resolved.clone(),
+            in_annotation: self.in_annotation,
+            loop_variables: &[],
+        };
+        whole.resolved.members.extend(found.found());
+        whole.resolved.result = found.and_then(|_| Lookup::Found(()));
+        self.visitor.reference(&whole);
+        Reference { written: Written::Code(callee), path: callee.path(), resolved, ..whole }
     }
 
     fn type_of_components(&mut self, name: ast::Name<'db>) -> Reference<'static, 'db> {

@@ -55,7 +55,7 @@ pub enum Role {
 pub enum Written<'db> {
     /// A dotted name in the code.
     Code(ast::Name<'db>),
-    /// `A.B` and `C` in `import A.B.{C, D};`, or in the expression `(A.B).C`.
+    /// `A.B` and `C` in `import A.B.{C, D};`, or in the expressions `(A.B).C` and `(A.B(x)).C`.
     Listed(ast::Name<'db>, ast::Ident<'db>),
     /// A name inside a string.
     Text(&'db Mention),

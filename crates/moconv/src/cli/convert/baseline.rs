@@ -4,10 +4,10 @@
 
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Code, Diagnostic, Failure, message};
-use moconv_files::{Disk, Storage};
+use moconv_files::{Disk, Storage, relative_path};
 use moconv_journal::write_output;
 use moconv_project::Inputs;
 
@@ -122,11 +122,6 @@ impl Baseline {
 
     /// The way from the folder of the baseline to a path, with `/` on every system.
     fn relative(&self, path: &Path) -> String {
-        let folder = self.path.parent().unwrap_or(&self.path);
-        let common = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
-        let up = folder.components().skip(common).map(|_| Component::ParentDir);
-        let parts: Vec<_> =
-            up.chain(path.components().skip(common)).map(|it| it.as_os_str().to_string_lossy()).collect();
-        parts.join("/").replace(['\t', '\n', '\r'], " ")
+        relative_path(self.path.parent().unwrap_or(&self.path), path).replace(['\t', '\n', '\r'], " ")
     }
 }

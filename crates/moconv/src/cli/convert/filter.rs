@@ -54,6 +54,10 @@ impl Filter {
         Ok(lines)
     }
 
+    pub(super) fn without_allowed(&self, findings: &[Diagnostic]) -> Vec<Diagnostic> {
+        findings.iter().filter(|it| self.level(it) != Some(Level::Allow)).cloned().collect()
+    }
+
     fn level(&self, finding: &Diagnostic) -> Option<Level> {
         let file = finding.location.as_ref().map(|location| &*location.path);
         self.flags.of(finding.code).or_else(|| self.settings.of_file(file)?.levels.of(finding.code))

@@ -72,6 +72,30 @@ impl Job<'_> {
         Ok(self.console.finish(&results, self.status(&results), &summary.join("\n")))
     }
 
+    /// Prints the results of a check whose fixes have changed, or would change, `fixed`. `lines` say so.
+    pub(super) fn report(
+        &self,
+        session: &Session,
+        outcome: &mut Outcome,
+        fixed: &[Replacement],
+        mut lines: Vec<String>,
+    ) -> Status {
+        outcome.diagnostics.splice(0..0, self.notes.iter().cloned());
+        // The files are written by now, so an error must not give the exit code that says they are not.
+        match self.filter.apply(&mut outcome.diagnostics, session.inputs(), &self.console.paths) {
+            Ok(hidden) => lines.extend(hidden),
+            Err(failure) => outcome.diagnostics.extend(failure),
+        }
+        if let Some(path) = &self.arguments.models.report {
+            let written = self.stage_page(path, &Results::of_run(outcome), &[]).and_then(StagedOutput::put_in_place);
+            outcome.diagnostics.extend(written.err().unwrap_or_default());
+        }
+        let summary = [self.summary(&Results::of_run(outcome), outcome), lines].concat().join("\n");
+        let files = Results::of_files(fixed.iter().map(|file| &file.path), &[]).files;
+        let results = Results { files, ..Results::of_run(outcome) };
+        self.console.finish(&results, Status::of(results.diagnostics), &summary)
+    }
+
     fn stage_page(&self, path: &Path, results: &Results<'_>, files: &[Replacement]) -> Result<StagedOutput, Failure> {
         let page = html::page(results, files, &self.mode, &self.console.paths)
             .map_err(|error| Diagnostic::unwritable(path, error))?;

@@ -24,6 +24,8 @@ impl DottedName {
                 TokenKind::LBracket => open_brackets += 1,
                 TokenKind::RBracket => open_brackets -= 1,
                 _ if open_brackets > 0 => {}
+                // A pattern may escape the dot.
+                _ if !expects_ident && rest[token.range].starts_with('\\') => {}
                 TokenKind::Dot if !expects_ident => expects_ident = true,
                 kind if kind.is_name() && expects_ident => {
                     name.path.push(Symbol::new(&rest[token.range]));
@@ -34,6 +36,10 @@ impl DottedName {
             }
         }
         if name.path.is_empty() { None } else { Some(name) }
+    }
+
+    pub(super) fn end(&self) -> TextSize {
+        self.range(0..self.path.len()).end()
     }
 
     /// The text from the first to the last of the identifiers at these positions.

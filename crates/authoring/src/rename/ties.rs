@@ -1,0 +1,69 @@
+//! Finds the declarations of one identifier that must keep the same name, because Modelica matches them by that name.
+//!
+//! ```modelica
+//! connector Inlet  flow Real q; end Inlet;
+//! connector Outlet flow Real q; end Outlet;
+//! model Hose Inlet a; Outlet b; equation connect(a, b); end Hose;
+//! ```
+//!
+//! `Inlet` and `Outlet` are *declarers* of `q`. The connect-equation is a *tie* between them. The search does not tell
+//! instances of a class apart, so it may find a tie that no single model has, and never the other way round.
+
+mod buses;
+mod classes;
+mod collector;
+mod inner_outer;
+mod replaceable;
+mod uses;
+
+use moconv_driver::LoadedPackage;
+use moconv_parser::{Flags, NamePath, Restriction, Symbol};
+use moconv_resolve::Member;
+
+use self::collector::{Collector, Found};
+pub(super) use self::collector::{Declarer, Place, Reason, Tie};
+use self::replaceable::Replacements;
+use super::change::has_identifier;
+
+pub(super) struct Ties {
+    /// In the order of the files.
+    pub(super) ties: Vec<Tie>,
+    /// Each class of the inputs that has a member of that name, with the class that declares it.
+    pub(super) holders: Vec<(NamePath, Declarer)>,
+}
+
+/// The ties between all declarations of `old`. `member` is the one that gets the name `new`.
+pub(super) fn find_ties(library: &LoadedPackage, member: Member<'_>, old: Symbol, new: Symbol) -> Ties {
+    let db = &library.db;
+    // Only the members of records and connectors are matched by assignments and connections.
+    let restriction = member.owner.map(|owner| owner.outline(db).restriction);
+    let is_data = matches!(restriction, Some(Restriction::Record | Restriction::Connector | Restriction::Class))
+        && member.class().is_none();
+
+    let mut found = Found::merged(library.map_inputs(
+        |_, _| true,
+        |db, text, classes| {
+            let mut collector = Collector::new(db, old);
+            classes.into_iter().for_each(|class| classes::search_class(&mut collector, text, class, is_data));
+            collector.found
+        },
+    ));
+    let replacements = Replacements::new(std::mem::take(&mut found.replacements));
+    let of_uses = library.map_inputs(
+        |_, source| has_identifier(source, old) || (is_data && has_identifier(source, new)),
+        |db, text, classes| {
+            let mut collector = Collector::new(db, old);
+            classes.into_iter().for_each(|class| uses::search_uses(&mut collector, &replacements, text, class, new));
+            collector.found
+        },
+    );
+
+    let mut collector = Collector::new(db, old);
+    collector.found = Found::merged([found].into_iter().chain(of_uses));
+    let package = library.package(db);
+    buses::tie_signals(&mut collector, package);
+    if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
+        inner_outer::tie_instances(&mut collector, package, &replacements);
+    }
+    Ties { ties: collector.found.ties, holders: collector.found.holders }
+}
