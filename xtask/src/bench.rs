@@ -24,13 +24,21 @@ const SMALL_MODEL: &str = r#"model M
   annotation(uses(Modelica(version="3.2.3")));
 end M;"#;
 
+/// The last two are among the names that the library uses most.
+const RENAMES: [(&str, &str); 4] = [
+    ("a class", "Fluid.FixedResistances.PressureDrop Resistance"),
+    ("a move", "Fluid.Sensors.Pressure Fluid.Sources.Gauge"),
+    ("a port", "Fluid.Interfaces.PartialTwoPort.port_a inlet_a"),
+    ("a package", "Fluid Flow"),
+];
+
 /// How often a fast command and a slow command are run.
 const MANY_RUNS: usize = 9;
 const FEW_RUNS: usize = 3;
 
 type Figure = fn(&Bench) -> Result<()>;
 
-const FIGURES: [(&str, Figure); 10] = [
+const FIGURES: [(&str, Figure); 11] = [
     ("cold", cold_run),
     ("compared", cold_run_with_old_version),
     ("threads", one_thread_against_two),
@@ -39,6 +47,7 @@ const FIGURES: [(&str, Figure); 10] = [
     ("small", small_model),
     ("write", conversion_in_place),
     ("scale", ten_libraries),
+    ("rename", renames),
     ("script", script_commands),
     ("sysml", sysml_commands),
 ];
@@ -192,6 +201,15 @@ fn write_renamed_copy(bench: &Bench, name: &str) -> Result<()> {
             text = text.replace(&format!("Buildings{following}"), &format!("{name}{following}"));
         }
         folders::write_file(&copy.join(file), text.as_bytes())?;
+    }
+    Ok(())
+}
+
+/// Like the cold run, each rename computes and checks its whole result, and writes nothing.
+fn renames(bench: &Bench) -> Result<()> {
+    for (what, names) in RENAMES {
+        let rename = || Ok(bench.moconv(&format!("rename one/Buildings {names} -L {{msl-3.2.3}} --diff")));
+        compare(&format!("rename {what} / cold"), MANY_RUNS, rename, || Ok(bench.moconv(COLD_RUN)))?;
     }
     Ok(())
 }

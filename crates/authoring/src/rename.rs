@@ -18,6 +18,7 @@ mod free_place;
 mod group;
 #[cfg(test)]
 mod group_tests;
+mod library_name;
 mod line_break;
 mod links;
 mod meaning;

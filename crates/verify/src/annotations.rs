@@ -5,7 +5,6 @@ use moconv_resolve::{Reference, Role};
 
 /// The annotations of the specification whose expressions are looked up in the class that has them.
 const WITH_EXPRESSIONS: &[&str] = &[
-    "Dialog",
     "Icon",
     "Diagram",
     "Placement",
@@ -19,6 +18,9 @@ const WITH_EXPRESSIONS: &[&str] = &[
     "experiment",
 ];
 
+/// The same for the attributes of `Dialog`. Older code has attributes of Dymola there, without the prefix of that tool.
+const OF_DIALOG: &[&str] = &["enable", "tab", "group", "groupImage", "showStartAttribute"];
+
 /// Whether a name in an annotation is an error if lookup does not find it.
 pub(crate) fn must_resolve(reference: &Reference<'_, '_>) -> bool {
     let Some(name) = reference.written.name() else { return false };
@@ -26,7 +28,8 @@ pub(crate) fn must_resolve(reference: &Reference<'_, '_>) -> bool {
     if is_first_missing && (name.head().is_graphical_enumeration() || is_record_of_annotations(name)) {
         return false;
     }
-    let mut entry = None;
+    // The outermost modifier around the name, and the one directly inside it.
+    let (mut entry, mut attribute) = (None, None);
     for node in std::iter::successors(name.node().parent(), |node| node.parent()) {
         if node.cast::<ast::Annotation<'_>>().is_some() {
             break;
@@ -34,9 +37,12 @@ pub(crate) fn must_resolve(reference: &Reference<'_, '_>) -> bool {
         if is_of_a_tool(node) {
             return false;
         }
-        entry = node.cast::<ast::Modifier<'_>>().or(entry);
+        if let Some(modifier) = node.cast::<ast::Modifier<'_>>() {
+            attribute = entry.replace(modifier.head().as_str());
+        }
     }
-    match entry.map(|entry| entry.head().as_str()) {
+    match entry {
+        Some("Dialog") => attribute.is_some_and(|attribute| OF_DIALOG.contains(&attribute)),
         // A choice is copied into the model that makes it, and may name what only that model has.
         Some("choices") => !is_first_missing && reference.role == Role::Type,
         Some(entry) => WITH_EXPRESSIONS.contains(&entry),

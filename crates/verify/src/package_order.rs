@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use moconv_diagnostics::{Applicability, Code, Diagnostic, Fix, LineIndex, Location, message};
-use moconv_files::{StoredAs, encrypted_package_entry, is_hidden, order_entry, stored_member};
+use moconv_files::{FileKind, StoredAs, encrypted_package_entry, is_hidden, order_entry, stored_member};
 use moconv_parser::ast::{self, ClassPart};
 use moconv_parser::{Symbol, TextRange, TextSize, byte_range};
 use moconv_source::{Db, Folder, Text, parse, stored_text};
@@ -126,11 +126,17 @@ impl<'db> Package<'db> {
     }
 
     fn check_order(&mut self, order: &Order<'db>) {
-        let members: FxHashSet<&str> = self.members().collect();
+        let mut members: FxHashSet<&str> = self.members().collect();
         let listed: FxHashSet<&str> = order.lines.iter().map(|line| line.name).collect();
         let mut unlisted: Vec<&'db str> = self.members().filter(|name| !listed.contains(name)).collect();
         let mut seen = FxHashSet::default();
         unlisted.retain(|name| seen.insert(*name));
+        // A file that holds another class than its name says, or none, is reported there. The order may be right.
+        unlisted.retain(|name| {
+            let Some(classes) = self.classes_in_file_of(name) else { return true };
+            members.extend(&classes);
+            classes.contains(name)
+        });
         let lines = LineIndex::new(order.source);
         let path = order.text.path(self.db);
         let locate = |range| lines.location(path.clone(), range);
@@ -175,6 +181,12 @@ impl<'db> Package<'db> {
 
     fn members(&self) -> impl Iterator<Item = &'db str> {
         self.declared.iter().map(String::as_str).chain(self.stored.keys().copied())
+    }
+
+    /// `None` if the member has no `.mo` file of its own.
+    fn classes_in_file_of(&self, name: &str) -> Option<Vec<&'db str>> {
+        let path = self.stored.get(name).filter(|path| FileKind::of(path) == Some(FileKind::Model))?;
+        Some(parse(self.db, stored_text(self.db, path)).top_level().map(|class| class.name.as_str()).collect())
     }
 
     /// Whether the folder has something with this name, such as a submodule that is not checked out.

@@ -37,14 +37,22 @@ pub fn resource_links(db: &dyn Db, text: Text) -> Vec<ResourceLink> {
     let source = text.source(db);
     let mut links = Vec::new();
     for class in parse(db, text).classes.iter().filter(|class| class.tree.root().is(Flags::MAY_HOLD_NAME)) {
+        let declarations = class.tree.class().into_iter().flat_map(ast::Class::declarations);
+        let outputs: Vec<_> = declarations.filter_map(|(_, it)| it.value().filter(|_| names_output(it))).collect();
         for string in class.tree.root().descendants::<ast::StringLiteral<'_>>() {
-            if string.is(Flags::MAY_HOLD_NAME) {
+            if string.is(Flags::MAY_HOLD_NAME) && !outputs.iter().any(|it| it.node().contains(string.id())) {
                 add_links_of_string(source, class.tree.range(string.id()).into(), &mut links);
             }
         }
     }
     links.sort_by_key(|link| link.range.start());
     links
+}
+
+/// Whether a parameter is the name of a file that the model writes, and that need not exist before.
+fn names_output(declaration: ast::Declaration<'_>) -> bool {
+    let mut attributes = declaration.annotation().into_iter().flat_map(|it| it.modifiers()).flat_map(|it| it.modifiers());
+    attributes.any(|attribute| matches!(attribute.head().as_str(), "saveSelector" | "__Dymola_saveSelector"))
 }
 
 fn add_links_of_string(source: &str, literal: Range<usize>, links: &mut Vec<ResourceLink>) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_files::{Companion, FileKind, decode};
-use moconv_parser::{NamePath, TextSize, Tree, ast, sym};
+use moconv_parser::{NamePath, TextSize, Tree, ast};
 use moconv_plan::{Operation, plan};
 use moconv_project::{Db, InputFile, PackageSetKey, Project, ViewedPackage, parallel_map, set_package_set};
 use moconv_resolve::{Class, FoundVia, PackageSet, Resolver};
@@ -20,6 +20,7 @@ use moconv_shims::{LibraryView, OldLibrary};
 use moconv_source::{Edit, NodeSpan, Text, TextVersion, parse, stored_text};
 
 use super::change::{Accepted, NameChange, Rename, has_identifier};
+use super::library_name::rename_library;
 use super::outside_names::{OutsideName, names_broken_by_move};
 
 pub(super) struct FileEdits {
@@ -30,9 +31,11 @@ pub(super) struct FileEdits {
 
 /// The edits of each file that changes. Fails if a reference cannot be converted.
 pub(super) fn edit_names(library: &mut LoadedPackage, accepted: &Accepted) -> Result<Vec<FileEdits>, Failure> {
-    let package_set = package_set_before(library, accepted);
+    let (with_rules, as_stored) = (package_set_before(library, accepted), library.package_set);
     let (inputs, top) = (&library.inputs, library.top());
     let results = parallel_map(&library.db, &inputs.files, |db, file| {
+        let has_own_pass = accepted.asked.is_of_library() && file.kind == FileKind::Model;
+        let package_set = if has_own_pass { as_stored } else { with_rules };
         // A script that lies in no package is read as if it belonged to the library.
         let editor = FileEditor { db, package_set, project: inputs.project_of(file).unwrap_or(top), file, accepted };
         match file.kind {
@@ -129,7 +132,9 @@ impl<'db> FileEditor<'db> {
             for change in &changes {
                 extra.extend(rename_declaration(&path, &syntax.tree, change));
                 extra.extend(qualify_outside_names(db, class, &syntax.tree, change));
-                extra.extend(rename_in_uses(&syntax.tree, change));
+            }
+            if asked.is_of_library() {
+                extra.extend(rename_library(db, class, &syntax.tree, asked));
             }
             edits.extend_from_slice(class_edits(db, class, extra));
             // Planning reports a renamed class that has a file of its own, because it cannot rename the file.
@@ -155,14 +160,6 @@ pub(super) fn text_with<'db>(db: &'db dyn Db, file: &InputFile, wanted: impl Fn(
         decode(bytes, |_| true).ok().filter(|(text, _)| wanted(text))?;
     }
     Some(stored_text(db, &file.path).source(db)).filter(|text| wanted(text))
-}
-
-/// Renames the library in the `uses` annotation of a class.
-fn rename_in_uses(tree: &Tree, change: &NameChange) -> Vec<Operation> {
-    let Some(class) = tree.class().filter(|_| change.is_of_library()) else { return Vec::new() };
-    let names = class.annotation_entries_named(sym::uses).flat_map(ast::Modifier::modifiers).filter_map(|it| it.name());
-    let names = names.filter(|name| name.path() == change.old);
-    names.map(|name| Operation::Rename(NodeSpan::Node(name.id()), change.new.to_string())).collect()
 }
 
 /// Renames the class `class` itself, or one of its enumeration literals.
