@@ -16,8 +16,6 @@ mod file_tests;
 mod folder_content;
 mod free_place;
 mod group;
-#[cfg(test)]
-mod group_tests;
 mod library_name;
 mod line_break;
 mod links;

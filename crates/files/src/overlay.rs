@@ -1,6 +1,6 @@
 //! Files in memory on top of another storage: an editor's unsaved text, or the files as they will be after a rename.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
@@ -14,7 +14,7 @@ use crate::storage::{Entry, EntryKind, Storage};
 pub struct Overlay {
     base: Arc<dyn Storage>,
     replaced: Memory,
-    hidden: RwLock<BTreeSet<PathBuf>>,
+    hidden: RwLock<HashSet<PathBuf>>,
 }
 
 impl Overlay {

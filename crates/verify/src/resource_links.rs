@@ -51,7 +51,8 @@ pub fn resource_links(db: &dyn Db, text: Text) -> Vec<ResourceLink> {
 
 /// Whether a parameter is the name of a file that the model writes, and that need not exist before.
 fn names_output(declaration: ast::Declaration<'_>) -> bool {
-    let mut attributes = declaration.annotation().into_iter().flat_map(|it| it.modifiers()).flat_map(|it| it.modifiers());
+    let mut attributes =
+        declaration.annotation().into_iter().flat_map(|it| it.modifiers()).flat_map(|it| it.modifiers());
     attributes.any(|attribute| matches!(attribute.head().as_str(), "saveSelector" | "__Dymola_saveSelector"))
 }
 

@@ -75,10 +75,12 @@ fn a_name_that_does_not_exist_is_refused() {
 }
 
 #[test]
-fn an_inherited_or_redeclared_name_must_be_renamed_in_the_base_class() {
+fn an_inherited_name_is_renamed_in_the_base_class_and_a_redeclared_one_in_either() {
     assert_refused(&library(), "L L.Parts.Pump.k gain", &["`L.Parts.Base`"]);
     let members = "package P replaceable record S end S; end P; package Q extends P; redeclare record S end S; end Q;";
-    assert_refused(&library_with(members), "L.mo L.Q.S T", &["`L.P`"]);
+    let sandbox = library_with(members);
+    sandbox.run("rename L.mo L.Q.S T").exits(0).reports("renamed-together", &["`L.P.S`"]);
+    assert!(sandbox.read("L.mo").contains(&members.replace('S', "T")));
 }
 
 #[test]
@@ -87,9 +89,11 @@ fn a_package_cannot_move_into_itself() {
 }
 
 #[test]
-fn an_inner_element_cannot_be_renamed() {
-    let members = "model A inner Real T; B b; end A; model B outer Real T; end B;";
-    assert_refused(&library_with(members), "L.mo L.A.T U", &["`inner`", "`outer`"]);
+fn a_library_that_is_not_installed_cannot_be_compared() {
+    let members = "connector Pin flow Real i; end Pin; model M Pin p; Lib.Ground g; equation connect(g.p, p); end M;";
+    assert_refused(&library_with(members), "L.mo L.Pin.i current", &["`L.Pin.i`", "not found"]);
+    let members = "model Wall Real T; end Wall; Lib.Tank tank(redeclare Wall wall);";
+    library_with(members).run("rename L.mo L.Wall.T U").exits(0).reports("not-at-hand", &["`L.Wall`"]);
 }
 
 #[test]
@@ -102,12 +106,6 @@ fn a_new_name_may_not_hide_a_built_in_name() {
 fn a_function_that_gives_its_name_to_an_external_call_cannot_be_renamed() {
     let members = r#"function f input Real x; external "C"; end f;"#;
     assert_refused(&library_with(members), "L.mo L.f g", &["`L.f`", "external"]);
-}
-
-#[test]
-fn an_element_that_is_inherited_from_two_base_classes_cannot_be_renamed_in_one() {
-    let members = "model A Real x; end A; model B Real x; end B; model C extends A; extends B; end C;";
-    assert_refused(&library_with(members), "L.mo L.A.x y", &["`L.C`", "`L.B`", "`x`"]);
 }
 
 #[test]

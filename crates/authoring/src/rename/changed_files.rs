@@ -1,6 +1,5 @@
 //! The files of the library with the changes that a rename has made so far. Everything stays in memory.
 
-use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -9,18 +8,19 @@ use moconv_files::Encoding;
 use moconv_journal::Replacement;
 use moconv_project::Db;
 use moconv_source::{Edit, InvalidEdit, apply_edits, stored_text};
+use rustc_hash::FxHashMap;
 
 use super::refusal::Refusal;
 
 pub(super) struct ChangedFiles<'db> {
     db: &'db dyn Db,
-    changed: BTreeMap<PathBuf, Content>,
+    changed: FxHashMap<PathBuf, Content>,
     /// The old path of each file that has moved, by its new path.
-    origins: BTreeMap<PathBuf, PathBuf>,
+    origins: FxHashMap<PathBuf, PathBuf>,
     /// The same for each new file whose text was a part of another file.
-    text_origins: BTreeMap<PathBuf, PathBuf>,
+    text_origins: FxHashMap<PathBuf, PathBuf>,
     /// The new path of each file and of each whole folder that has moved, by its old path.
-    destinations: BTreeMap<PathBuf, PathBuf>,
+    destinations: FxHashMap<PathBuf, PathBuf>,
 }
 
 enum Content {
@@ -33,7 +33,7 @@ enum Content {
 impl<'db> ChangedFiles<'db> {
     pub(super) fn new(db: &'db dyn Db) -> Self {
         let [origins, text_origins, destinations] = Default::default();
-        Self { db, changed: BTreeMap::new(), origins, text_origins, destinations }
+        Self { db, changed: FxHashMap::default(), origins, text_origins, destinations }
     }
 
     fn decoded(&self, path: &Path) -> Option<(&str, Encoding)> {
@@ -93,7 +93,7 @@ impl<'db> ChangedFiles<'db> {
         self.destinations.insert(from.to_owned(), to.to_owned());
     }
 
-    pub(super) fn destinations(&self) -> &BTreeMap<PathBuf, PathBuf> {
+    pub(super) fn destinations(&self) -> &FxHashMap<PathBuf, PathBuf> {
         &self.destinations
     }
 
@@ -103,7 +103,7 @@ impl<'db> ChangedFiles<'db> {
         self.text_origins.insert(to.to_owned(), from.to_owned());
     }
 
-    pub(super) fn origins(&self) -> &BTreeMap<PathBuf, PathBuf> {
+    pub(super) fn origins(&self) -> &FxHashMap<PathBuf, PathBuf> {
         &self.origins
     }
 
@@ -117,7 +117,7 @@ impl<'db> ChangedFiles<'db> {
         self.destinations.get(path).map_or(path, PathBuf::as_path)
     }
 
-    /// The files whose bytes differ from what is stored, sorted by path.
+    /// The files whose bytes differ from what is stored, in no particular order.
     pub(super) fn into_replacements(mut self) -> Result<Vec<Replacement>, Refusal> {
         let mut replacements = Vec::new();
         for (path, content) in std::mem::take(&mut self.changed) {

@@ -235,7 +235,7 @@ impl Search<'_, '_> {
         let leaf = self.change.new.leaf();
         for (from, to) in &self.moves.files {
             if let Some(reason) = UnfitName::of(leaf.as_str()).filter(|it| *it != UnfitName::PackageFile) {
-                return Err(Refusal::BadFileName(leaf, reason));
+                return Err(Refusal::BadCompanionName(from.clone(), reason));
             }
             if from.is_symlink() {
                 return Err(Refusal::SymbolicLink(from.clone()));

@@ -48,7 +48,10 @@ impl Storage for IgnoringCase {
 }
 
 fn prepare(loader: &Loader, old: &str, new: &str) -> Result<PreparedRename, Failure> {
-    prepare_rename(loader, RenameRequest { package: Path::new("/L"), old, new, script: None })
+    prepare_rename(
+        loader,
+        RenameRequest { package: Path::new("/L"), also: &[], renames: &[NamePair::new(old, new)], script: None },
+    )
 }
 
 /// What happens to each file of the library, which has `more` files. The letter case of paths must not matter.

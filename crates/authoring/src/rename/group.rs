@@ -1,6 +1,6 @@
 //! Follows the ties from the declaration that the user renames, and gives all declarations that must follow it.
 
-use moconv_diagnostics::{Code, Diagnostic, Location};
+use moconv_diagnostics::{Code, Diagnostic, Location, Severity};
 use moconv_driver::LoadedPackage;
 use moconv_parser::NamePath;
 use moconv_resolve::Member;
@@ -44,6 +44,10 @@ pub(super) fn find_group(library: &LoadedPackage, member: Member<'_>, change: &N
                 Reason::NewSignal => {
                     return Err(Refusal::SignalTaken(change.new.leaf(), location(library, *place).into()));
                 }
+                Reason::UnseenConnector => {
+                    return Err(Refusal::ConnectedToUnseen(change.old.clone(), location(library, *place).into()));
+                }
+                Reason::UnseenElement => group.notes.push(unseen_warning(current, location(library, *place))),
                 Reason::Signal(bus) => buses.extend(bus),
                 _ => {}
             }
@@ -74,8 +78,10 @@ pub(super) fn find_group(library: &LoadedPackage, member: Member<'_>, change: &N
 fn explanation(reason: &Reason, first: &NamePath, second: &NamePath) -> String {
     match reason {
         Reason::Inheritance => format!("this class has the element both from `{first}` and from `{second}`"),
-        Reason::Redeclaration => format!("`{first}` and `{second}` must match for this redeclaration"),
-        Reason::Connection => format!("this connection joins `{first}` with `{second}`"),
+        Reason::Redeclaration | Reason::UnseenElement => {
+            format!("`{first}` and `{second}` must match for this redeclaration")
+        }
+        Reason::Connection | Reason::UnseenConnector => format!("this connection joins `{first}` with `{second}`"),
         Reason::Assignment => format!("this value makes `{first}` and `{second}` need the same members"),
         Reason::InnerOuter | Reason::DefaultName => "`inner` and `outer` elements find each other by name".to_owned(),
         Reason::Use | Reason::UndeclaredUse => {
@@ -83,6 +89,13 @@ fn explanation(reason: &Reason, first: &NamePath, second: &NamePath) -> String {
         }
         Reason::Signal(_) | Reason::NewSignal => format!("this bus is joined with `{first}` and with `{second}`"),
     }
+}
+
+fn unseen_warning(declarer: &Declarer, place: Location) -> Diagnostic {
+    let message =
+        format!("`{}` replaces an element that was not found, and that may need the old name", declarer.class);
+    let warning = Diagnostic::new(Code::LibraryNotFound, message).with_severity(Severity::Warning).at(place);
+    warning.help("run `moconv undo`, and rename again with the libraries given by -L")
 }
 
 fn location(library: &LoadedPackage, place: Place) -> Location {

@@ -10,7 +10,12 @@ use moconv_source::NodeSpan;
 use super::change::NameChange;
 
 /// `tree` is the tree of `class`.
-pub(super) fn rename_library<'db>(db: &'db dyn Db, class: Class<'db>, tree: &Tree, change: &NameChange) -> Vec<Operation> {
+pub(super) fn rename_library<'db>(
+    db: &'db dyn Db,
+    class: Class<'db>,
+    tree: &Tree,
+    change: &NameChange,
+) -> Vec<Operation> {
     let resolver = Resolver::new(db, class.package(db));
     let mut renamer = Renamer { resolver, class, change, operations: Vec::new() };
     walk_own(resolver, class, &mut renamer);

@@ -2,7 +2,6 @@
 //!
 //! The names of classes, also those at the start of a link, must have been changed before.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::Failure;
@@ -12,7 +11,7 @@ use moconv_lexer::{TokenKind, significant_tokens};
 use moconv_parser::{NamePath, byte_range};
 use moconv_project::parallel_map;
 use moconv_source::{Db, Edit};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::NameChange;
 use super::changed_files::ChangedFiles;
@@ -40,7 +39,7 @@ pub(super) fn update_links(
         (has_paths && text_with(db, file, is_wanted).is_some()).then(|| file.path.clone())
     });
     let moved = with_name.iter().flatten().map(|path| files.new_path_of(path));
-    let paths: BTreeSet<PathBuf> = moved.chain(files.edited()).map(Path::to_owned).collect();
+    let paths: FxHashSet<PathBuf> = moved.chain(files.edited()).map(Path::to_owned).collect();
     for path in paths {
         let Some(text) = files.text(&path) else { continue };
         let old_path = files.origins().get(&path).unwrap_or(&path);
@@ -81,7 +80,7 @@ impl<'a> Links<'a> {
         let inside = files.destinations().iter().filter(|(from, _)| from.starts_with(old_folder));
         let moves = inside.map(|(from, to)| (relative_path(old_folder, from), relative_path(new_folder, to)));
         let inner_moves = moves.filter(|(from, to)| from != to).map(|(from, to)| (from.to_ascii_lowercase(), to));
-        let destinations = files.destinations().iter().map(|(from, to)| (from.clone(), to.clone())).collect();
+        let destinations = files.destinations().clone();
         let old_folder = top_file.parent().unwrap_or(top_file);
         Self { library, changes, old_folder, destinations, inner_moves: inner_moves.collect() }
     }
@@ -99,7 +98,7 @@ impl<'a> Links<'a> {
     /// Edits for links such as `modelica://Lib/Resources/pump.png` and `modelica://Lib.Parts/pump.png`.
     fn uri_edits(&self, text: &str) -> Vec<Edit> {
         let mut edits = Vec::new();
-        for (colon, _) in text.match_indices(":/") {
+        for colon in memchr::memmem::find_iter(text.as_bytes(), ":/") {
             if text.get(colon.wrapping_sub(SCHEME.len())..colon).is_some_and(|it| it.eq_ignore_ascii_case(SCHEME)) {
                 let target = text[colon + 1..].trim_start_matches('/');
                 let start = text.len() - target.len();
@@ -153,7 +152,8 @@ impl<'a> Links<'a> {
     /// Edits for comments such as `#: Parts/Pump.mo:12`, which say where a translated string comes from.
     fn source_comment_edits(&self, text: &str) -> Vec<Edit> {
         let library = format!("{}/", self.library.name());
-        let paths = text.match_indices("\n#: ").map(|(start, mark)| &text[start + mark.len()..]);
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1));
+        let paths = line_starts.filter_map(|start| text[start..].strip_prefix("#: "));
         let starts = paths.map(|path| text.len() - path.strip_prefix(&library).unwrap_or(path).len());
         starts.filter_map(|start| self.edit_at(text, start)).collect()
     }

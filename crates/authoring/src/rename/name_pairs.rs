@@ -4,8 +4,8 @@ use std::path::Path;
 
 use moconv_diagnostics::{Code, Diagnostic, Failure, LineIndex, Location, Relation, message};
 use moconv_files::{Storage, decode};
-use moconv_lexer::{TokenKind, significant_tokens};
-use moconv_parser::byte_range;
+use moconv_lexer::significant_tokens;
+use moconv_parser::{TextRange, byte_range};
 
 pub struct NamePair {
     /// A full name. The name of the library may be left out.
@@ -17,6 +17,10 @@ pub struct NamePair {
 }
 
 impl NamePair {
+    pub fn new(old: &str, new: &str) -> Self {
+        Self { old: old.to_owned(), new: new.to_owned(), line: None }
+    }
+
     /// Shows which line a failure comes from. The last diagnostic of a failure is the refusal itself.
     pub(super) fn locate(&self, mut failure: Failure) -> Failure {
         let Some(line) = self.line.clone() else { return failure };
@@ -45,7 +49,7 @@ pub fn read_name_pairs(storage: &dyn Storage, path: &Path) -> Result<Vec<NamePai
         }
         match names_in(line)[..] {
             [] => {}
-            [old, new] => pairs.push(NamePair { old: old.to_owned(), new: new.to_owned(), line: Some(location) }),
+            [old, new] => pairs.push(NamePair { line: Some(location), ..NamePair::new(old, new) }),
             _ => {
                 let error = Diagnostic::new(Code::Usage, "this line does not have two names").at(location);
                 return Err(error.help("write the old name, a space, and the new name").into());
@@ -60,8 +64,8 @@ pub fn read_name_pairs(storage: &dyn Storage, path: &Path) -> Result<Vec<NamePai
 
 /// The parts of a line between white space. A quoted identifier may hold spaces.
 fn names_in(line: &str) -> Vec<&str> {
-    let mut ranges: Vec<moconv_parser::TextRange> = Vec::new();
-    for token in significant_tokens(line).filter(|token| token.kind != TokenKind::Eof) {
+    let mut ranges: Vec<TextRange> = Vec::new();
+    for token in significant_tokens(line) {
         match ranges.last_mut() {
             Some(last) if last.end() == token.range.start() => *last = last.cover(token.range),
             _ => ranges.push(token.range),

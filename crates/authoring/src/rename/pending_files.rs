@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_driver::LoadedPackage;
-use moconv_files::{Overlay, Storage};
+use moconv_files::{Overlay, Storage, path_order};
 use moconv_journal::Replacement;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub(super) struct PendingFiles {
-    files: BTreeMap<PathBuf, Replacement>,
+    files: FxHashMap<PathBuf, Replacement>,
     /// The first path of each file that has moved whole, by its present path.
-    origins: BTreeMap<PathBuf, PathBuf>,
+    origins: FxHashMap<PathBuf, PathBuf>,
     /// The other paths by which the library has a changed file, if it has symbolic links.
-    other_places: BTreeMap<PathBuf, Vec<PathBuf>>,
+    other_places: FxHashMap<PathBuf, Vec<PathBuf>>,
 }
 
 impl PendingFiles {
@@ -23,7 +24,7 @@ impl PendingFiles {
         &mut self,
         library: &LoadedPackage,
         files: Vec<Replacement>,
-        origins: &BTreeMap<PathBuf, PathBuf>,
+        origins: &FxHashMap<PathBuf, PathBuf>,
     ) {
         let first_origin = |old: &PathBuf| self.origins.get(old).unwrap_or(old).clone();
         let moved: Vec<_> = origins.iter().map(|(new, old)| (new.clone(), first_origin(old))).collect();
@@ -59,7 +60,8 @@ impl PendingFiles {
         }
         // The transaction removes each folder that it has emptied. Inner folders come later in the order of paths.
         let removed = self.files.values().filter(|file| file.after.is_none());
-        let folders: BTreeSet<&Path> = removed.flat_map(|file| file.path.ancestors().skip(1)).collect();
+        let parents: FxHashSet<&Path> = removed.filter_map(|file| file.path.parent()).collect();
+        let folders: BTreeSet<&Path> = parents.into_iter().flat_map(Path::ancestors).collect();
         for folder in folders.into_iter().rev() {
             if overlay.list(folder).is_ok_and(|entries| entries.is_empty()) {
                 overlay.hide(folder);
@@ -68,7 +70,7 @@ impl PendingFiles {
         Arc::new(overlay)
     }
 
-    /// The files that differ from those on the disk, and the old path of each that only moves.
+    /// The files that differ from those on the disk, sorted by path, and the old path of each that moves whole.
     pub(super) fn finish(mut self) -> (Vec<Replacement>, BTreeMap<PathBuf, PathBuf>) {
         self.files.retain(|_, file| file.before != file.after);
         let is_created = |path: &PathBuf| self.files.get(path).is_some_and(|file| file.before.is_none());
@@ -77,6 +79,8 @@ impl PendingFiles {
         for file in self.files.values_mut().filter(|file| file.after.is_none()) {
             file.moved_from = None;
         }
-        (self.files.into_values().collect(), self.origins)
+        let mut files: Vec<Replacement> = self.files.into_values().collect();
+        files.sort_unstable_by(|a, b| path_order(&a.path, &b.path));
+        (files, self.origins.into_iter().collect())
     }
 }

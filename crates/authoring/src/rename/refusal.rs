@@ -43,6 +43,7 @@ pub(super) enum Refusal {
         place: Box<Location>,
         is_move: bool,
     },
+    ConnectedToUnseen(NamePath, Box<Location>),
     /// A bus already has a signal with the new name.
     SignalTaken(Symbol, Box<Location>),
     /// This `inner` or `outer` element already has the new name.
@@ -58,6 +59,8 @@ pub(super) enum Refusal {
 
     // The result cannot be stored.
     BadFileName(Symbol, UnfitName),
+    /// A script or an image that is named after the class cannot get this name.
+    BadCompanionName(PathBuf, UnfitName),
     FolderIntoFile {
         old: NamePath,
         destination: NamePath,
@@ -88,7 +91,10 @@ impl From<Refusal> for Failure {
         if let Some(help) = refusal.help() {
             diagnostic = diagnostic.help(help);
         }
-        if let Refusal::MustMatch { place, .. } | Refusal::SignalTaken(_, place) = refusal {
+        if let Refusal::MustMatch { place, .. }
+        | Refusal::SignalTaken(_, place)
+        | Refusal::ConnectedToUnseen(_, place) = refusal
+        {
             diagnostic = diagnostic.at(*place);
         }
         diagnostic.into()
@@ -119,6 +125,9 @@ impl Refusal {
             Self::MustMatch { old, other, why, is_move: false, .. } => {
                 format!("`{old}` must keep the same name as `{other}`, which is in another library: {why}")
             }
+            Self::ConnectedToUnseen(old, _) => {
+                format!("`{old}` must keep the same name as in the other connector here, whose class was not found")
+            }
             Self::SignalTaken(name, _) => format!("the name is taken: a joined bus already has a signal `{name}`"),
             Self::InstanceTaken(other) => {
                 format!("the name is taken: `{other}` is `inner` or `outer` too, and the two could find each other")
@@ -129,7 +138,10 @@ impl Refusal {
             Self::NamesWouldBreak => "after the rename these names would not resolve, so nothing is changed".to_owned(),
 
             Self::BadFileName(name, reason) => {
-                format!("a class with a file of its own cannot have the name {name}: {}", why_unfit(*reason))
+                format!("a class in a file of its own cannot have the name {name}: {}", why_unfit(*reason))
+            }
+            Self::BadCompanionName(path, reason) => {
+                return message!["`", path, "` cannot get the new name of its class: ", why_unfit(*reason)];
             }
             Self::FolderIntoFile { old, destination } => {
                 format!("`{old}` is stored as a folder, and `{destination}` is not")
@@ -186,8 +198,9 @@ impl Refusal {
             Self::FoundByName { reason: FoundByName::ExternalFunction, .. } => {
                 Some("first write out the call after `external`")
             }
-            Self::BadFileName(..) | Self::Keyword(_) => Some("choose another name"),
+            Self::BadFileName(..) | Self::BadCompanionName(..) | Self::Keyword(_) => Some("choose another name"),
             Self::MustMatch { is_move: false, .. } => Some("if that library is yours too, give it with --also"),
+            Self::ConnectedToUnseen(..) => Some("if that class is yours, give its library with --also"),
             Self::OnlyLetterCase => Some("rename it to a third name first"),
             Self::ScriptElsewhere(_) => Some("if the rules belong there, give that file with --script"),
             Self::SymbolicLink(_) => Some("move it by hand"),

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use moconv_diagnostics::{Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_files::{FileKind, Storage, class_file};
+use moconv_lexer::{TokenKind, significant_tokens};
 use moconv_parser::{NamePath, Symbol, parse_file};
 use moconv_resolve::{Class, Resolver};
 use moconv_source::{Db, Edit};
@@ -230,10 +231,9 @@ impl Mover<'_, '_> {
 /// The edit of the `within` clause of a file that moves. The file holds the renamed class, or a class inside it.
 fn within_edit(text: &str, change: &NameChange) -> Option<Edit> {
     let NameChange { old, new } = change;
-    let file = parse_file(text);
-    let (within, range) = file.within.as_ref()?;
-    let class = file.top_level().next()?;
-    let is_renamed_class = **within == *old.parent() && class.name == new.leaf();
+    let end_of_clause = significant_tokens(text).find(|token| token.kind == TokenKind::Semicolon)?.range.end();
+    let (within, range) = &parse_file(&text[..end_of_clause.into()]).within?;
+    let is_renamed_class = **within == *old.parent() && parse_file(text).top_level().next()?.name == new.leaf();
     let new_within = if is_renamed_class { new.parent().into() } else { new.join(within.strip_prefix(&**old)?) };
     if new_within == *within { None } else { Some(Edit::new(*range, new_within.to_string())) }
 }

@@ -9,7 +9,10 @@ const VERSION_2: &str = r#"annotation(version="2", conversion(from(version="1", 
 fn check(files: &[(&str, &str)], old: &str, new: &str) -> String {
     let top_file = Path::new(files[0].0);
     let package = moconv_files::package_folder(top_file).unwrap_or(top_file);
-    let prepared = match prepare_rename(&loader(files), RenameRequest { package, old, new, script: None }) {
+    let prepared = match prepare_rename(
+        &loader(files),
+        RenameRequest { package, also: &[], renames: &[NamePair::new(old, new)], script: None },
+    ) {
         Ok(prepared) => prepared,
         Err(failure) => return render(&failure),
     };
@@ -179,11 +182,12 @@ fn without_a_step_to_the_current_version_a_new_script_is_started() {
 #[test]
 fn a_request_that_makes_no_sense_is_refused() {
     let members = "model A Real x; model N end N; end A; model B extends A; Real y; end B;";
-    let requests = [("A.z", "w"), ("A", "1"), ("L", "M"), ("B.x", "w"), ("A.x", "B.w"), ("A", "A.N.A"), ("A.x", "y")];
+    let requests =
+        [("A.z", "w"), ("A", "1"), ("L", "L.A.M"), ("B.x", "w"), ("A.x", "B.w"), ("A", "A.N.A"), ("A.x", "y")];
     assert_snapshot!(requests.map(|(old, new)| check_members(members, old, new)).concat(), @"
     cannot-rename: there is no `L.A.z`
     cannot-rename: `1` is not a Modelica name
-    cannot-rename: `L` is the library itself, and no script can change its name
+    cannot-rename: `L` is the library itself, so it can be renamed but not moved
     cannot-rename: `L.B.x` is declared in `L.A`
       rename it there
     cannot-rename: `L.A.x` is not a class, so it can be renamed but not moved
@@ -194,10 +198,11 @@ fn a_request_that_makes_no_sense_is_refused() {
 
 #[test]
 fn a_name_that_the_language_depends_on_is_refused() {
-    let members = r#"model A inner Real T; Real k = sin(1); end A; function f external "C"; end f;"#;
-    let requests = [("A.T", "U"), ("A.k", "time"), ("A.k", "sin"), ("f", "g")];
+    let members = r#"model A Real k = sin(1); end A; function f external "C"; end f;"#;
+    let requests = [("A.k", "end"), ("A.k", "time"), ("A.k", "sin"), ("f", "g")];
     assert_snapshot!(requests.map(|(old, new)| check_members(members, old, new)).concat(), @"
-    cannot-rename: `L.A.T` cannot be renamed: `inner` and `outer` elements find each other by name, and no rule can rename those in users' models
+    cannot-rename: `end` is a keyword of Modelica, so it cannot be a name
+      choose another name
     cannot-rename: the name is taken: `time` belongs to the language
     cannot-rename: the name is taken: `L.A` uses the built-in `sin`
     cannot-rename: `L.f` cannot be renamed: its name is also the name of the external function
@@ -206,9 +211,9 @@ fn a_name_that_the_language_depends_on_is_refused() {
 }
 
 #[test]
-fn an_element_that_one_class_inherits_twice_is_refused() {
-    let members = "model A Real x; end A; model B Real x; end B; model C extends A; extends B; end C;";
-    assert_snapshot!(check_members(members, "A.x", "y"), @"cannot-rename: `L.C` also inherits `x` from `L.B`, and the two are one element there");
+fn an_inner_element_cannot_get_the_name_of_another_one() {
+    let members = "model A inner Real x; end A; model B outer Real y; end B;";
+    assert_snapshot!(check_members(members, "A.x", "y"), @"cannot-rename: the name is taken: `L.B.y` is `inner` or `outer` too, and the two could find each other");
 }
 
 #[test]

@@ -6,11 +6,13 @@ use crate::record::fingerprint;
 use crate::test_folder::TestFolder;
 
 /// Checks a record of empty files. `+name` is created, `-name` is removed, and `=name` is changed.
+/// `+name<other` is created, and says that it moves from `other`.
 fn check(folder: &TestFolder, changes: &str) -> String {
     let empty = fingerprint(b"");
     let entry = |change: &str| {
         let (sign, path) = change.split_at(1);
-        json!({"path": path, "size": 0, "before": (sign != "+").then_some(&empty), "after": (sign != "-").then_some(&empty)})
+        let (path, origin) = path.split_once('<').map_or((path, None), |(path, origin)| (path, Some(origin)));
+        json!({"path": path, "moved_from": origin, "size": 0, "before": (sign != "+").then_some(&empty), "after": (sign != "-").then_some(&empty)})
     };
     let files: Vec<_> = changes.split(' ').map(entry).collect();
     let text = format!("{}\n", json!({"format": 1, "action": "convert", "files": files}));
@@ -81,6 +83,39 @@ fn a_resource_may_only_move_with_its_package() {
     Old/a.png is not of a kind that moconv converts
     Old/a.png is not of a kind that moconv converts
     Old/.git is hidden, or lies in a hidden folder
+    ");
+}
+
+#[test]
+fn a_resource_that_moves_on_its_own_must_stay_of_its_kind() {
+    let records = [
+        "-I/a.png +J/b.png<I/a.png -I/.keep +J/.keep<I/.keep",
+        "-a.png +a.sh<a.png",
+        "-notes +Makefile<notes",
+        "-a.png +.b.png<a.png",
+        "+b.png<a.png",
+        "-a.png +b.png<a.png +c.png<a.png",
+        "-I/.git +J/.git<I/.git",
+    ];
+    assert_snapshot!(check_each(&records), @"
+    accepted
+    a.png is not of a kind that moconv converts
+    notes is not of a kind that moconv converts
+    a.png is not of a kind that moconv converts
+    b.png is not of a kind that moconv converts
+    c.png is not of a kind that moconv converts
+    I/.git is hidden, or lies in a hidden folder
+    ");
+}
+
+#[test]
+fn a_companion_is_accepted_only_in_its_place() {
+    let records =
+        ["=M/comparisonSignals.txt +ReferenceResults/Dymola/L_M.txt =Language/L.pot", "=requirements.txt", "=conf.yml"];
+    assert_snapshot!(check_each(&records), @"
+    accepted
+    requirements.txt is not of a kind that moconv converts
+    conf.yml is not of a kind that moconv converts
     ");
 }
 

@@ -58,6 +58,6 @@ fn name_pairs(arguments: &Rename) -> Result<Vec<NamePair>, Failure> {
     if let Some(path) = &arguments.from_file {
         return read_name_pairs(&Disk, path);
     }
-    let names = arguments.old.clone().zip(arguments.new.clone());
-    Ok(Vec::from_iter(names.map(|(old, new)| NamePair { old, new, line: None })))
+    let names = arguments.old.as_ref().zip(arguments.new.as_ref());
+    Ok(Vec::from_iter(names.map(|(old, new)| NamePair::new(old, new))))
 }

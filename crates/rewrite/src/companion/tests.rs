@@ -1,9 +1,8 @@
 use insta::assert_snapshot;
 use moconv_fixture::Fixture;
-use moconv_parser::NamePath;
 use moconv_source::{Edit, apply_edits};
 
-use super::script_edits;
+use super::*;
 
 const MODEL: &str = "model M Lib.Sine s; Lib.Sine many[2]; Real freqHz; end M;";
 const RULES: &str = r#"
@@ -12,12 +11,19 @@ const RULES: &str = r#"
     convertElement("Lib.Sine", "port.signal", "y");
 "#;
 
-/// Converts a script whose file is named after `named_model`.
+/// Converts a script that the model `named_model` names.
 fn convert(named_model: Option<&str>, script: &str) -> String {
     let fixture = Fixture::of(MODEL).rules(RULES).build();
     let package = fixture.class("M").package(&fixture.db);
-    let found = script_edits(&fixture.db, package, named_model.and_then(NamePath::parse), script);
-    let edits: Vec<Edit> = found.into_iter().map(|it| it.edit).collect();
+    let models = &Vec::from_iter(named_model.and_then(NamePath::parse));
+    let file = CompanionFile {
+        path: "run.mos".as_ref(),
+        kind: FileKind::Script,
+        models,
+        result_files: ResultFiles::KeepNames,
+    };
+    let edits: Vec<Edit> =
+        companion_edits(&fixture.db, package, file, script).edits.into_iter().map(|it| it.edit).collect();
     apply_edits(script, &edits).unwrap()
 }
 
@@ -63,4 +69,23 @@ fn strings_outside_a_list_of_results_stay() {
 #[test]
 fn dotted_name_with_subscripts_inside_stays() {
     assert_snapshot!(convert(Some("M"), r#"plot({"s.port[1].signal"});"#), @r#"plot({"s.port[1].signal"});"#);
+}
+
+#[test]
+fn a_conversion_script_keeps_its_old_names() {
+    let script = r#"convertClass("Lib.Examples.Old", "X"); simulate(Lib.Examples.Old);"#;
+    assert_eq!(convert(None, script), script);
+}
+
+#[test]
+fn only_the_result_file_that_openmodelica_names_follows_its_model() {
+    assert_snapshot!(
+        convert(None, r#"simulateModel("Lib.Examples.Old", resultFile="Old"); read("Lib.Examples.Old_res.mat");"#),
+        @r#"simulateModel("Lib.Demos.New", resultFile="Old"); read("Lib.Demos.New_res.mat");"#
+    );
+}
+
+#[test]
+fn a_damaged_script_is_read_as_far_as_it_goes() {
+    assert_snapshot!(convert(Some("M"), r#")]}, plot({"s.freqHz", "é", ""}); simulate("M((("); plot(""#), @r#")]}, plot({"s.f", "é", ""}); simulate("M((("); plot(""#);
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use moconv_authoring::{Loader, RenameRequest, prepare_rename};
+use moconv_authoring::{Loader, NamePair, RenameRequest, prepare_rename};
 use moconv_diagnostics::{Code, Failure};
 use moconv_driver::Session;
 use moconv_files::{Disk, Storage};
@@ -103,8 +103,15 @@ impl Program {
     pub(super) fn rename(&self, old: &str, new: &str, kill: Option<Kill>) -> Ending {
         let loader = Loader { storage: Arc::new(Disk), options: self.options() };
         let script = self.package.join(RULES);
-        let prepared =
-            prepare_rename(&loader, RenameRequest { package: &self.package, old, new, script: Some(&script) });
+        let prepared = prepare_rename(
+            &loader,
+            RenameRequest {
+                package: &self.package,
+                also: &[],
+                renames: &[NamePair::new(old, new)],
+                script: Some(&script),
+            },
+        );
         let prepared = prepared.unwrap_or_else(|failure| panic!("{failure:?}"));
         self.run(kill, |hook| commit_moves(&prepared.folder, &prepared.files, Some(hook)).map(drop))
     }

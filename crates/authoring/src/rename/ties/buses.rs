@@ -4,7 +4,7 @@
 
 use la_arena::{Arena, Idx};
 use moconv_parser::{Flags, NamePath, Symbol, ast};
-use moconv_resolve::{Class, PackageId, Resolved, Resolver, Target, View, base_classes};
+use moconv_resolve::{Class, Lookup, PackageId, Resolved, Resolver, Target, View, base_classes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::collector::{
@@ -44,14 +44,19 @@ pub(super) fn note_connection<'db>(
     place: Place,
 ) {
     let resolver = collector.resolver(class);
-    let first_resolved = resolver.resolve(class.scope(), ends[0], false);
-    let Some(first) = connector_of(collector, &first_resolved, ends[0]) else { return };
-    let second_resolved = resolver.resolve(class.scope(), ends[1], false);
-    let Some(second) = connector_of(collector, &second_resolved, ends[1]) else { return };
+    let resolved = ends.map(|end| resolver.resolve(class.scope(), end, false));
+    let is_unseen = |end: &Resolved<'db>| end.last().and_then(|member| resolver.view_of(member)) == Lookup::Unknown;
+    let (first, second) = match [0, 1].map(|end| connector_of(collector, &resolved[end], ends[end])) {
+        [Some(first), Some(second)] => (first, second),
+        [Some(end), None] | [None, Some(end)] if !end.is_bus && resolved.iter().any(is_unseen) => {
+            return collector.note_unseen(end.view, Reason::UnseenConnector, place);
+        }
+        _ => return,
+    };
     if !first.is_bus && !second.is_bus {
         return collector.require_match(first.view, second.view, &Reason::Connection, place);
     }
-    for (end, resolved) in [(&first, first_resolved), (&second, second_resolved)] {
+    for (end, resolved) in [&first, &second].into_iter().zip(resolved) {
         if let Some(user) = foreign_user(collector, &resolved).filter(|_| end.is_bus) {
             let kind = SignalKind::Foreign(user);
             collector.found.signals.push(SignalUse { bus: end.connector.clone(), place, kind });

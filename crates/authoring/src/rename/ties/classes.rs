@@ -115,8 +115,11 @@ impl<'db> Search<'_, 'db> {
                 Argument::Break(_) | Argument::ForIndex(_) | Argument::Positional(_) => continue,
             };
             let new_type = self.named(type_name);
-            if let (Some(modified), Some(type_name)) = (modified(self), type_name) {
-                self.redeclaration(modified.class, Holder::Modifier, name, new_type, (self.place)(type_name.id()));
+            let place = (self.place)(type_name.map_or(inner.id(), ast::Name::id));
+            if let Some(modified) = modified(self) {
+                self.redeclaration(modified.class, Holder::Modifier, name, new_type, place);
+            } else if let Some(class) = new_type.and_then(Member::class) {
+                self.collector.note_unseen(class.view(), Reason::UnseenElement, place);
             }
             self.modifiers(inner, &|search| search.type_of(new_type?));
         }
@@ -133,7 +136,11 @@ impl<'db> Search<'_, 'db> {
     ) {
         let db = self.collector.db;
         let Some(class) = new_type.and_then(Member::class) else { return };
-        let bases = base_classes(db, owner).classes.iter().skip(usize::from(holder == Holder::Own));
+        let all = base_classes(db, owner);
+        let bases = all.classes.iter().skip(usize::from(holder == Holder::Own));
+        if !all.is_complete && bases.clone().all(|base| base.outline.find(name).is_none()) {
+            self.collector.note_unseen(class.view(), Reason::UnseenElement, place);
+        }
         for base in bases.filter(|base| base.outline.find(name).is_some() || base.class.folder(db).is_some()) {
             let Some(replaced) = self.resolver.member(base.class.view(), name).found() else { continue };
             if replaced.owner != Some(base.class) {

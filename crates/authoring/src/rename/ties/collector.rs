@@ -40,6 +40,10 @@ pub(in crate::rename) enum Reason {
     NewSignal,
     /// The identifier at the place is the `defaultComponentName` of the type of an `inner` element.
     DefaultName,
+    /// The declarer is connected to something that lookup cannot see, such as a class of a library that is not installed.
+    UnseenConnector,
+    /// The declarer replaces an element that lookup cannot see.
+    UnseenElement,
 }
 
 #[derive(Clone, Debug)]
@@ -139,6 +143,13 @@ impl<'db> Collector<'db> {
     pub(super) fn tie(&mut self, declarers: Vec<Declarer>, reason: Reason, place: Place) {
         if declarers.iter().any(|declarer| *declarer != declarers[0]) {
             self.found.ties.push(Tie { declarers, reason, place });
+        }
+    }
+
+    /// Notes that `view` must match something that lookup cannot see.
+    pub(super) fn note_unseen(&mut self, view: View<'db>, reason: Reason, place: Place) {
+        if let Some(declarer) = self.declarer_in(view) {
+            self.found.ties.push(Tie { declarers: vec![declarer], reason, place });
         }
     }
 
