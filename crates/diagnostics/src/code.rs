@@ -326,7 +326,7 @@ codes! {
         cure: "Give each class a file and a name of its own.",
     }
     MissingUses("missing-uses", Warning, Checking) {
-        cause: "The code names a library that its `uses` annotation does not list. Tools then neither load that \
+        cause: "The code names a library that no `uses` annotation of it lists. Tools then neither load that \
             library nor convert the code for it.",
         cure: "Add the library with the version that the code is written for. `check --fix` does that where the \
             version is certain.",

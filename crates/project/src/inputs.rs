@@ -18,6 +18,7 @@ mod wording;
 
 pub use self::companions::find_models_of_companions;
 pub(crate) use self::excludes::check_exclude_pattern;
+pub use self::git_ignore::is_ignored_folder;
 pub use self::links::{Link, LinkedFile};
 pub use self::model::{EnclosingPackage, InputFile, Inputs, Project, ProjectId, TopLevelClass};
 pub use self::preflight::{Preflight, preflight};

@@ -21,7 +21,7 @@ pub use crate::db::{Db, Handle, PackageSetKey, Registry, ViewedPackage, parallel
 pub use crate::folders::{canonical, enclosing_packages, is_package};
 pub use crate::inputs::{
     EnclosingPackage, FileSurvey, InnerUses, InputFile, Inputs, Link, LinkedFile, Preflight, Project, ProjectId,
-    TopLevelClass, find_inputs, find_models_of_companions, preflight, survey_inputs,
+    TopLevelClass, find_inputs, find_models_of_companions, is_ignored_folder, preflight, survey_inputs,
 };
 pub use crate::libraries::{
     Catalog, Install, Library, LibraryId, MAX_STEPS, ScriptStep, default_places, fetched_folder, load_script,

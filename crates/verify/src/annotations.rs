@@ -1,7 +1,7 @@
 //! Decides which names in annotations must exist. Tools put names of their own into annotations, so most need not.
 
-use moconv_parser::{Node, ast};
-use moconv_resolve::{Reference, Role};
+use moconv_parser::{Flags, Node, ast};
+use moconv_resolve::{Class, Db, Reference, Role, base_classes};
 
 /// The annotations of the specification whose expressions are looked up in the class that has them.
 const WITH_EXPRESSIONS: &[&str] = &[
@@ -48,6 +48,12 @@ pub(crate) fn must_resolve(reference: &Reference<'_, '_>) -> bool {
         Some(entry) => WITH_EXPRESSIONS.contains(&entry),
         None => false,
     }
+}
+
+/// Whether a class is partial and has nothing but graphics. Those show the parameters of the classes that extend it.
+pub(crate) fn is_shared_icon<'db>(db: &'db dyn Db, class: Class<'db>) -> bool {
+    class.outline(db).is(Flags::PARTIAL)
+        && base_classes(db, class).classes.iter().all(|it| it.outline.elements.is_empty())
 }
 
 /// Whether a name is called like `Selector(…)` or `Log(…)`. Only annotations have those, and no class declares them.

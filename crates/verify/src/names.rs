@@ -7,7 +7,7 @@ use moconv_resolve::{
 };
 use moconv_source::NodeSpan;
 
-use crate::annotations::must_resolve;
+use crate::annotations::{is_shared_icon, must_resolve};
 use crate::inheritance::is_partial;
 use crate::meaning::DoubtFinder;
 use crate::obsolete::check_obsolete;
@@ -117,7 +117,7 @@ impl<'db> NameChecker<'_, 'db> {
                 ProblemKind::ImportCycle
             }
             _ if reference.in_annotation && (is_first || !missing.concerns_library) => {
-                if !must_resolve(reference) {
+                if !must_resolve(reference) || (is_first && is_shared_icon(self.resolver.db, self.class)) {
                     return None;
                 }
                 ProblemKind::Missing(MissingName { usage: Usage::Annotation, ..missing })

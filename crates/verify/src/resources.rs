@@ -21,7 +21,7 @@ use crate::resource_links::ResourceLink;
 pub enum Completeness {
     /// It is the user's own.
     Complete,
-    /// It may be installed without its resources. If it has none at all, no link into it is judged.
+    /// It may be installed without its resources. If it has nothing but source code, no link into it is judged.
     Unknown,
 }
 
@@ -38,7 +38,8 @@ enum Presence {
     Exact,
     /// The parts of the path as the files have them.
     InOtherCase(Vec<String>),
-    Missing,
+    /// It has the first path on the way that does not exist, if that is one of a folder.
+    Missing(Option<PathBuf>),
 }
 
 impl<'db> Resources<'db> {
@@ -48,7 +49,9 @@ impl<'db> Resources<'db> {
     }
 
     /// A warning if a link into this library does not lead to a file or a folder.
-    pub fn check(&self, link: &ResourceLink) -> Option<Diagnostic<TextRange>> {
+    ///
+    /// `is_generated` tells whether a missing folder is one that a build or a simulation creates.
+    pub fn check(&self, link: &ResourceLink, is_generated: impl Fn(&Path) -> bool) -> Option<Diagnostic<TextRange>> {
         let (class, path) = link.target.split_once('/')?;
         let packages: Vec<&str> = class.split('.').skip(1).collect();
         // The text is that of a Modelica string, in which a backslash is written twice.
@@ -65,8 +68,9 @@ impl<'db> Resources<'db> {
                 let is_fixable = is_plain && parts[..packages.len()] == packages[..];
                 other_case(link, format!("{class}/{}", parts[packages.len()..].join("/")), is_fixable)
             }
-            Presence::Missing if self.completeness == Completeness::Unknown && !self.has_resources() => return None,
-            Presence::Missing => self.missing(link, decoded.last()?),
+            Presence::Missing(Some(folder)) if is_generated(&folder) => return None,
+            Presence::Missing(_) if self.completeness == Completeness::Unknown && !self.has_resources() => return None,
+            Presence::Missing(_) => self.missing(link, decoded.last()?),
         };
         Some(warning.about(&link.target).at(link.range))
     }
@@ -83,12 +87,15 @@ impl<'db> Resources<'db> {
                     Ok(entries) => entries,
                     // What a folder holds that may not be read is unknown.
                     Err(_) if self.db.files().storage().is_folder(&path) => return Presence::Exact,
-                    Err(_) => return Presence::Missing,
+                    Err(_) => return Presence::Missing(None),
                 };
                 if entries.binary_search_by(|entry| entry.name.as_os_str().cmp(part.as_ref())).is_err() {
                     let mut names = entries.iter().filter_map(|entry| entry.name.to_str());
                     let lowercase = part.to_lowercase();
-                    let Some(other) = names.find(|it| it.to_lowercase() == lowercase) else { return Presence::Missing };
+                    let Some(other) = names.find(|it| it.to_lowercase() == lowercase) else {
+                        let is_folder = found.len() + 1 < parts.len() || !part.contains('.');
+                        return Presence::Missing(is_folder.then(|| path.join(part)));
+                    };
                     name = other;
                 }
                 path.push(name);
@@ -111,7 +118,8 @@ impl<'db> Resources<'db> {
     }
 
     fn has_resources(&self) -> bool {
-        self.files_by_name().keys().any(|name| !is_modelica_file(name.as_ref()))
+        let is_c_source = |name: &Path| name.extension().is_some_and(|it| it == "c" || it == "h");
+        self.files_by_name().keys().map(Path::new).any(|name| !is_modelica_file(name) && !is_c_source(name))
     }
 
     fn files_by_name(&self) -> &FxHashMap<&'db OsStr, Vec<String>> {

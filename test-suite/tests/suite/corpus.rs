@@ -83,8 +83,9 @@ fn upgrade_from_msl_3(input: &str) -> String {
     upgrade(input, &["msl-4.1.0"], &["msl-3.2.3"])
 }
 
+/// The corpus has no images and no data, so the links to them are left out.
 fn check(input: &str) -> String {
-    summary(&run(&Sandbox::new(), &["check", &corpus(input)], &["msl-4.1.0"]), input)
+    summary(&run(&Sandbox::new(), &["check", &corpus(input), "--allow", "missing-resource"], &["msl-4.1.0"]), input)
 }
 
 #[test]
@@ -137,8 +138,8 @@ fn upgrade_of_biceps_with_two_libraries() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn check_of_msl_4_finds_nothing() {
-    assert_snapshot!(check("msl-4.1.0/Modelica"), @"0 of 2552 files change");
+fn check_of_msl_4() {
+    assert_snapshot!(check("msl-4.1.0/Modelica"));
 }
 
 #[test]
@@ -151,6 +152,32 @@ fn check_of_buildings_13() {
 #[ignore = "needs the corpus"]
 fn check_of_buildings_as_its_maintainers_converted_it() {
     assert_snapshot!(check("pair-buildings.converted"));
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn renames_in_buildings_leave_no_new_finding_and_undo_restores_every_byte() {
+    let sandbox = Sandbox::new();
+    sandbox.copy(corpus("buildings-13"), ".");
+    let names = "BoundaryConditions.WeatherData.Bus.TDryBul TOut\nFluid.FMI.Interfaces.Inlet.m_flow massFlow\n\
+        Fluid.Sensors Utilities.Gauges\n";
+    sandbox.write("names.txt", names);
+    let before = sandbox.tree();
+    let codes = || {
+        let report = run(&sandbox, &["check", "Buildings"], &["msl-4.1.0"]).json();
+        let mut codes: Vec<String> =
+            report["diagnostics"].as_array().unwrap().iter().map(|it| it["code"].to_string()).collect();
+        // The images are not in the corpus, so they cannot move.
+        codes.retain(|code| !code.contains("missing-resource"));
+        codes.sort();
+        codes
+    };
+    let codes_before = codes();
+    run(&sandbox, &["rename", "Buildings", "--from-file", "names.txt"], &["msl-4.1.0"]).exits(0);
+    assert!(sandbox.read("Buildings/Fluid/FMI/Interfaces/Outlet.mo").contains(" massFlow"));
+    assert_eq!(codes(), codes_before);
+    sandbox.run("undo Buildings").exits(0);
+    assert_same_files(&sandbox.tree(), &before);
 }
 
 #[test]

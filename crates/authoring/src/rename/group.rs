@@ -85,7 +85,7 @@ fn explanation(reason: &Reason, first: &NamePath, second: &NamePath) -> String {
         Reason::Assignment => format!("this value makes `{first}` and `{second}` need the same members"),
         Reason::InnerOuter | Reason::DefaultName => "`inner` and `outer` elements find each other by name".to_owned(),
         Reason::Use | Reason::UndeclaredUse => {
-            format!("after a redeclaration, this name can be that of `{first}` or that of `{second}`")
+            format!("this name can be that of `{first}` or that of `{second}`")
         }
         Reason::Signal(_) | Reason::NewSignal => format!("this bus is joined with `{first}` and with `{second}`"),
     }

@@ -61,6 +61,7 @@ pub(super) fn find_ties(library: &LoadedPackage, member: Member<'_>, old: Symbol
     let mut collector = Collector::new(db, old);
     collector.found = Found::merged([found].into_iter().chain(of_uses));
     let package = library.package(db);
+    uses::tie_shown_names(&mut collector, package);
     buses::tie_signals(&mut collector, package);
     if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
         inner_outer::tie_instances(&mut collector, package, &replacements);

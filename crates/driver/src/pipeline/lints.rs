@@ -2,11 +2,12 @@
 //!
 //! The result of a file holds only what its text says, so the cache can keep it. The folders are read in every run.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use moconv_diagnostics::Diagnostic;
 use moconv_parser::{Symbol, TextRange};
-use moconv_project::{Db, InputFile, ProjectId, parallel_map};
+use moconv_project::{Db, InputFile, ProjectId, is_ignored_folder, parallel_map};
 use moconv_resolve::Resolver;
 use moconv_source::{FileId, Text};
 use moconv_verify::{
@@ -86,8 +87,12 @@ struct Libraries<'db> {
 impl<'db> Libraries<'db> {
     fn check_links(&mut self, file: &InputFile, result: &FileResult) -> Vec<Diagnostic<TextRange>> {
         let Some(project) = file.project else { return Vec::new() };
+        let Self { db, run, .. } = *self;
+        let is_generated = |folder: &Path| run.inputs.paths.iter().any(|start| is_ignored_folder(db, start, folder));
         let links = result.resource_links.iter();
-        links.filter_map(|link| self.resources_of(project, Symbol::new(link.library()))?.check(link)).collect()
+        links
+            .filter_map(|link| self.resources_of(project, Symbol::new(link.library()))?.check(link, is_generated))
+            .collect()
     }
 
     fn resources_of(&mut self, project: ProjectId, name: Symbol) -> Option<&Resources<'db>> {

@@ -49,7 +49,12 @@ fn missing_entry(db: &dyn Db, project: &Project, library: Symbol, manifest: &Man
     let text = stored_text(db, &project.path);
     let class = parse(db, text).top_level().next()?;
     let place = text.location(db, class.tree.range(class.tree.class()?.ident()?.id()));
-    let message = format!("`{}` uses the library `{library}`, but its `uses` annotation does not list it", class.name);
+    let lack = if project.uses().next().is_some() {
+        "its `uses` annotation does not list it"
+    } else {
+        "it has no `uses` annotation that says which version"
+    };
+    let message = format!("`{}` uses the library `{library}`, but {lack}", class.name);
     let warning = Diagnostic::new(Code::MissingUses, message).about(library).at(place);
     let Some(version) = &manifest.version else {
         return Some(warning.help("give the library a `version` annotation, and list it with that version"));

@@ -32,6 +32,17 @@ struct Repository {
     tracked: OnceLock<Option<Vec<Vec<u8>>>>,
 }
 
+/// Whether git would ignore `folder`, or a folder above it, up to `start`. The folder need not exist.
+pub fn is_ignored_folder(db: &dyn Db, start: &Path, folder: &Path) -> bool {
+    let mut rules = GitIgnore::above(db, start);
+    let mut current = start.to_owned();
+    folder.strip_prefix(start).into_iter().flatten().any(|name| {
+        rules.enter(db, &current, db.files().folder(db, &current).entries(db));
+        current.push(name);
+        rules.covers(&current, EntryKind::Folder)
+    })
+}
+
 impl GitIgnore {
     /// What the folders above a given path contribute, up to the top of its repository.
     pub(super) fn above(db: &dyn Db, start: &Path) -> Self {

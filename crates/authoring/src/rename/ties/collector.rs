@@ -31,7 +31,7 @@ pub(in crate::rename) enum Reason {
     InnerOuter,
     /// The identifier at the place can denote each of the declarations, and denotes one of them as it is written.
     Use,
-    /// The same, but the identifier denotes nothing until a class is redeclared.
+    /// The same, but the identifier denotes nothing until a class is redeclared or extended.
     UndeclaredUse,
     /// The identifier at the place is a signal that only another bus declares. It holds the class of the bus that has
     /// the signal directly, if there is one.
@@ -95,18 +95,21 @@ pub(super) struct Found {
     pub(super) signals: Vec<SignalUse>,
     /// The classes that have the identifier as an `inner` or `outer` element, each with the place of its name.
     pub(super) instances: Vec<(NamePath, Place)>,
+    /// The classes that have the identifier in an annotation, and leave its declaration to those that extend them.
+    pub(super) shown: Vec<(NamePath, Place)>,
 }
 
 impl Found {
     pub(super) fn merged(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut all = Self::default();
-        for Self { ties, holders, replacements, joined, signals, instances } in parts {
+        for Self { ties, holders, replacements, joined, signals, instances, shown } in parts {
             all.ties.extend(ties);
             all.holders.extend(holders);
             all.replacements.extend(replacements);
             all.joined.extend(joined);
             all.signals.extend(signals);
             all.instances.extend(instances);
+            all.shown.extend(shown);
         }
         all
     }
