@@ -16,6 +16,7 @@ mod file_tests;
 mod folder_content;
 mod free_place;
 mod group;
+mod leftovers;
 mod library_name;
 mod line_break;
 mod links;
@@ -41,10 +42,8 @@ use std::path::{Path, PathBuf};
 use moconv_diagnostics::{Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_journal::Replacement;
-use moconv_parser::NamePath;
-use moconv_project::{Options, find_models_of_companions, parallel_map};
+use moconv_project::{Options, find_models_of_companions};
 use moconv_rewrite::override_files;
-use moconv_verify::old_names_in_file;
 
 use self::change::NameChange;
 use self::changed_files::ChangedFiles;
@@ -127,7 +126,7 @@ impl Progress<'_> {
         }
         find_models_of_companions(&library.db, &mut library.inputs, override_files);
         self.first_top_file.get_or_insert_with(|| library.install.path.to_path_buf());
-        let mut accepted = classify::classify(&library, pair, &self.changes)?;
+        let Some(mut accepted) = classify::classify(&library, pair, &self.changes)? else { return Ok(()) };
         self.notes.append(&mut accepted.notes);
         let name_edits = name_edits::edit_names(&mut library, &accepted)?;
 
@@ -149,7 +148,7 @@ impl Progress<'_> {
             self.notes.extend(relocate::relocate(&library, &mut files, change)?);
         }
         links::update_links(&library, &mut files, &changes)?;
-        self.list_other_files(&library, &changes);
+        self.notes.extend(leftovers::list_leftovers(&library, &files, &changes));
 
         self.scripts = self.scripts.iter().map(|script| files.new_path_of(script).to_owned()).collect();
         if accepted.asked.is_of_library() {
@@ -169,16 +168,6 @@ impl Progress<'_> {
         // Freeing a database takes long, so another thread does it.
         rayon::spawn(move || drop((library, after)));
         Ok(())
-    }
-
-    /// Adds a warning for each file that moconv does not understand, and that spells one of the old full names.
-    fn list_other_files(&mut self, library: &LoadedPackage, changes: &[NameChange]) {
-        let top_level_names = [library.name()];
-        let new_name = |old: &NamePath| changes.iter().find_map(|change| change.applied_to(old));
-        let warnings = parallel_map(&library.db, &library.inputs.other_files, |db, (path, _)| {
-            old_names_in_file(&**db.files().storage(), path, &top_level_names, new_name)
-        });
-        self.notes.extend(warnings.into_iter().flatten());
     }
 }
 

@@ -277,7 +277,7 @@ codes! {
     }
     OldNameInFile("old-name-in-file", Warning, Converting) {
         cause: "A file that moconv does not understand, such as a Python script or a template, spells a full name \
-            that has changed. The file stays as it is.",
+            that has changed, or the path of a file that a rename has moved. The file stays as it is.",
         cure: "Change the name by hand if the file is still in use.",
     }
 

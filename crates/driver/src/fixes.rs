@@ -31,12 +31,13 @@ pub(crate) fn safe_fixes(db: &dyn Db, inputs: &Inputs, diagnostics: &[Diagnostic
         if !edits.iter().all(|edit| is_own(&edit.location.path)) {
             continue;
         }
-        // Lines can be added at one place in any order. But each of two new entries of `uses` may create the annotation.
+        // Several lines can be added at one place. But the text for a new line depends on the line before it, and each
+        // of two new entries of `uses` may create the annotation.
         let meets_earlier = edits.iter().any(|edit| {
             let mut earlier = by_file.get(&*edit.location.path).into_iter().flatten();
             earlier.any(|(code, other)| match other.range.intersect(edit.location.range) {
                 _ if *code == Code::MissingUses => diagnostic.code == Code::MissingUses,
-                Some(common) => !common.is_empty(),
+                Some(common) => !common.is_empty() || (other.text.is_empty() && !edit.text.is_empty()),
                 None => false,
             })
         });

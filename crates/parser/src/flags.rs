@@ -36,7 +36,7 @@ bitflags::bitflags! {
         /// A class that is defined as in `model extends M`.
         const EXTENDS = 1 << 25;
         /// A string that may hold a name, in a `modelica://` link or after `%`. Also a class that has such a string,
-        /// or that has flags for its simulation.
+        /// or that has an annotation with the names of results.
         const MAY_HOLD_NAME = 1 << 26;
         /// A class with a syntax error. Some of its parts may be missing from its tree.
         const HAS_ERROR = 1 << 27;

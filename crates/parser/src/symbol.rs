@@ -41,7 +41,9 @@ predefined_symbols! {
     Real Integer Boolean String Clock StateSelect AssertionLevel ExternalObject
     cardinality change choice choices constructor conversion enumeration figures fill from inverse
     item noneFromVersion obsolete script string textString to uses version
-    __OpenModelica_simulationFlags
+
+    // `Symbol::names_results` tests this group in the same way.
+    __OpenModelica_simulationFlags __Dymola_Commands __Dymola_selections Commands
 }
 
 static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
@@ -87,6 +89,12 @@ impl Symbol {
     #[inline]
     pub fn is_graphical_literal(self) -> bool {
         (sym::Open.0..=sym::Engraved.0).contains(&self.0)
+    }
+
+    /// Whether it is an annotation of a tool that has the names of results in its strings.
+    #[inline]
+    pub fn names_results(self) -> bool {
+        (sym::__OpenModelica_simulationFlags.0..=sym::Commands.0).contains(&self.0)
     }
 }
 

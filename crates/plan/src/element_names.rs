@@ -132,8 +132,9 @@ fn operations(reference: &Reference<'_, '_>, first: usize, rename: ElementRename
         return rename_each_ident(reference, first, rename);
     }
     if let Written::Text(mention) = written {
-        // Without braces, the macro `%a.b` would end at the dot.
-        let needs_braces = mention.kind == MentionKind::Macro && mention.path.len() == 1 && new.names.len() > 1;
+        // Without braces, the macro `%a.b` would end at the dot, and `%name` would be the built-in one.
+        let is_special = new.names.len() > 1 || matches!(new.names.head().as_str(), "name" | "class");
+        let needs_braces = mention.kind == MentionKind::Macro && mention.path.len() == 1 && is_special;
         let text = if needs_braces { format!("{{{new}}}") } else { new.to_string() };
         return Some(vec![Operation::Rename(written.span(first, last), text)]);
     }

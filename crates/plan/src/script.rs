@@ -52,9 +52,9 @@ impl<'db> ScriptPlanner<'db> {
         self.resolver.global(path).class().found().is_some()
     }
 
-    /// Whether any rule gives this identifier a new name.
-    pub fn may_rename(&self, name: Symbol) -> bool {
-        self.rules.renames(name)
+    /// Whether a rule renames an element with this name, or is about a class below this top-level name.
+    pub fn may_change(&self, name: Symbol) -> bool {
+        self.rules.renames(name) || self.rules.mentions(&[name])
     }
 
     /// A rule that does more than rename the parameter `path` of `model`, so that a value for it is no longer right.

@@ -8,7 +8,7 @@
 //!
 //! This has three mentions: a link ("External Resources"), the text of the link, and the macro `%freqHz` ("Text" and
 //! "Variable Replacements"). Macros count only inside `Text` and `Figure`. Links count in every string. The names of
-//! results in OpenModelica's flags, as in `__OpenModelica_simulationFlags(override = "a.k=1")`, are mentions too.
+//! results in the annotations of tools, as in `__OpenModelica_simulationFlags(override = "a.k=1")`, are mentions too.
 
 use moconv_parser::{Flags, NamePath, Node, NodeId, Symbol, TextRange, ast, byte_range, sym};
 use moconv_source::{ClassDef, Db, class_tree};
@@ -23,8 +23,8 @@ pub enum MentionKind {
     Macro,
     /// `%{name}`, or the link `%(variable:name)` in a caption. The name may have subscripts, and stand in `der(…)`.
     BracedMacro,
-    /// A name in the flags of a simulation. It may also be a setting such as `stopTime`, or a part of a pattern.
-    Flag,
+    /// The name of a result in the annotation of a tool. It may also be a setting such as `stopTime`, or a pattern.
+    ResultName,
 }
 
 /// A dotted name inside a string literal.
@@ -51,14 +51,15 @@ pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
     let mut found = Vec::new();
     // The last `Text` or `Figure` that the loop has entered.
     let mut macro_holder = None;
-    let mut flags = None;
+    let mut result_holder = None;
     for node in tree.root().subtree() {
         let is_inside = |outer: Option<Node<'_>>| outer.is_some_and(|outer| outer.contains(node.id()));
         if let Some(string) = node.cast::<ast::StringLiteral<'_>>() {
             let literal = || Literal { id: string.id(), text: &text[tree.range(string.id())] };
-            if is_inside(flags) {
-                literal().add_flag_names(node, &mut found);
-            } else if string.is(Flags::MAY_HOLD_NAME) {
+            if is_inside(result_holder) {
+                literal().add_result_names(node, &mut found);
+            }
+            if string.is(Flags::MAY_HOLD_NAME) {
                 let literal = literal();
                 literal.add_links(&mut found);
                 if is_inside(macro_holder) {
@@ -73,7 +74,7 @@ pub fn mentions<'db>(db: &'db dyn Db, class: ClassDef<'db>) -> Vec<Mention> {
             match modifier.head() {
                 // Modelica 2 wrote graphics as modifiers.
                 sym::Text => macro_holder = Some(node),
-                sym::__OpenModelica_simulationFlags => flags = Some(node),
+                name if name.names_results() => result_holder = Some(node),
                 _ => {}
             }
         }
@@ -163,17 +164,20 @@ impl Literal<'_> {
         }
     }
 
-    /// `node` is this string, as the value of a flag.
-    fn add_flag_names(&self, node: Node<'_>, found: &mut Vec<Mention>) {
-        let flag = std::iter::successors(Some(node), |it| it.parent()).find_map(Node::cast::<ast::Modifier<'_>>);
-        let separator = match flag.map(|flag| flag.head().as_str()) {
-            Some("override") => ',',
-            Some("variableFilter") => '|',
+    /// `node` is this string. It names results if it is the value of certain flags, or an argument of certain commands.
+    fn add_result_names(&self, node: Node<'_>, found: &mut Vec<Mention>) {
+        let around = std::iter::successors(Some(node), |it| it.parent());
+        let command = around.clone().take(5).find_map(Node::cast::<ast::Call<'_>>).map(|call| call.head().as_str());
+        let argument = around.clone().find_map(Node::cast::<ast::Modifier<'_>>).map(|it| it.head().as_str());
+        let separator = match (command, argument) {
+            (None, Some("override")) => ',',
+            (None, Some("variableFilter")) | (Some("MatchVariable"), Some("name")) => '|',
+            (Some("plot" | "createPlot"), Some("x" | "y")) | (Some("plot"), Some("executeCall")) => '\n',
             _ => return,
         };
         let starts = [0].into_iter().chain(self.text.match_indices(separator).map(|(at, _)| at));
         let names = starts.filter_map(|start| self.result_reference_at(start + 1));
-        found.extend(names.map(|name| Mention { kind: MentionKind::Flag, ..name }));
+        found.extend(names.map(|name| Mention { kind: MentionKind::ResultName, ..name }));
     }
 
     /// Where the name starts in `(variable:name)` or `[text](variable:name)`, if one of these starts at `start`.

@@ -4,6 +4,7 @@
 
 mod dotted_name;
 mod editor;
+mod modifiers;
 mod regression;
 mod script;
 mod script_tokens;
@@ -14,7 +15,7 @@ mod translation;
 use std::path::Path;
 
 use moconv_files::{Companion, FileKind};
-use moconv_parser::NamePath;
+use moconv_parser::{NamePath, Symbol};
 use moconv_plan::ScriptPlanner;
 use moconv_resolve::{Db, PackageId};
 
@@ -49,12 +50,22 @@ pub fn companion_edits<'db>(
         }
         editor.finish()
     };
-    // A script such as `Plant.Pump.mos` is named after its model.
-    let stem = file.path.file_stem().and_then(|stem| NamePath::parse(stem.to_str()?));
-    match (file.models, stem.filter(|name| name.len() > 1)) {
-        ([], named) => edits_for(named.as_ref()),
-        ([first, others @ ..], _) => {
+    match file.models {
+        [] => edits_for(model_named_by_path(file.path, package.name(db), &planner).as_ref()),
+        [first, others @ ..] => {
             others.iter().fold(edits_for(Some(first)), |edits, other| edits.agreed_with(edits_for(Some(other))))
         }
     }
+}
+
+/// The model of a script such as `Plant.Tests.Pump.mos`, or `Scripts/Dymola/Tests/Pump.mos` in the library `Plant`.
+fn model_named_by_path(path: &Path, library: Symbol, planner: &ScriptPlanner<'_>) -> Option<NamePath> {
+    let name = NamePath::parse(path.file_stem()?.to_str()?)?;
+    if name.len() > 1 {
+        return Some(name);
+    }
+    let scripts = path.ancestors().find(|folder| folder.ends_with("Scripts/Dymola"))?;
+    let packages = path.parent()?.strip_prefix(scripts).ok()?.iter().map(|it| Symbol::new(&it.to_string_lossy()));
+    let model: NamePath = [library].into_iter().chain(packages).chain([name.leaf()]).collect();
+    planner.is_class(&model).then_some(model)
 }

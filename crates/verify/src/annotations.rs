@@ -38,7 +38,9 @@ pub(crate) fn must_resolve(reference: &Reference<'_, '_>) -> bool {
             return false;
         }
         if let Some(modifier) = node.cast::<ast::Modifier<'_>>() {
-            attribute = entry.replace(modifier.head().as_str());
+            // `Dialog.enable=x` is the same as `Dialog(enable=x)`.
+            let inner = entry.replace(modifier.head().as_str());
+            attribute = modifier.path().get(1).map(|name| name.as_str()).or(inner);
         }
     }
     match entry {

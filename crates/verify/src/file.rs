@@ -96,7 +96,10 @@ pub(crate) fn range_of_name(class: &ClassTree) -> TextRange {
 pub enum FilePlace {
     /// In the folder of this package, under this name.
     Member(NamePath, Symbol),
+    /// Outside any package.
     TopLevel,
+    /// The same, and the package that its `within` clause names does not exist.
+    WithoutPackage,
 }
 
 /// The faults in how a file is stored that do not hinder a conversion, although other tools may refuse the file.
@@ -106,6 +109,14 @@ pub fn check_storage(db: &dyn Db, text: Text, place: &FilePlace) -> Vec<Diagnost
         FilePlace::Member(package, name) => {
             warnings.extend(missing_within(db, text, package));
             warnings.extend(extra_classes(db, text, *name));
+        }
+        FilePlace::WithoutPackage => {
+            warnings.extend(parse(db, text).within.as_ref().map(|(package, range)| {
+                let message =
+                    format!("`within` says `{package}`, but the file is in no package, and none has that name");
+                let warning = Diagnostic::new(Code::WrongWithin, message).at(text.location(db, *range));
+                warning.help("move the file into that package, give that package too, or remove the name")
+            }));
         }
         FilePlace::TopLevel => {
             warnings.extend(misnamed_library(db, text));
@@ -153,7 +164,11 @@ fn extra_classes(db: &dyn Db, text: Text, name: Symbol) -> Vec<Diagnostic> {
 fn misnamed_library(db: &dyn Db, text: Text) -> Option<Diagnostic> {
     let file = parse(db, text);
     let class = file.top_level().next()?;
-    class.tree.class()?.annotation_entries_named(sym::version).next()?;
+    // Tools open a single model from a file of any name.
+    let has_version = class.tree.class()?.annotation_entries_named(sym::version).next().is_some();
+    if !has_version && package_folder(text.path(db)).is_none() {
+        return None;
+    }
     let stem = class_stem(text.path(db)).to_str()?;
     // Whoever clones a repository chooses the name of its top folder.
     let is_repository = package_folder(text.path(db)).is_some_and(|it| db.files().storage().exists(&it.join(".git")));

@@ -35,7 +35,7 @@ pub use crate::meaning::{
     UsedChange, check_meaning,
 };
 pub use crate::old_values::old_values;
-pub use crate::other_files::old_names_in_file;
+pub use crate::other_files::{old_name_in_text, searchable_text};
 pub use crate::package_order::{check_package_folder, declared_members};
 pub use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 pub use crate::query::verify;

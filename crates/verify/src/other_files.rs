@@ -12,28 +12,33 @@ const MAX_SIZE: usize = 4 << 20;
 /// The page that `--report` writes has this near its start. It shows old names on purpose.
 const REPORT_MARK: &str = r#"<meta name="generator" content="moconv">"#;
 
-/// One warning if the file spells full names for which `new_name` has an answer. Each starts with a top-level name.
-pub fn old_names_in_file(
-    storage: &dyn Storage,
-    path: &Path,
-    top_level_names: &[Symbol],
-    new_name: impl Fn(&NamePath) -> Option<NamePath>,
-) -> Option<Diagnostic> {
-    if top_level_names.is_empty() || is_opaque_data(path) {
+/// The text of a file, unless it is data, or a page that `--report` has written.
+pub fn searchable_text(storage: &dyn Storage, path: &Path) -> Option<String> {
+    if is_opaque_data(path) {
         return None;
     }
     let (text, _) = decode(storage.read_small(path, MAX_SIZE).ok()??, |_| true).ok()?;
+    (!text[..text.floor_char_boundary(1024)].contains(REPORT_MARK)).then_some(text)
+}
+
+/// One warning if a text spells full names for which `new_name` has an answer. Each starts with a top-level name.
+pub fn old_name_in_text(
+    path: &Path,
+    text: &str,
+    top_level_names: &[Symbol],
+    new_name: impl Fn(&NamePath) -> Option<NamePath>,
+) -> Option<Diagnostic> {
     let mut found = Vec::new();
     for top in top_level_names {
         for start in memchr::memmem::find_iter(text.as_bytes(), &format!("{top}.")) {
-            let Some((old, end)) = name_at(&text, start) else { continue };
+            let Some((old, end)) = name_at(text, start) else { continue };
             found.extend(new_name(&old).map(|new| (start..end, old, new)));
         }
     }
     found.sort_by_key(|(range, ..)| range.start);
     found.dedup();
     let count = found.len();
-    let (range, old, new) = found.into_iter().next().filter(|_| !text.contains(REPORT_MARK))?;
+    let (range, old, new) = found.into_iter().next()?;
     let others = match count {
         1 => String::new(),
         2 => ", and one more old name".to_owned(),
@@ -41,7 +46,7 @@ pub fn old_names_in_file(
     };
     let message = message!["`", path, format!("` spells `{old}`, which is now `{new}`{others}")];
     let warning = Diagnostic::new(Code::OldNameInFile, message).about(old);
-    let location = LineIndex::new(&text).location(path.into(), byte_range(range));
+    let location = LineIndex::new(text).location(path.into(), byte_range(range));
     Some(warning.at(location).help("moconv does not understand this file, so change it by hand"))
 }
 

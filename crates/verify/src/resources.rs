@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Applicability, Code, Diagnostic, Fix};
 use moconv_files::{EntryKind, is_hidden, is_modelica_file};
-use moconv_parser::TextRange;
+use moconv_parser::{Symbol, TextRange};
 use moconv_source::Db;
 use percent_encoding::percent_decode_str;
 use rustc_hash::FxHashMap;
@@ -28,6 +28,7 @@ pub enum Completeness {
 /// The files of one library.
 pub struct Resources<'db> {
     db: &'db dyn Db,
+    library: Symbol,
     folder: &'db Path,
     completeness: Completeness,
     /// The relative paths of its files, by their names. They are listed when the first link turns out to be dead.
@@ -44,8 +45,8 @@ enum Presence {
 
 impl<'db> Resources<'db> {
     /// `folder` holds the top file of the library.
-    pub fn new(db: &'db dyn Db, folder: &'db Path, completeness: Completeness) -> Self {
-        Self { db, folder, completeness, by_name: OnceCell::new() }
+    pub fn new(db: &'db dyn Db, library: Symbol, folder: &'db Path, completeness: Completeness) -> Self {
+        Self { db, library, folder, completeness, by_name: OnceCell::new() }
     }
 
     /// A warning if a link into this library does not lead to a file or a folder.
@@ -59,7 +60,11 @@ impl<'db> Resources<'db> {
         let decode = |part: &&str| percent_decode_str(part).decode_utf8_lossy().replace("&amp;", "&");
         let decoded: Vec<String> = written.iter().map(decode).collect();
         let decoded: Vec<&str> = decoded.iter().map(String::as_str).collect();
+        let class = format!("{}{}", self.library, &class[link.library().len()..]);
         let warning = match self.presence(&decoded) {
+            Presence::Exact if link.library() != self.library.as_str() => {
+                other_case(link, format!("{class}/{path}"), true)
+            }
             Presence::Exact => return None,
             // An author may have written a percent sign as it is.
             _ if decoded != written && matches!(self.presence(&written), Presence::Exact) => return None,
@@ -112,7 +117,7 @@ impl<'db> Resources<'db> {
         let message = format!("the resource `modelica://{}` does not exist", link.target);
         let warning = Diagnostic::new(Code::MissingResource, message);
         let Some([path]) = self.files_by_name().get(OsStr::new(file_name)).map(Vec::as_slice) else { return warning };
-        let target = format!("{}/{path}", link.library());
+        let target = format!("{}/{path}", self.library);
         let help = format!("it may have moved: the only file of that name is `modelica://{target}`");
         warning.help(help).with_fix(Fix::replace(link.range, target, Applicability::NeedsReview))
     }

@@ -105,3 +105,11 @@ fn a_baseline_hides_the_known_faults_of_a_package_and_no_new_one() {
     sandbox.write("P/Oven.mo", "within P; model Oven end Oven;");
     sandbox.run(check).exits(1).has_errors(1).reports("package-order", &["Oven"]);
 }
+
+#[test]
+fn a_last_line_without_a_line_break_can_be_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write("P/package.mo", "package P model A end A; model B end B; end P;").write("P/package.order", "A\nA");
+    sandbox.run("check P --fix").exits(0).has_no_diagnostics();
+    assert_eq!(sandbox.read("P/package.order"), "A\nB\n");
+}

@@ -166,3 +166,26 @@ fn a_converted_list_of_overrides_is_restored_by_undo() {
     sandbox.run("undo L").exits(0);
     assert_eq!(sandbox.read("L/values.txt"), "speed=2\n");
 }
+
+#[test]
+fn a_path_that_cannot_be_updated_is_listed() {
+    let sandbox = library();
+    sandbox
+        .write("L/Resources/plot.py", "open('Images/Parts/Pump.png')")
+        .write("L/Resources/other.py", "open('Data/Parts/Pump.txt')");
+    let strings = r#"constant String a = "modelica://L/Resources/Images/Parts/" + "Pump.png";
+      constant String b = "modelica://L.Parts.Pump/../../Resources/./Images/Parts/Pump.png";"#;
+    sandbox.write("L/Paths.mo", format!("within L; package Paths {strings} end Paths;"));
+    let output = sandbox.run("rename L L.Parts.Pump L.Fan -v").exits(0);
+    assert!(!output.stderr.contains("other.py"));
+    output.reports("old-name-in-file", &["plot.py", "Images/Fan.png"]).reports("old-name-in-file", &["Paths.mo"]);
+    assert!(sandbox.read("L/Paths.mo").contains(r#"b = "modelica://L/Resources/Images/Fan.png""#));
+}
+
+#[test]
+fn a_new_script_moves_with_its_library() {
+    let sandbox = library();
+    sandbox.run("rename L L Hydro --script L/Resources/new.mos").exits(0);
+    assert_eq!(sandbox.read("Hydro/Resources/new.mos"), "convertClass(\"L\", \"Hydro\");\n");
+    assert!(!sandbox.work.join("L").exists());
+}

@@ -88,8 +88,18 @@ impl<'db> ChangedFiles<'db> {
         Ok(())
     }
 
-    /// Notes that all files of a folder move, so that a link to the folder can follow them.
+    /// Notes that all files of a folder move, so that a link to the folder can follow them. A file that this rename has
+    /// created there, such as a new script, moves at once.
     pub(super) fn note_moved_folder(&mut self, from: &Path, to: &Path) {
+        let storage = self.db.files().storage();
+        let inside = self.edited().filter(|path| !self.origins.contains_key(*path) && path.starts_with(from));
+        let created: Vec<PathBuf> = inside.filter(|path| !storage.exists(path)).map(Path::to_owned).collect();
+        for path in created {
+            let new_path = to.join(path.strip_prefix(from).unwrap_or(&path));
+            let content = self.changed.remove(&path);
+            self.changed.extend(content.map(|content| (new_path.clone(), content)));
+            self.destinations.insert(path, new_path);
+        }
         self.destinations.insert(from.to_owned(), to.to_owned());
     }
 

@@ -13,13 +13,21 @@ use super::meaning::{check_builtins, check_meaning};
 use super::name_pairs::NamePair;
 use super::refusal::Refusal;
 
-/// `earlier` are the changes that other pairs of the same request have made.
-pub(super) fn classify(library: &LoadedPackage, pair: &NamePair, earlier: &[NameChange]) -> Result<Accepted, Refusal> {
+/// `earlier` are the changes that other pairs of the same request have made. `None` if they have done this one too.
+pub(super) fn classify(
+    library: &LoadedPackage,
+    pair: &NamePair,
+    earlier: &[NameChange],
+) -> Result<Option<Accepted>, Refusal> {
     let db = &library.db;
     let resolver = Resolver::new(db, library.package(db));
     let change = read_names(resolver, pair, earlier)?;
+    // Another last identifier shows that an earlier line has renamed this very thing.
+    if let Some(asked) = NamePath::parse(&pair.old).filter(|asked| asked.leaf() != change.old.leaf()) {
+        return if change.old == change.new { Ok(None) } else { Err(Refusal::RenamedBefore(asked, change.old)) };
+    }
     if change.is_of_library() {
-        return rename_library(library, resolver, change);
+        return rename_library(library, resolver, change).map(Some);
     }
     let member = declared_member(resolver, &change.old)?;
     check_destination(resolver, member, &change)?;
@@ -52,7 +60,7 @@ pub(super) fn classify(library: &LoadedPackage, pair: &NamePair, earlier: &[Name
     } else {
         changes.into_iter().map(Rename::Class).collect()
     };
-    Ok(Accepted { asked: change, renames, other_places, notes })
+    Ok(Some(Accepted { asked: change, renames, other_places, notes }))
 }
 
 fn rename_library(library: &LoadedPackage, resolver: Resolver<'_>, change: NameChange) -> Result<Accepted, Refusal> {
@@ -77,7 +85,9 @@ fn inner_outer_warning(change: &NameChange) -> Diagnostic {
 fn read_names(resolver: Resolver<'_>, pair: &NamePair, earlier: &[NameChange]) -> Result<NameChange, Refusal> {
     // Old libraries may have `stream` as a name, so that is read as one. It must not be written as one.
     let last = significant_tokens(&pair.new).last().filter(|token| token.kind != TokenKind::Ident);
-    if let Some(word) = last.map(|token| &pair.new[token.range]).filter(|it| it.starts_with(char::is_alphabetic)) {
+    if let Some(word) =
+        last.map(|token| &pair.new[token.range]).filter(|it| it.starts_with(|c: char| c.is_ascii_alphabetic()))
+    {
         return Err(Refusal::Keyword(word.to_owned()));
     }
     let library = resolver.package().name(resolver.db);

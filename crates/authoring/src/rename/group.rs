@@ -83,7 +83,9 @@ fn explanation(reason: &Reason, first: &NamePath, second: &NamePath) -> String {
         }
         Reason::Connection | Reason::UnseenConnector => format!("this connection joins `{first}` with `{second}`"),
         Reason::Assignment => format!("this value makes `{first}` and `{second}` need the same members"),
-        Reason::InnerOuter | Reason::DefaultName => "`inner` and `outer` elements find each other by name".to_owned(),
+        Reason::InnerOuter | Reason::DefaultName => {
+            format!("`{first}` and `{second}` are matched through `inner` and `outer` elements")
+        }
         Reason::Use | Reason::UndeclaredUse => {
             format!("this name can be that of `{first}` or that of `{second}`")
         }

@@ -122,6 +122,16 @@ impl<'a> Links<'a> {
         }
         let folders = |class: &NamePath| String::from_iter(class[1..].iter().map(|name| format!("{name}/")));
         let old_path = folders(&old_class) + path;
+        let written = path.split(['\\', '\'', '<', '>', '#']).next()?;
+        if written.split('/').any(|part| matches!(part, "." | "..")) {
+            let place = |class: &NamePath| joined(self.old_folder, &(folders(class) + written));
+            let old_path = relative_path(self.old_folder, &place(&old_class));
+            let moved = self.moved_start(&old_path).map(|(length, start)| format!("{start}{}", &old_path[length..]));
+            let new_path = moved.unwrap_or(old_path);
+            if place(&new_class) != joined(self.old_folder, &new_path) {
+                return Some((class_length + 1 + written.len(), format!("{}/{new_path}", new_class.head())));
+            }
+        }
         let Some((length, new_path)) = self.moved_start(&old_path) else {
             return (old_class.len() == 1).then(|| (class_length, new_class.to_string()));
         };

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
-use moconv_files::{Companion, FileKind, decode};
+use moconv_files::{FileKind, decode};
 use moconv_parser::{NamePath, TextSize, Tree, ast};
 use moconv_plan::{Operation, plan};
 use moconv_project::{Db, InputFile, PackageSetKey, Project, ViewedPackage, parallel_map, set_package_set};
@@ -91,14 +91,6 @@ struct FileEditor<'db> {
 impl<'db> FileEditor<'db> {
     fn companion_edits(&self) -> Vec<Edit> {
         let Self { db, file, accepted, .. } = *self;
-        // These hold only the names of elements, and they are large.
-        let holds_only_results = matches!(
-            file.kind,
-            FileKind::Companion(Companion::ReferenceResults | Companion::ResultTable | Companion::SignalList)
-        );
-        if holds_only_results && matches!(accepted.renames[..], [Rename::Class(_), ..]) {
-            return Vec::new();
-        }
         let Some(package) = self.project.package(db, self.package_set) else { return Vec::new() };
         let Some(text) = text_with(db, file, |text| has_identifier(text, accepted.asked.old.leaf())) else {
             return Vec::new();

@@ -13,6 +13,8 @@ pub(super) enum Refusal {
     NotAName(String),
     NotFound(NamePath),
     TopLevel(NamePath),
+    /// An earlier line has given the first name the second one.
+    RenamedBefore(NamePath, NamePath),
     DeclaredInBase {
         old: NamePath,
         base: NamePath,
@@ -108,6 +110,7 @@ impl Refusal {
             Self::NotAName(text) => format!("`{text}` is not a Modelica name"),
             Self::NotFound(old) => format!("there is no `{old}`"),
             Self::TopLevel(old) => format!("`{old}` is the library itself, so it can be renamed but not moved"),
+            Self::RenamedBefore(old, new) => format!("an earlier line has already renamed `{old}` to `{new}`"),
             Self::DeclaredInBase { old, base } => format!("`{old}` is declared in `{base}`"),
             Self::OnlyClassesMove(old) => format!("`{old}` is not a class, so it can be renamed but not moved"),
             Self::BadDestination { old, destination } => {

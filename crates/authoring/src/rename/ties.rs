@@ -15,6 +15,7 @@ mod collector;
 mod inner_outer;
 mod replaceable;
 mod uses;
+mod values;
 
 use moconv_driver::LoadedPackage;
 use moconv_parser::{Flags, NamePath, Restriction, Symbol};
@@ -22,7 +23,7 @@ use moconv_resolve::Member;
 
 use self::collector::{Collector, Found};
 pub(super) use self::collector::{Declarer, Place, Reason, Tie};
-use self::replaceable::Replacements;
+use self::replaceable::{Alternatives, Replacements};
 use super::change::has_identifier;
 
 pub(super) struct Ties {
@@ -35,25 +36,30 @@ pub(super) struct Ties {
 /// The ties between all declarations of `old`. `member` is the one that gets the name `new`.
 pub(super) fn find_ties(library: &LoadedPackage, member: Member<'_>, old: Symbol, new: Symbol) -> Ties {
     let db = &library.db;
-    // Only the members of records and connectors are matched by assignments and connections.
-    let restriction = member.owner.map(|owner| owner.outline(db).restriction);
-    let is_data = matches!(restriction, Some(Restriction::Record | Restriction::Connector | Restriction::Class))
-        && member.class().is_none();
+    // Connections and values match only the members of these classes.
+    let owner = member.owner.map(|owner| owner.outline(db).restriction);
+    let follows_values = member.class().is_none()
+        && !matches!(owner, Some(Restriction::Model | Restriction::Block | Restriction::Package));
 
     let mut found = Found::merged(library.map_inputs(
         |_, _| true,
         |db, text, classes| {
             let mut collector = Collector::new(db, old);
-            classes.into_iter().for_each(|class| classes::search_class(&mut collector, text, class, is_data));
+            classes.into_iter().for_each(|class| classes::search_class(&mut collector, text, class));
             collector.found
         },
     ));
     let replacements = Replacements::new(std::mem::take(&mut found.replacements));
     let of_uses = library.map_inputs(
-        |_, source| has_identifier(source, old) || (is_data && has_identifier(source, new)),
-        |db, text, classes| {
+        |_, source| follows_values || has_identifier(source, old),
+        |db, _, classes| {
             let mut collector = Collector::new(db, old);
-            classes.into_iter().for_each(|class| uses::search_uses(&mut collector, &replacements, text, class, new));
+            if let Some(&first) = classes.first() {
+                let alternatives = &mut Alternatives::new(collector.resolver(first), &replacements);
+                classes
+                    .into_iter()
+                    .for_each(|it| uses::search_uses(&mut collector, alternatives, it, new, follows_values));
+            }
             collector.found
         },
     );
@@ -63,6 +69,7 @@ pub(super) fn find_ties(library: &LoadedPackage, member: Member<'_>, old: Symbol
     let package = library.package(db);
     uses::tie_shown_names(&mut collector, package);
     buses::tie_signals(&mut collector, package);
+    inner_outer::tie_types(&mut collector, package, &replacements);
     if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
         inner_outer::tie_instances(&mut collector, package, &replacements);
     }

@@ -12,7 +12,7 @@ use moconv_rewrite::{CompanionEdit, CompanionFile, Preview, ResultFiles, compani
 use moconv_rules::{Rule, Version, rule_location};
 use moconv_shims::OldLibrary;
 use moconv_source::{Edit, TextVersion};
-use moconv_verify::old_names_in_file;
+use moconv_verify::{old_name_in_text, searchable_text};
 
 use super::file_conversion::{FileConversion, PendingChange, PendingPlace, Proposal};
 use crate::run::Run;
@@ -143,7 +143,10 @@ pub(super) fn list_other_files(db: &dyn Db, run: Run<'_>) -> Vec<Diagnostic> {
         let applied = libraries.iter().filter(|(_, projects)| project.is_none_or(|it| projects.contains(&it)));
         let top_level_names: Vec<Symbol> = applied.clone().flat_map(|(it, _)| it.top_level_names.clone()).collect();
         let new_name = |old: &NamePath| applied.clone().map(|(it, _)| it.forward(db, old)).find(|new| new != old);
-        old_names_in_file(&**db.files().storage(), path, &top_level_names, new_name)
+        if top_level_names.is_empty() {
+            return None;
+        }
+        old_name_in_text(path, &searchable_text(&**db.files().storage(), path)?, &top_level_names, new_name)
     });
     warnings.into_iter().flatten().collect()
 }

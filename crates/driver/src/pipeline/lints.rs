@@ -8,7 +8,7 @@ use std::sync::Arc;
 use moconv_diagnostics::Diagnostic;
 use moconv_parser::{Symbol, TextRange};
 use moconv_project::{Db, InputFile, ProjectId, is_ignored_folder, parallel_map};
-use moconv_resolve::Resolver;
+use moconv_resolve::{Lookup, Resolver};
 use moconv_source::{FileId, Text};
 use moconv_verify::{
     Completeness, FilePlace, Resources, check_package_folder, check_storage, declared_members, resource_links,
@@ -44,7 +44,12 @@ pub(super) fn note_file(
     if let Some(package) = run.inputs.package_of(file) {
         result.diagnostics.extend(check_storage(db, text, &FilePlace::Member(package, file.stem())));
     } else if !run.inputs.is_resource(project) {
-        result.diagnostics.extend(check_storage(db, text, &FilePlace::TopLevel));
+        let project = &run.inputs.projects[project];
+        let resolver = project.package(db, run.schedule.final_packages).map(|package| Resolver::new(db, package));
+        let is_lost = !project.within.is_empty()
+            && resolver.is_some_and(|it| it.global(&project.within).result == Lookup::Absent);
+        let place = if is_lost { FilePlace::WithoutPackage } else { FilePlace::TopLevel };
+        result.diagnostics.extend(check_storage(db, text, &place));
     }
 }
 
@@ -97,6 +102,9 @@ impl<'db> Libraries<'db> {
 
     fn resources_of(&mut self, project: ProjectId, name: Symbol) -> Option<&Resources<'db>> {
         let Self { db, run, .. } = *self;
+        // A link may have the name of its own library in another letter case.
+        let own = run.inputs.projects[project].name();
+        let name = own.filter(|own| own.as_str().eq_ignore_ascii_case(name.as_str())).unwrap_or(name);
         let top_file = (*self.top_files.entry((project, name)).or_insert_with(|| {
             let package = run.inputs.projects[project].package(db, run.schedule.final_packages)?;
             Resolver::new(db, package).global(&[name]).class().found()?.file(db)
@@ -104,7 +112,7 @@ impl<'db> Libraries<'db> {
         let folder = db.files().path(top_file).parent()?;
         Some(self.resources.entry(top_file).or_insert_with(|| {
             let is_own = run.inputs.is_project_file(top_file);
-            Resources::new(db, folder, if is_own { Completeness::Complete } else { Completeness::Unknown })
+            Resources::new(db, name, folder, if is_own { Completeness::Complete } else { Completeness::Unknown })
         }))
     }
 }

@@ -71,7 +71,7 @@ fn annotation_entry(parser: &mut Parser<'_>) -> Parsed {
     let entry = parser.mark();
     let references_before = parser.reference_count;
     argument(parser)?;
-    if parser.data(entry).name == sym::__OpenModelica_simulationFlags {
+    if parser.data(entry).name.names_results() {
         parser.class_flags |= Flags::MAY_HOLD_NAME;
     }
     let is_graphics = matches!(parser.data(entry).name, sym::Placement | sym::Line | sym::Icon | sym::Diagram);

@@ -35,7 +35,7 @@ pub(super) fn named_files(db: &dyn Db, text: Text) -> Vec<NamedFile> {
         for entry in entries.filter_map(ast::Argument::as_modifier) {
             let wanted = match entry.head() {
                 sym::__OpenModelica_simulationFlags => "overrideFile",
-                other if matches!(other.as_str(), "__Dymola_Commands" | "Commands") => "file",
+                sym::__Dymola_Commands | sym::Commands => "file",
                 _ => continue,
             };
             for modifier in entry.modifiers().filter(|modifier| modifier.head().as_str() == wanted) {

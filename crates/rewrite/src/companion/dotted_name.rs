@@ -10,19 +10,24 @@ pub(super) struct DottedName {
     pub(super) path: NamePath,
     /// Where each identifier of `path` stands in the script.
     ranges: Vec<TextRange>,
+    /// Where each name in the subscripts starts, such as an enumeration literal.
+    pub(super) in_subscripts: Vec<TextSize>,
 }
 
 impl DottedName {
     /// The name that starts at `start`. It ends at the next quote or line break, at the latest.
     pub(super) fn read(text: &str, start: TextSize) -> Option<Self> {
         let rest = text[start.into()..].split(['"', '\n']).next()?;
-        let mut name = Self { path: NamePath::default(), ranges: Vec::new() };
+        let mut name = Self { path: NamePath::default(), ranges: Vec::new(), in_subscripts: Vec::new() };
         let mut open_brackets = 0_i32;
         let mut expects_ident = true;
         for token in significant_tokens(rest) {
             match token.kind {
                 TokenKind::LBracket => open_brackets += 1,
                 TokenKind::RBracket => open_brackets -= 1,
+                TokenKind::Ident if open_brackets > 0 && !rest[..token.range.start().into()].ends_with('.') => {
+                    name.in_subscripts.push(token.range.start() + start);
+                }
                 _ if open_brackets > 0 => {}
                 // A pattern may escape the dot.
                 _ if !expects_ident && rest[token.range].starts_with('\\') => {}

@@ -98,7 +98,20 @@ impl<'a, 'db> Editor<'a, 'db> {
         Some(path)
     }
 
+    /// Converts overrides such as `a[1,2].k=1,mode=Lib.Mode.fast`. `list` must be a slice of the text.
+    pub(super) fn overrides(&mut self, model: &NamePath, list: &str) {
+        for (name, value) in list_items(list).filter_map(|item| item.split_once('=')) {
+            self.setting(model, &[], self.offset_of(name));
+            if value.trim_start().starts_with(char::is_alphabetic) {
+                self.full_name(self.offset_of(value));
+            }
+        }
+    }
+
     fn rename_inside(&mut self, model: &NamePath, outer: &[Symbol], name: &DottedName) {
+        for &start in &name.in_subscripts {
+            self.full_name(start);
+        }
         let depth = outer.len();
         let is_contiguous = |idents: std::ops::Range<usize>| {
             idents.start >= depth && name.is_contiguous(idents.start - depth..idents.end - depth)
@@ -139,6 +152,17 @@ impl<'a, 'db> Editor<'a, 'db> {
 
     pub(super) fn finish(mut self) -> CompanionEdits {
         self.found.edits.sort_by_key(|it| it.edit.range.start());
+        // A name in subscripts is read with the name around it, and may be read again on its own.
+        self.found.edits.dedup();
         self.found
     }
+}
+
+/// The parts of a text between the commas that stand in no subscripts.
+pub(super) fn list_items(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    list.split(move |c| {
+        depth += i32::from(c == '[') - i32::from(c == ']');
+        c == ',' && depth <= 0
+    })
 }

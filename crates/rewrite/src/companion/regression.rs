@@ -30,14 +30,14 @@ pub(super) fn convert(
             let mut names = keys_of_results(text);
             // Few files have a name that changes, and only for those is the model looked up.
             let ends_word = |c: char| !c.is_alphanumeric() && !"_'".contains(c);
-            names.retain(|name| name.split(ends_word).any(|word| editor.planner.may_rename(Symbol::new(word))));
+            let may_change = |word: &str| editor.planner.may_change(Symbol::new(word));
+            names.retain(|name| name.split(ends_word).any(may_change));
             let stem = path.file_stem().and_then(|stem| stem.to_str()).filter(|_| !names.is_empty());
             (stem.and_then(|stem| model_spelled_as(stem, &is_class)), names)
         }
         Companion::Overrides => {
-            for line in lines.filter(|line| !line.trim_start().starts_with("//")) {
-                named_by.and_then(|model| editor.setting(model, &[], editor.offset_of(line)));
-            }
+            let Some(model) = named_by else { return };
+            lines.filter(|line| !line.trim_start().starts_with("//")).for_each(|line| editor.overrides(model, line));
             return;
         }
         Companion::TestSettings => {

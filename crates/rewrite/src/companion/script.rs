@@ -1,17 +1,21 @@
 //! Converts the names of models and results in a simulation script (a `.mos` file) of Dymola or OpenModelica.
 
-use moconv_lexer::{TokenKind, significant_tokens};
+use moconv_lexer::TokenKind;
 use moconv_parser::{NamePath, Symbol, TextRange, TextSize};
 use moconv_resolve::mentions_in_text;
 
 use super::dotted_name::DottedName;
-use super::editor::Editor;
+use super::editor::{Editor, list_items};
+use super::modifiers::Modifiers;
 use super::script_tokens::{Word, words};
 
 /// The commands whose first argument is the model that later results belong to.
 const MODEL_COMMANDS: &str = "simulateModel simulateExtendedModel simulateMultiExtendedModel simulateMultiResultsModel \
     translateModel translateModelFMU translateModelExport linearizeModel simulate buildModel buildModelFMU linearize \
     optimize";
+
+/// Dymola's commands whose arguments 9 and 11, counted from 0, are `initialNames` and `finalNames`.
+const EXTENDED_COMMANDS: &str = "simulateExtendedModel simulateMultiExtendedModel simulateMultiResultsModel";
 
 /// Other commands whose first argument is a class.
 const CLASS_COMMANDS: &str = "checkModel instantiateModel getClassText loadModel";
@@ -39,21 +43,50 @@ pub(super) fn convert(editor: &mut Editor<'_, '_>, mut model: Option<NamePath>, 
         return;
     }
     let mut modified = None;
-    for word in words {
+    // The argument that is being read, if its strings are joined to a model with modifiers, or to a list of overrides.
+    let mut problem: Option<(usize, Modifiers)> = None;
+    let mut overrides: Option<(usize, NamePath)> = None;
+    for (position, word) in words.iter().enumerate() {
         let (argument, start) = (word.argument, word.range.start());
-        if names_model(&word) {
-            let name = editor.full_name(start);
-            if let Some(name) = name.as_ref().filter(|_| word.is_string) {
-                convert_modifiers(editor, &name.path, TextRange::new(name.end(), word.range.end()));
+        if let Some((_, modifiers)) = problem.as_mut().filter(|(id, _)| *id == argument.id) {
+            if let (Some(model), true) = (&model, word.is_string) {
+                modifiers.convert(editor, model, word.range);
             }
-            model = name.map(|name| name.path);
+        } else if names_model(word) {
+            let name = editor.full_name(start);
+            let mut modifiers = Modifiers::default();
+            if let Some(name) = name.as_ref().filter(|_| word.is_string) {
+                modifiers.convert(editor, &name.path, TextRange::new(name.end(), word.range.end()));
+            }
+            (problem, model) = (Some((argument.id, modifiers)), name.map(|name| name.path));
         } else if argument.is_at(CLASS_COMMANDS, 0) || argument.is_at(PARAMETER_COMMANDS, 0) {
             modified = editor.full_name(start).map(|name| name.path);
         } else if let (true, Some(class)) = (argument.is_at(PARAMETER_COMMANDS, 1), &modified) {
             editor.setting(class, &[], start);
-        } else if !model.as_ref().is_some_and(|model| convert_for_model(editor, model, &word, result_files)) {
-            convert_elsewhere(editor, &word);
+        } else if let Some((_, model)) = overrides.as_ref().filter(|(id, _)| *id == argument.id && word.is_string) {
+            editor.overrides(model, word.text.split(" -").next().unwrap_or_default());
+            convert_flags(editor, model, word.text);
+        } else if word.is_string && (word.text.contains("-override") || word.text.contains("-output")) {
+            // Flags in a variable are for the next simulation.
+            let next =
+                if argument.command.is_empty() { words[position..].iter().find(|it| names_model(it)) } else { None };
+            let next = next.and_then(|it| DottedName::read(editor.text, it.range.start())).map(|name| name.path);
+            if let Some(model) = next.or(model.clone()) {
+                convert_flags(editor, &model, word.text);
+                overrides = Some((argument.id, model));
+            }
+        } else if !model.as_ref().is_some_and(|model| convert_for_model(editor, model, word, result_files)) {
+            convert_elsewhere(editor, word);
         }
+    }
+}
+
+fn convert_flags(editor: &mut Editor<'_, '_>, model: &NamePath, flags: &str) {
+    if let Some(list) = flag_value(flags, "-override") {
+        editor.overrides(model, list);
+    }
+    for name in flag_value(flags, "-output").into_iter().flat_map(list_items) {
+        editor.result(model, editor.offset_of(name));
     }
 }
 
@@ -68,7 +101,8 @@ fn names_model(word: &Word<'_>) -> bool {
 fn convert_for_model(editor: &mut Editor<'_, '_>, model: &NamePath, word: &Word<'_>, files: ResultFiles) -> bool {
     let (argument, start) = (word.argument, word.range.start());
     let is_by_position = argument.is_at("plot val plotParametric", 0)
-        || argument.is_at("plotParametric readTrajectory readSimulationResult existTrajectoryNames", 1);
+        || argument.is_at("plotParametric readTrajectory readSimulationResult existTrajectoryNames", 1)
+        || argument.is_at(EXTENDED_COMMANDS, 11);
     if argument.is_named(RESULT_LISTS) || (argument.name.is_none() && is_by_position) {
         // OpenModelica writes the names of results without quotes. But `y=Lib.f(1)` names no result.
         let is_result = word.is_string || !editor.planner.is_class(&[Symbol::new(word.text)]);
@@ -78,16 +112,19 @@ fn convert_for_model(editor: &mut Editor<'_, '_>, model: &NamePath, word: &Word<
         return is_result;
     }
     if !word.is_string {
+        // Dymola sets a parameter of the translated model by a statement such as `tank.h = 2`.
+        let rest = &editor.text[start.into()..];
+        let target = rest.split(|c: char| !c.is_alphanumeric() && !"_.[,] ".contains(c)).next().unwrap_or_default();
+        let is_assigned = ["=", ":="].iter().any(|it| rest[target.len()..].starts_with(it));
+        if argument.command.is_empty() && is_assigned && !editor.planner.is_class(&[Symbol::new(word.text)]) {
+            return editor.setting(model, &[], start).is_some();
+        }
         return argument.command == "apply" && convert_plot_expression(editor, model, word, files);
     }
-    if argument.is_named("initialNames") {
+    if argument.is_named("initialNames") || (argument.name.is_none() && argument.is_at(EXTENDED_COMMANDS, 9)) {
         editor.setting(model, &[], start);
     } else if argument.is_named("variableFilter") {
         word.text.split('|').for_each(|pattern| editor.result(model, editor.offset_of(pattern)));
-    } else if let Some(overrides) = flag_value(word.text, "-override") {
-        for setting in overrides.split(',').filter(|it| it.contains('=')) {
-            editor.setting(model, &[], editor.offset_of(setting));
-        }
     } else {
         return convert_result_file(editor, model, word, files);
     }
@@ -131,35 +168,6 @@ fn convert_elsewhere(editor: &mut Editor<'_, '_>, word: &Word<'_>) {
         }
     } else if word.next == TokenKind::Dot {
         editor.full_name(word.range.start());
-    }
-}
-
-/// Dymola takes modifiers after the name of a model, as in `simulateModel("M(a.k=1, b(k=2))")`.
-fn convert_modifiers(editor: &mut Editor<'_, '_>, model: &NamePath, range: TextRange) {
-    // For each open bracket, the element that it modifies. It is `None` for a bracket in a value.
-    let mut open: Vec<Option<NamePath>> = Vec::new();
-    let mut modified = Some(NamePath::default());
-    let mut previous = TokenKind::Eof;
-    for token in significant_tokens(&editor.text[range]) {
-        let start = token.range.start() + range.start();
-        match token.kind {
-            TokenKind::LParen | TokenKind::LBrace => open.push(modified.take()),
-            TokenKind::LBracket => open.push(None),
-            TokenKind::RParen | TokenKind::RBrace | TokenKind::RBracket => _ = open.pop(),
-            TokenKind::Equals | TokenKind::Comma => modified = None,
-            TokenKind::Each | TokenKind::Final => continue,
-            TokenKind::Ident if previous != TokenKind::Dot => match (previous, open.last()) {
-                (TokenKind::LParen | TokenKind::Comma, Some(Some(outer))) => {
-                    modified = editor.setting(model, outer, start);
-                }
-                _ if editor.text[usize::from(start + token.range.len())..].starts_with('.') => {
-                    editor.full_name(start);
-                }
-                _ => {}
-            },
-            _ => {}
-        }
-        previous = token.kind;
     }
 }
 

@@ -19,9 +19,11 @@ pub(super) struct Word<'t> {
 /// A place in the innermost call. Outside any call, it is a statement.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Argument<'t> {
-    /// The last identifier of the command. It is empty for a statement and for subscripts.
+    /// The last identifier of the command. It is empty for a statement, and `[` for subscripts.
     pub(super) command: &'t str,
     pub(super) position: usize,
+    /// It tells this argument from all others of the script.
+    pub(super) id: usize,
     /// The name of the argument, or the variable that a statement assigns to.
     pub(super) name: Option<&'t str>,
 }
@@ -43,22 +45,25 @@ pub(super) fn words(text: &str) -> Vec<Word<'_>> {
         let (previous, next) = (kind_at(index.wrapping_sub(1)), kind_at(index + 1));
         match token.kind {
             TokenKind::LParen if previous == TokenKind::Ident => {
-                let call = Argument { command: &text[tokens[index - 1].range], ..Argument::default() };
+                let call = Argument { command: &text[tokens[index - 1].range], id: index, ..Argument::default() };
                 open.push(Bracket::Call(std::mem::replace(&mut argument, call)));
             }
-            TokenKind::LBracket => open.push(Bracket::Call(std::mem::take(&mut argument))),
+            TokenKind::LBracket => {
+                let subscripts = Argument { command: "[", id: index, ..Argument::default() };
+                open.push(Bracket::Call(std::mem::replace(&mut argument, subscripts)));
+            }
             TokenKind::LParen | TokenKind::LBrace => open.push(Bracket::Group),
             TokenKind::RParen | TokenKind::RBrace | TokenKind::RBracket => {
                 if let Some(Bracket::Call(outer)) = open.pop() {
                     argument = outer;
                 }
                 // Dymola needs no semicolon after a statement.
-                if open.is_empty() {
-                    argument = Argument::default();
+                if open.is_empty() && next == TokenKind::Ident {
+                    argument = Argument { id: index, ..Argument::default() };
                 }
             }
             TokenKind::Comma | TokenKind::Semicolon if !matches!(open.last(), Some(Bracket::Group)) => {
-                argument = Argument { position: argument.position + 1, name: None, ..argument };
+                argument = Argument { position: argument.position + 1, id: index, name: None, ..argument };
             }
             TokenKind::Ident if matches!(next, TokenKind::Equals | TokenKind::Assign) => {
                 argument.name = Some(&text[token.range]);

@@ -10,59 +10,90 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::collector::{
     Collector, Connector, Declarer, Place, Reason, SignalKind, SignalUse, Tie, is_scalar, without_synonyms,
 };
+use super::replaceable::Alternatives;
 
-/// One end of a connection.
-pub(super) struct End<'db> {
-    pub(super) connector: Connector,
+/// What one end of a connection can be.
+struct End<'db> {
+    connector: Connector,
     /// Whether it is a bus, or a signal that its bus does not declare.
-    pub(super) is_bus: bool,
+    is_bus: bool,
     view: View<'db>,
 }
 
-/// What `path` is, given the answer for it or for a longer name. It is `None` for a number, which has no members.
-pub(super) fn connector_of<'db>(
-    collector: &Collector<'db>,
-    resolved: &Resolved<'db>,
-    path: &[Symbol],
-) -> Option<End<'db>> {
-    let db = collector.db;
+/// The bus that `path` names, or leads into without a declaration. `resolved` is the answer for a name that starts so.
+pub(super) fn bus_at<'db>(collector: &Collector<'db>, resolved: &Resolved<'db>, path: &[Symbol]) -> Option<Connector> {
     let known = resolved.members.len().min(path.len());
     let member = resolved.members[..known].last()?;
     let view = collector.resolver(member.owner?).view_of(*member).found()?;
+    end_at(collector, view, &path[known..]).filter(|end| end.is_bus).map(|end| end.connector)
+}
+
+/// `signals` lead on from a connector of the class `view`. `None` for a number, which has no members.
+fn end_at<'db>(collector: &Collector<'db>, view: View<'db>, signals: &[Symbol]) -> Option<End<'db>> {
+    let db = collector.db;
     let is_bus = base_classes(db, view.class).classes.iter().any(|base| base.outline.is(Flags::EXPANDABLE));
-    if is_scalar(db, view.class) || (known < path.len() && !is_bus) {
+    if is_scalar(db, view.class) || (!signals.is_empty() && !is_bus) {
         return None;
     }
-    let connector = Connector { class: without_synonyms(db, view.class).path(db), signals: path[known..].into() };
+    let connector = Connector { class: without_synonyms(db, view.class).path(db), signals: signals.into() };
     Some(End { connector, is_bus, view })
+}
+
+/// All that `path` can be, with any redeclarations.
+fn ends_at<'db>(
+    collector: &Collector<'db>,
+    alternatives: &mut Alternatives<'_, 'db>,
+    resolved: &Resolved<'db>,
+    path: &[Symbol],
+) -> Vec<End<'db>> {
+    let Some(&first) = resolved.members.first() else { return Vec::new() };
+    let mut lengths = vec![resolved.members.len(), path.len()];
+    lengths.dedup();
+    let views = lengths.into_iter().flat_map(|length| {
+        alternatives.of_name(first, &path[..length]).into_iter().map(move |view| (view, &path[length..]))
+    });
+    views.filter_map(|(view, signals)| end_at(collector, view, signals)).collect()
 }
 
 pub(super) fn note_connection<'db>(
     collector: &mut Collector<'db>,
+    alternatives: &mut Alternatives<'_, 'db>,
     class: Class<'db>,
-    ends: [&NamePath; 2],
+    connect: ast::Connect<'db>,
     place: Place,
 ) {
     let resolver = collector.resolver(class);
-    let resolved = ends.map(|end| resolver.resolve(class.scope(), end, false));
-    let is_unseen = |end: &Resolved<'db>| end.last().and_then(|member| resolver.view_of(member)) == Lookup::Unknown;
-    let (first, second) = match [0, 1].map(|end| connector_of(collector, &resolved[end], ends[end])) {
-        [Some(first), Some(second)] => (first, second),
-        [Some(end), None] | [None, Some(end)] if !end.is_bus && resolved.iter().any(is_unseen) => {
-            return collector.note_unseen(end.view, Reason::UnseenConnector, place);
-        }
-        _ => return,
-    };
-    if !first.is_bus && !second.is_bus {
-        return collector.require_match(first.view, second.view, &Reason::Connection, place);
+    let mut names = connect.ends().map(ast::Name::path);
+    let (Some(first), Some(second)) = (names.next(), names.next()) else { return };
+    let paths = [first, second];
+    let resolved = paths.each_ref().map(|path| resolver.resolve(class.scope(), path, false));
+    let type_of = |end: &Resolved<'db>| end.last().and_then(|member| resolver.view_of(member));
+    if resolved.iter().filter_map(|end| type_of(end).found()).any(|view| is_scalar(collector.db, view.class)) {
+        return;
     }
-    for (end, resolved) in [&first, &second].into_iter().zip(resolved) {
-        if let Some(user) = foreign_user(collector, &resolved).filter(|_| end.is_bus) {
-            let kind = SignalKind::Foreign(user);
-            collector.found.signals.push(SignalUse { bus: end.connector.clone(), place, kind });
+    let ends = [0, 1].map(|end| ends_at(collector, alternatives, &resolved[end], &paths[end]));
+    for (own, other) in [(0, 1), (1, 0)] {
+        if ends[other].is_empty() && type_of(&resolved[other]) == Lookup::Unknown {
+            let connectors = ends[own].iter().filter(|end| !end.is_bus);
+            connectors.for_each(|end| collector.note_unseen(end.view, Reason::UnseenConnector, place));
+        }
+        if let Some(bus) = ends[own].first().filter(|end| end.is_bus)
+            && let Some(user) = foreign_user(collector, &resolved[own])
+        {
+            collector.found.signals.push(SignalUse {
+                bus: bus.connector.clone(),
+                place,
+                kind: SignalKind::Foreign(user),
+            });
         }
     }
-    collector.found.joined.push(([first.connector, second.connector], place));
+    for (first, second) in ends[0].iter().flat_map(|first| ends[1].iter().map(move |second| (first, second))) {
+        if first.is_bus || second.is_bus {
+            collector.found.joined.push(([first.connector.clone(), second.connector.clone()], place));
+        } else {
+            collector.require_match(first.view, second.view, &Reason::Connection, place);
+        }
+    }
 }
 
 /// A class outside the inputs that has this bus, and connects the renamed signal of it.

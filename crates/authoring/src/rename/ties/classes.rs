@@ -1,25 +1,26 @@
-//! Finds the ties that the text of one class makes: by inheritance, redeclarations, connections and assignments.
+//! Finds the ties that the text of one class makes: by inheritance and by redeclarations.
 //!
 //! It runs on every class of the inputs. So it does not walk the class, and looks up only the names that it needs.
 
 use moconv_parser::ast::{self, Argument};
-use moconv_parser::{Flags, NodeId, Restriction, Symbol};
+use moconv_parser::{Flags, NodeId, Symbol, sym};
 use moconv_resolve::{Class, Member, Resolver, Target, View, base_classes};
 use moconv_source::{Text, class_tree};
 
-use super::buses::note_connection;
 use super::collector::{Collector, Place, Reason, Replacement};
 
-/// `is_data` says whether the renamed element is one of a record or a connector.
-pub(super) fn search_class<'db>(collector: &mut Collector<'db>, text: Text, class: Class<'db>, is_data: bool) {
+pub(super) fn search_class<'db>(collector: &mut Collector<'db>, text: Text, class: Class<'db>) {
     let db = collector.db;
     let Some((definition, syntax)) = class.own_syntax(db) else { return };
     let Some(tree) = class_tree(db, definition) else { return };
     let place = &|node| Place { file: text.file(db), range: tree.range(node) };
     let resolver = collector.resolver(class);
-    let mut search = Search { collector, resolver, class, place, is_data };
+    let mut search = Search { collector, resolver, class, place };
     let name = place(syntax.ident().map_or(syntax.id(), ast::Ident::id));
     search.inheritance(name);
+    let elements = base_classes(db, class).classes.iter().flat_map(|base| base.outline.elements.values());
+    let shared = elements.filter(|element| element.flags.intersects(Flags::INNER | Flags::OUTER));
+    search.collector.found.shared.extend(shared.map(|element| (class.path(db).child(element.name), name)));
     if syntax.is(Flags::REDECLARE | Flags::EXTENDS)
         && let Some(parent) = class.parent(db)
     {
@@ -27,8 +28,8 @@ pub(super) fn search_class<'db>(collector: &mut Collector<'db>, text: Text, clas
         search.redeclaration(parent.class, Holder::Own, syntax.name(), own, name);
     }
     search.elements(syntax);
-    if is_data {
-        search.equations(syntax);
+    if let Some(parent) = class.parent(db) {
+        syntax.annotations().for_each(|annotation| search.choices(Some(annotation), parent.class));
     }
 }
 
@@ -37,7 +38,6 @@ struct Search<'a, 'db> {
     resolver: Resolver<'db>,
     class: Class<'db>,
     place: &'a dyn Fn(NodeId) -> Place,
-    is_data: bool,
 }
 
 /// Where a redeclaration is written, seen from the class whose element it replaces.
@@ -69,6 +69,7 @@ impl<'db> Search<'_, 'db> {
         }
         for nested in syntax.nested_classes() {
             self.constraint(nested.name(), nested.constraint());
+            self.choices(nested.annotation(), self.class);
         }
         for (clause, declaration) in syntax.declarations() {
             let name = declaration.name();
@@ -79,7 +80,15 @@ impl<'db> Search<'_, 'db> {
                 self.redeclaration(self.class, Holder::Own, name, self.named(clause.type_name()), place);
             }
             self.modifiers(declaration.holder(), &|search| search.type_of(member(search)?));
-            self.assignment(member, declaration.value());
+            self.choices(declaration.annotation().or(clause.annotation()), self.class);
+        }
+    }
+
+    /// A `choice` offers a redeclaration of an element of `owner`.
+    fn choices(&mut self, annotation: Option<ast::Annotation<'db>>, owner: Class<'db>) {
+        let lists = annotation.into_iter().flat_map(|it| it.modifiers()).filter(|it| it.head() == sym::choices);
+        for choice in lists.flat_map(|list| list.modifiers()) {
+            self.modifiers(choice.holder(), &|_| Some(owner.view()));
         }
     }
 
@@ -104,7 +113,6 @@ impl<'db> Search<'_, 'db> {
                         path.iter().skip(1).fold(first, |it, &name| search.resolver.member_inside(it?, name).found())
                     };
                     self.modifiers(modifier.holder(), &|search| search.type_of(member(search)?));
-                    self.assignment(member, modifier.value());
                     continue;
                 }
                 Argument::Component(clause) => {
@@ -166,39 +174,6 @@ impl<'db> Search<'_, 'db> {
         let Some(name) = constraint.and_then(ast::Constraint::type_name) else { return self.type_of(element) };
         let resolved = self.collector.resolver(owner).resolve(owner.scope(), &name.path(), name.is_global());
         resolved.class().found().map(Class::view)
-    }
-
-    fn equations(&mut self, syntax: ast::Class<'db>) {
-        for connect in syntax.connections() {
-            let ends: Vec<_> = connect.ends().map(ast::Name::path).collect();
-            if let [first, second] = &ends[..] {
-                note_connection(self.collector, self.class, [first, second], (self.place)(connect.id()));
-            }
-        }
-        for equation in syntax.sections().flat_map(|it| it.node().descendants::<ast::SimpleEquation<'db>>()) {
-            let mut sides = equation.node().find_all::<ast::Expression<'db>>();
-            let left = sides.next().and_then(ast::Expression::as_name);
-            self.assignment(&|search| search.named(left), sides.next());
-        }
-    }
-
-    /// A record can get its value from one of another class with the same members, or from a call that returns one.
-    fn assignment(&mut self, target: &dyn Fn(&Self) -> Option<Member<'db>>, value: Option<ast::Expression<'db>>) {
-        let db = self.collector.db;
-        let name = match value.filter(|_| self.is_data) {
-            Some(ast::Expression::Name(name)) => name,
-            Some(ast::Expression::Call(call)) if let Some(name) = call.callee() => name,
-            _ => return,
-        };
-        let has_members = |view: &View<'db>| {
-            matches!(view.class.outline(db).restriction, Restriction::Record | Restriction::Connector)
-        };
-        let Some(target) = target(self).and_then(|it| self.type_of(it)).filter(has_members) else { return };
-        let Some(source) = self.named(Some(name)) else { return };
-        let source = source.class().map_or_else(|| self.type_of(source), |callee| self.resolver.result_of(callee));
-        if let Some(source) = source {
-            self.collector.require_match(target, source, &Reason::Assignment, (self.place)(name.id()));
-        }
     }
 
     fn named(&self, name: Option<ast::Name<'db>>) -> Option<Member<'db>> {

@@ -95,6 +95,8 @@ pub(super) struct Found {
     pub(super) signals: Vec<SignalUse>,
     /// The classes that have the identifier as an `inner` or `outer` element, each with the place of its name.
     pub(super) instances: Vec<(NamePath, Place)>,
+    /// Each `inner` and `outer` element of each class, with the place of the name of that class.
+    pub(super) shared: Vec<(NamePath, Place)>,
     /// The classes that have the identifier in an annotation, and leave its declaration to those that extend them.
     pub(super) shown: Vec<(NamePath, Place)>,
 }
@@ -102,13 +104,14 @@ pub(super) struct Found {
 impl Found {
     pub(super) fn merged(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut all = Self::default();
-        for Self { ties, holders, replacements, joined, signals, instances, shown } in parts {
+        for Self { ties, holders, replacements, joined, signals, instances, shared, shown } in parts {
             all.ties.extend(ties);
             all.holders.extend(holders);
             all.replacements.extend(replacements);
             all.joined.extend(joined);
             all.signals.extend(signals);
             all.instances.extend(instances);
+            all.shared.extend(shared);
             all.shown.extend(shown);
         }
         all

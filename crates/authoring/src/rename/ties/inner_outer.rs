@@ -1,6 +1,6 @@
 //! Ties each `inner` element to the `outer` elements that can find it ("Instance Hierarchy Name Lookup").
 
-use moconv_parser::{Flags, Restriction, TextRange, TextSize};
+use moconv_parser::{Flags, Restriction, Symbol, TextRange, TextSize};
 use moconv_resolve::{Class, ElementKind, PackageId, Resolver, View, base_classes};
 use moconv_source::class_tree;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,7 +19,8 @@ pub(super) fn tie_instances<'db>(collector: &mut Collector<'db>, package: Packag
         let Some(own) = collector.declarer_in(class.view()) else { continue };
         let mut declarers = vec![own.clone()];
         if member.flags(db).contains(Flags::INNER) {
-            declarers.extend(outers_below(collector, &mut alternatives, class.view()));
+            let holders = outers_below(resolver, &mut alternatives, class.view(), collector.name);
+            declarers.extend(holders.into_iter().filter_map(|holder| collector.declarer_in(holder)));
         }
         let own_type = resolver.view_of(member).found().map(|view| without_synonyms(db, view.class));
         if let Some(own_type) = own_type.filter(|&it| !is_scalar(db, it)) {
@@ -41,14 +42,41 @@ pub(super) fn tie_instances<'db>(collector: &mut Collector<'db>, package: Packag
     }
 }
 
-/// The classes that declare the identifier as `outer` in the components of `top`, down to the next `inner` one.
+/// The class of an `inner` component must have all members of the classes of the `outer` ones that find it.
+pub(super) fn tie_types<'db>(collector: &mut Collector<'db>, package: PackageId<'db>, replacements: &Replacements) {
+    let db = collector.db;
+    let resolver = Resolver::new(db, package);
+    let mut alternatives = Alternatives::new(resolver, replacements);
+    let type_in = |holder, name| resolver.member(holder, name).and_then(|member| resolver.view_of(member)).found();
+    let mut inners = Vec::new();
+    let mut with_own_type = FxHashSet::default();
+    for (path, place) in std::mem::take(&mut collector.found.shared) {
+        let Some(holder) = resolver.global(path.parent()).class().found().map(Class::view) else { continue };
+        let Some(own_type) = type_in(holder, path.leaf()) else { continue };
+        if !collector.declarer(own_type.class).is_foreign {
+            with_own_type.insert(path.leaf());
+        }
+        if resolver.global(&path).last().found().is_some_and(|member| member.flags(db).contains(Flags::INNER)) {
+            inners.push((holder.class, path.leaf(), own_type, place));
+        }
+    }
+    for (holder, name, inner, place) in inners.into_iter().filter(|(_, name, ..)| with_own_type.contains(name)) {
+        for outer in outers_below(resolver, &mut alternatives, holder.view(), name) {
+            if let Some(outer) = type_in(outer, name) {
+                collector.require_match(inner, outer, &Reason::InnerOuter, place);
+            }
+        }
+    }
+}
+
+/// The classes that have `name` as `outer` among the components of `top`, down to the next `inner` one.
 fn outers_below<'db>(
-    collector: &Collector<'db>,
+    resolver: Resolver<'db>,
     alternatives: &mut Alternatives<'_, 'db>,
     top: View<'db>,
-) -> Vec<Declarer> {
-    let db = collector.db;
-    let resolver = collector.resolver(top.class);
+    name: Symbol,
+) -> Vec<View<'db>> {
+    let db = resolver.db;
     let mut outers = Vec::new();
     let mut seen = FxHashSet::default();
     let mut pending = vec![top];
@@ -63,9 +91,9 @@ fn outers_below<'db>(
                 if matches!(restriction, Restriction::Type | Restriction::Package) || !seen.insert(part.class) {
                     continue;
                 }
-                let flags = resolver.member(part, collector.name).found().map(|it| it.flags(db)).unwrap_or_default();
+                let flags = resolver.member(part, name).found().map(|it| it.flags(db)).unwrap_or_default();
                 if flags.contains(Flags::OUTER) {
-                    outers.extend(collector.declarer_in(part));
+                    outers.push(part);
                 }
                 if !flags.contains(Flags::INNER) {
                     pending.push(part);

@@ -4,24 +4,31 @@ use moconv_parser::{Symbol, Tree};
 use moconv_resolve::{
     Class, Lookup, Member, Modification, PackageId, Reference, Resolver, Visitor, base_classes, walk_own,
 };
-use moconv_source::{FileId, NodeSpan, Text, class_tree};
+use moconv_source::{FileId, NodeSpan, class_tree};
 
-use super::buses::connector_of;
+use super::buses::bus_at;
 use super::collector::{Collector, Found, Place, Reason, SignalKind, SignalUse, Tie};
-use super::replaceable::{Alternatives, Replacements};
+use super::replaceable::Alternatives;
+use super::values::Values;
 
+/// With `follows_values`, it also finds the ties that connections and values make.
 pub(super) fn search_uses<'db>(
     collector: &mut Collector<'db>,
-    replacements: &Replacements,
-    text: Text,
+    alternatives: &mut Alternatives<'_, 'db>,
     class: Class<'db>,
     new: Symbol,
+    follows_values: bool,
 ) {
     let db = collector.db;
-    let Some(tree) = class.own_syntax(db).and_then(|(definition, _)| class_tree(db, definition)) else { return };
+    let Some((definition, syntax)) = class.own_syntax(db) else { return };
+    let Some(tree) = class_tree(db, definition) else { return };
     let resolver = collector.resolver(class);
-    let alternatives = Alternatives::new(resolver, replacements);
-    walk_own(resolver, class, &mut Uses { collector, alternatives, class, file: text.file(db), tree, new });
+    let mut uses =
+        Uses { collector, alternatives, class, file: definition.text(db).file(db), tree, new, follows_values };
+    walk_own(resolver, class, &mut uses);
+    if follows_values {
+        uses.values().search_equations(syntax);
+    }
 }
 
 /// Tools show the icon of a base class with the parameters of the class that extends it.
@@ -39,16 +46,17 @@ pub(super) fn tie_shown_names<'db>(collector: &mut Collector<'db>, package: Pack
     }
 }
 
-struct Uses<'a, 'db> {
+struct Uses<'a, 'r, 'db> {
     collector: &'a mut Collector<'db>,
-    alternatives: Alternatives<'a, 'db>,
+    alternatives: &'a mut Alternatives<'r, 'db>,
     class: Class<'db>,
     file: FileId,
     tree: &'a Tree,
     new: Symbol,
+    follows_values: bool,
 }
 
-impl<'db> Visitor<'db> for Uses<'_, 'db> {
+impl<'db> Visitor<'db> for Uses<'_, '_, 'db> {
     fn reference(&mut self, reference: &Reference<'_, 'db>) {
         let Reference { path, resolved, .. } = reference;
         let Some(&first) = resolved.members.first() else {
@@ -64,18 +72,20 @@ impl<'db> Visitor<'db> for Uses<'_, 'db> {
             }
             let place = self.place(reference.written.span(index, index));
             let is_found = index < resolved.members.len();
-            if !is_found
-                && let Some(bus) = connector_of(self.collector, resolved, &path[..index]).filter(|it| it.is_bus)
-            {
+            if !is_found && let Some(bus) = bus_at(self.collector, resolved, &path[..index]) {
                 let kind = if name == self.collector.name { SignalKind::Old } else { SignalKind::New };
-                self.collector.found.signals.push(SignalUse { bus: bus.connector, place, kind });
-            } else if name == self.collector.name {
+                self.collector.found.signals.push(SignalUse { bus, place, kind });
+            }
+            if name == self.collector.name {
                 self.tie_alternatives(first, &path[..index], is_found, place);
             }
         }
     }
 
     fn modification(&mut self, modification: &Modification<'_, 'db>) {
+        if self.follows_values && !modification.in_annotation {
+            self.values().search_modification(modification);
+        }
         let name = self.collector.name;
         for entry in modification.entries.iter().filter(|entry| entry.ident.name() == name) {
             let outermost = std::iter::successors(Some(entry), |it| modification.parent_of(it)).skip(1).last();
@@ -87,7 +97,12 @@ impl<'db> Visitor<'db> for Uses<'_, 'db> {
     }
 }
 
-impl<'db> Uses<'_, 'db> {
+impl<'r, 'db> Uses<'_, 'r, 'db> {
+    fn values(&mut self) -> Values<'_, 'r, 'db> {
+        let Self { class, file, tree, .. } = *self;
+        Values { collector: self.collector, alternatives: self.alternatives, class, file, tree }
+    }
+
     fn place(&self, span: NodeSpan) -> Place {
         Place { file: self.file, range: span.range(self.tree) }
     }
