@@ -24,11 +24,12 @@ const SMALL_MODEL: &str = r#"model M
   annotation(uses(Modelica(version="3.2.3")));
 end M;"#;
 
-/// The last two are among the names that the library uses most.
-const RENAMES: [(&str, &str); 4] = [
+/// The last three are among the names that the library uses most.
+const RENAMES: [(&str, &str); 5] = [
     ("a class", "Fluid.FixedResistances.PressureDrop Resistance"),
     ("a move", "Fluid.Sensors.Pressure Fluid.Sources.Gauge"),
     ("a port", "Fluid.Interfaces.PartialTwoPort.port_a inlet_a"),
+    ("a signal", "BoundaryConditions.WeatherData.Bus.TDryBul TOut"),
     ("a package", "Fluid Flow"),
 ];
 

@@ -163,7 +163,7 @@ impl Progress<'_> {
         let changed = replacements.iter().map(|file| file.path.clone()).collect();
         self.files.add(&library, replacements, &origins);
         let after = LoadedPackage::load_on_demand(self.files.storage(&self.loader.storage), self.options())?;
-        recheck::check_result(&library, &after, &accepted.asked, &changed)?;
+        recheck::check_result(&library, &after, &accepted.asked, &changed, &origins)?;
         self.changes.extend(changes);
         // Freeing a database takes long, so another thread does it.
         rayon::spawn(move || drop((library, after)));

@@ -43,9 +43,9 @@ struct LinkedInput {
 }
 
 impl LoadedPackage {
-    /// The first path of `options` is a package, a file, or a folder that holds one of these. Further paths are code that
-    /// uses the package. Libraries that lie beside the package are found too. Fails if one of the files cannot be read or
-    /// parsed, or if a run was interrupted.
+    /// The first path of `options` is a package, a file, or a folder that holds one of these. Further paths are code
+    /// that uses the package. Libraries that lie beside the package are found too. Fails if one of the files cannot be
+    /// read or parsed, or if a run was interrupted.
     pub fn load(storage: Arc<dyn Storage>, options: Options) -> Result<Self, Failure> {
         Self::open(storage, options, check_files)
     }
@@ -143,7 +143,7 @@ impl LoadedPackage {
         results.into_iter().flatten().collect()
     }
 
-    /// Like [`Self::map_models`], for the files of all inputs that are `wanted`. A file with a syntax error is left out.
+    /// Like [`Self::map_models`], for the files of all inputs that are `wanted`. Damaged files are left out.
     pub fn map_inputs<R: Send>(
         &self,
         wanted: impl Fn(&InputFile, &str) -> bool + Send + Sync,

@@ -45,7 +45,8 @@ fn library() -> Sandbox {
     for (path, text) in files {
         sandbox.write(&format!("L/{path}"), text);
     }
-    sandbox.write("U.mo", r#"model U L.Parts.Pump p "modelica://L/Resources/Images/Parts/Pump.png"; annotation(uses(L(version="2"))); end U;"#);
+    let pump = r#"L.Parts.Pump p "modelica://L/Resources/Images/Parts/Pump.png";"#;
+    sandbox.write("U.mo", format!(r#"model U {pump} annotation(uses(L(version="2"))); end U;"#));
     sandbox
 }
 

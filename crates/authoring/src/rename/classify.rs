@@ -29,9 +29,13 @@ pub(super) fn classify(
     if change.is_of_library() {
         return rename_library(library, resolver, change).map(Some);
     }
-    let member = declared_member(resolver, &change.old)?;
-    check_destination(resolver, member, &change)?;
+    let member =
+        if is_undeclared_signal(resolver, &change) { None } else { Some(declared_member(resolver, &change.old)?) };
+    member.map(|member| check_destination(resolver, member, &change)).transpose()?;
     let Group { declarers, holders, other_places, mut notes } = find_group(library, member, &change)?;
+    if member.is_none() && other_places.is_empty() {
+        return Err(Refusal::NotFound(change.old));
+    }
 
     // Each of these classes gets the new name as a member.
     let family = if change.is_move() { family_of(library, change.new.parent()) } else { holders };
@@ -42,17 +46,19 @@ pub(super) fn classify(
     let in_class =
         |class: &NamePath| NameChange { old: class.child(change.old.leaf()), new: class.child(change.new.leaf()) };
     let changes = if change.is_move() { vec![change.clone()] } else { declarers.iter().map(in_class).collect() };
-    let members: Vec<Member<'_>> = changes.iter().filter_map(|it| resolver.global(&it.old).last().found()).collect();
-    for (change, &member) in changes.iter().zip(&members) {
+    let mut is_replaceable = false;
+    for change in &changes {
+        let Some(member) = resolver.global(&change.old).last().found() else { continue };
         check_meaning(library, member, change)?;
+        is_replaceable |= member.flags(db).contains(Flags::REPLACEABLE);
     }
     check_builtins(library, &family, change.new.leaf())?;
-    if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
+    if member.is_some_and(|member| member.flags(db).intersects(Flags::INNER | Flags::OUTER)) {
         notes.push(inner_outer_warning(&change));
     }
 
-    let is_replaceable = members.iter().any(|member| member.flags(db).contains(Flags::REPLACEABLE));
-    let renames = if matches!(member.target, Target::Component(..)) || (is_replaceable && !change.is_move()) {
+    let is_component = member.is_none_or(|member| matches!(member.target, Target::Component(..)));
+    let renames = if is_component || (is_replaceable && !change.is_move()) {
         // Other packages follow the library by inheritance, and need rules only for declarations of their own.
         let mut classes = family;
         classes.retain(|class| declarers.iter().any(|declarer| declarer.head() == class.head()));
@@ -109,6 +115,12 @@ fn read_names(resolver: Resolver<'_>, pair: &NamePair, earlier: &[NameChange]) -
     let new = parse(&pair.new)?;
     let package = if new.len() == 1 { old.parent().into() } else { present(new.parent()) };
     Ok(NameChange { new: package.child(new.leaf()), old })
+}
+
+fn is_undeclared_signal(resolver: Resolver<'_>, change: &NameChange) -> bool {
+    let Some(bus) = resolver.global(change.old.parent()).class().found() else { return false };
+    let is_bus = bus.outline(resolver.db).is(Flags::EXPANDABLE) && *bus.path(resolver.db) == *change.old.parent();
+    is_bus && !change.is_move() && resolver.global(&change.old).last().found().is_none()
 }
 
 /// The member that is declared under exactly this full name.

@@ -21,10 +21,16 @@ pub(super) struct Group {
     pub(super) notes: Vec<Diagnostic>,
 }
 
-/// `member` is what the old name denotes. Fails if a declaration would have to follow and cannot.
-pub(super) fn find_group(library: &LoadedPackage, member: Member<'_>, change: &NameChange) -> Result<Group, Refusal> {
+/// `member` is what the old name denotes, or `None` for a signal that its bus does not declare.
+///
+/// Fails if a declaration would have to follow and cannot.
+pub(super) fn find_group(
+    library: &LoadedPackage,
+    member: Option<Member<'_>>,
+    change: &NameChange,
+) -> Result<Group, Refusal> {
     let name = change.old.leaf();
-    let Ties { ties, holders } = find_ties(library, member, name, change.new.leaf());
+    let Ties { ties, holders } = find_ties(library, member, change);
     let mut by_declarer: FxHashMap<&Declarer, Vec<usize>> = FxHashMap::default();
     for (position, tie) in ties.iter().enumerate() {
         tie.declarers.iter().for_each(|declarer| by_declarer.entry(declarer).or_default().push(position));

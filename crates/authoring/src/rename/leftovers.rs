@@ -32,7 +32,7 @@ pub(super) fn list_leftovers(
             .or_else(|| moved.old_path_in(new_path, &text, &|_| true))
     });
 
-    // Links have been updated. What is left in a model or a script is put together from parts, as in `folder + "a.png"`.
+    // Links have been updated. What is left in a model or a script is joined from parts, as in `folder + "a.png"`.
     if !moved.by_name.is_empty() {
         let read = library.inputs.files.iter().filter(|file| library.db.files().has_read(&file.path));
         let paths = read

@@ -85,7 +85,7 @@ impl<'a> Links<'a> {
         Self { library, changes, old_folder, destinations, inner_moves: inner_moves.collect() }
     }
 
-    /// For a text that starts with a path from the library's folder: the length of the part that moves, and its new path.
+    /// For a text that starts with a path from the library's folder: how much of it moves, and the new path.
     fn moved_start(&self, text: &str) -> Option<(usize, &str)> {
         let path = text.split(['"', '\\', '\'', '<', '>', '\n']).next()?;
         let ends = path.match_indices(['/', '#', '?', ' ', ':', ')', ',', '\r']).map(|(at, _)| at);

@@ -6,10 +6,11 @@ use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_files::FileKind;
 use moconv_project::{InputFile, parallel_map};
+use moconv_resolve::Resolver;
 use moconv_rules::Anchor;
-use moconv_source::{FileId, NodeSpan, parse, stored_text};
+use moconv_source::{Db, FileId, NodeSpan, parse, stored_text};
 use moconv_verify::{OlderVersion, Problem, RunFacts, check_class, read_errors};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::NameChange;
 use super::refusal::Refusal;
@@ -18,12 +19,14 @@ const ERRORS_SHOWN: usize = 10;
 
 /// Fails if `moconv check` would find more wrong names in `after` than in `before`.
 ///
-/// It looks only at the `changed` files, and at those that have the old or the new identifier.
+/// It looks only at the `changed` files, and at those that have the old or the new identifier. `origins` has the old
+/// path of each file that has moved, by its new path.
 pub(super) fn check_result(
     before: &LoadedPackage,
     after: &LoadedPackage,
     change: &NameChange,
     changed: &FxHashSet<PathBuf>,
+    origins: &FxHashMap<PathBuf, PathBuf>,
 ) -> Result<(), Failure> {
     let concerned = before.map_inputs(|_, text| change.may_concern(text), |db, text, _| text.path(db).to_path_buf());
     let files: FxHashSet<&Path> = changed.iter().chain(&concerned).map(PathBuf::as_path).collect();
@@ -31,12 +34,18 @@ pub(super) fn check_result(
     if new.is_empty() {
         return Ok(());
     }
-    // Classes can leave a changed file, but they stay in any other one.
-    let with_findings: FxHashSet<_> = new.iter().filter_map(|it| Some(it.location.as_ref()?.path.clone())).collect();
-    let is_compared = |file: &InputFile| {
-        with_findings.contains(&file.path) || (changed.contains(&*file.path) && is_moved_or_cut(after, change, file))
-    };
-    let old = findings(before, &is_compared);
+    // The code of these files was in the same files, in those that they have moved from, or in that of a moved class.
+    let places = new.iter().filter_map(|it| Some(&*it.location.as_ref()?.path));
+    let mut sources: FxHashSet<&Path> = places.map(|path| origins.get(path).map_or(path, PathBuf::as_path)).collect();
+    let db = &before.db;
+    let moved = Resolver::new(db, before.package(db)).global(&change.old).class().found().filter(|_| change.is_move());
+    let own_file = moved.and_then(|class| class.file(db)).map(|file| &**db.files().path(file));
+    let destination = Resolver::new(&after.db, after.package(&after.db)).global(&change.new).class().found();
+    let new_file = destination.and_then(|class| class.file(&after.db));
+    if new.iter().filter_map(|it| it.location.as_ref()).any(|it| Some(after.db.files().id(&it.path)) == new_file) {
+        sources.extend(own_file);
+    }
+    let old = findings(before, &|file| sources.contains(&*file.path));
     if new.len() <= old.len() {
         return Ok(());
     }
@@ -47,10 +56,6 @@ pub(super) fn check_result(
     }
     new.truncate(ERRORS_SHOWN);
     Err([new, Refusal::NamesWouldBreak.into()].concat())
-}
-
-fn is_moved_or_cut(after: &LoadedPackage, change: &NameChange, file: &InputFile) -> bool {
-    change.is_move() || after.inputs.position_of(&file.path).is_none()
 }
 
 fn findings(library: &LoadedPackage, is_wanted: &dyn Fn(&InputFile) -> bool) -> Vec<Diagnostic> {

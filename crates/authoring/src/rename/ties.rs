@@ -18,13 +18,13 @@ mod uses;
 mod values;
 
 use moconv_driver::LoadedPackage;
-use moconv_parser::{Flags, NamePath, Restriction, Symbol};
+use moconv_parser::{Flags, NamePath, Restriction};
 use moconv_resolve::Member;
 
 use self::collector::{Collector, Found};
 pub(super) use self::collector::{Declarer, Place, Reason, Tie};
 use self::replaceable::{Alternatives, Replacements};
-use super::change::has_identifier;
+use super::change::{NameChange, has_identifier};
 
 pub(super) struct Ties {
     /// In the order of the files.
@@ -33,12 +33,14 @@ pub(super) struct Ties {
     pub(super) holders: Vec<(NamePath, Declarer)>,
 }
 
-/// The ties between all declarations of `old`. `member` is the one that gets the name `new`.
-pub(super) fn find_ties(library: &LoadedPackage, member: Member<'_>, old: Symbol, new: Symbol) -> Ties {
+/// The ties between all declarations of the old identifier. `member` is the one that is renamed. It is `None` for a
+/// signal that its bus does not declare, and then that bus counts as a declarer.
+pub(super) fn find_ties(library: &LoadedPackage, member: Option<Member<'_>>, change: &NameChange) -> Ties {
     let db = &library.db;
-    // Connections and values match only the members of these classes.
-    let owner = member.owner.map(|owner| owner.outline(db).restriction);
-    let follows_values = member.class().is_none()
+    let (old, new) = (change.old.leaf(), change.new.leaf());
+    // Connections and values match only the members of records, connectors, enumerations and functions.
+    let owner = member.and_then(|member| member.owner).map(|owner| owner.outline(db).restriction);
+    let follows_values = member.and_then(Member::class).is_none()
         && !matches!(owner, Some(Restriction::Model | Restriction::Block | Restriction::Package));
 
     let mut found = Found::merged(library.map_inputs(
@@ -68,9 +70,9 @@ pub(super) fn find_ties(library: &LoadedPackage, member: Member<'_>, old: Symbol
     collector.found = Found::merged([found].into_iter().chain(of_uses));
     let package = library.package(db);
     uses::tie_shown_names(&mut collector, package);
-    buses::tie_signals(&mut collector, package);
+    buses::tie_signals(&mut collector, package, member.is_none().then(|| change.old.parent()));
     inner_outer::tie_types(&mut collector, package, &replacements);
-    if member.flags(db).intersects(Flags::INNER | Flags::OUTER) {
+    if member.is_some_and(|member| member.flags(db).intersects(Flags::INNER | Flags::OUTER)) {
         inner_outer::tie_instances(&mut collector, package, &replacements);
     }
     Ties { ties: collector.found.ties, holders: collector.found.holders }

@@ -12,7 +12,8 @@ fn check(folder: &TestFolder, changes: &str) -> String {
     let entry = |change: &str| {
         let (sign, path) = change.split_at(1);
         let (path, origin) = path.split_once('<').map_or((path, None), |(path, origin)| (path, Some(origin)));
-        json!({"path": path, "moved_from": origin, "size": 0, "before": (sign != "+").then_some(&empty), "after": (sign != "-").then_some(&empty)})
+        let (before, after) = ((sign != "+").then_some(&empty), (sign != "-").then_some(&empty));
+        json!({"path": path, "moved_from": origin, "size": 0, "before": before, "after": after})
     };
     let files: Vec<_> = changes.split(' ').map(entry).collect();
     let text = format!("{}\n", json!({"format": 1, "action": "convert", "files": files}));

@@ -126,7 +126,9 @@ struct Sets<'db> {
 }
 
 /// Adds the ties for all joined buses, and for each use of a signal on them.
-pub(super) fn tie_signals<'db>(collector: &mut Collector<'db>, package: PackageId<'db>) {
+///
+/// `own_bus` is the bus whose signal is renamed, if it does not declare that signal.
+pub(super) fn tie_signals<'db>(collector: &mut Collector<'db>, package: PackageId<'db>, own_bus: Option<&[Symbol]>) {
     let resolver = Resolver::new(collector.db, package);
     let mut sets = Sets { resolver, sets: Arena::new(), of_classes: FxHashMap::default() };
     let joined = std::mem::take(&mut collector.found.joined);
@@ -154,6 +156,11 @@ pub(super) fn tie_signals<'db>(collector: &mut Collector<'db>, package: PackageI
         let set = sets.set_of(&bus);
         let mut declarers: Vec<_> =
             sets.sets[set].classes.iter().filter_map(|it| collector.declarer_in(it.view())).collect();
+        let db = collector.db;
+        let mut bases = sets.sets[set].classes.iter().flat_map(|&class| &base_classes(db, class).classes);
+        if let Some(own_bus) = own_bus.and_then(|own| bases.find(|base| *base.class.path(db) == *own)) {
+            declarers.push(collector.declarer(own_bus.class));
+        }
         let reason = match kind {
             SignalKind::Old => Reason::Signal(bus.signals.is_empty().then_some(bus.class)),
             SignalKind::New => Reason::NewSignal,

@@ -40,7 +40,7 @@ pub(in crate::rename) enum Reason {
     NewSignal,
     /// The identifier at the place is the `defaultComponentName` of the type of an `inner` element.
     DefaultName,
-    /// The declarer is connected to something that lookup cannot see, such as a class of a library that is not installed.
+    /// The declarer is connected to something that lookup cannot see, as when a library is not installed.
     UnseenConnector,
     /// The declarer replaces an element that lookup cannot see.
     UnseenElement,
