@@ -220,3 +220,16 @@ fn watch_follows_links_that_change() {
     sandbox.write("later/Sub/package.mo", package("BehindFolderLink"));
     wait_for("BehindFolderLink");
 }
+
+#[test]
+fn a_watching_check_follows_resources_and_the_order() {
+    let sandbox = Sandbox::new();
+    sandbox.write("P/package.mo", r#"package P constant String s = "modelica://P/Resources/load.txt"; end P;"#);
+    sandbox.write("P/Resources/load.txt", "");
+    let watch = Watch::spawn(&sandbox, sandbox.command(&["check", "P", "--watch"]));
+    watch.rounds_until(|_| true);
+    fs::remove_file(sandbox.work.join("P/Resources/load.txt")).unwrap();
+    watch.rounds_until(|output| output.contains("missing-resource"));
+    sandbox.write("P/package.order", "Gone\n");
+    watch.rounds_until(|output| output.contains("lists `Gone`"));
+}
