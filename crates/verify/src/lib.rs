@@ -39,5 +39,5 @@ pub use crate::other_files::{old_name_in_text, searchable_text};
 pub use crate::package_order::{check_package_folder, declared_members};
 pub use crate::problem::{MissingName, Problem, ProblemKind, Usage, Verification};
 pub use crate::query::verify;
-pub use crate::resource_links::{ResourceLink, resource_links};
+pub use crate::resource_links::{ResourceLink, outputs_by_type, resource_links};
 pub use crate::resources::{Completeness, Resources};

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use moconv_parser::{Flags, TextRange, ast, byte_range};
-use moconv_source::{Db, Text, parse};
+use moconv_resolve::{Class, Resolver};
+use moconv_source::{Db, Text, class_tree, parse};
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 
@@ -38,7 +39,8 @@ pub fn resource_links(db: &dyn Db, text: Text) -> Vec<ResourceLink> {
     let mut links = Vec::new();
     for class in parse(db, text).classes.iter().filter(|class| class.tree.root().is(Flags::MAY_HOLD_NAME)) {
         let declarations = class.tree.class().into_iter().flat_map(ast::Class::declarations);
-        let outputs: Vec<_> = declarations.filter_map(|(_, it)| it.value().filter(|_| names_output(it))).collect();
+        let outputs: Vec<_> =
+            declarations.filter_map(|(_, it)| it.value().filter(|_| names_output(it.annotation()))).collect();
         for string in class.tree.root().descendants::<ast::StringLiteral<'_>>() {
             if string.is(Flags::MAY_HOLD_NAME) && !outputs.iter().any(|it| it.node().contains(string.id())) {
                 add_links_of_string(source, class.tree.range(string.id()).into(), &mut links);
@@ -49,10 +51,23 @@ pub fn resource_links(db: &dyn Db, text: Text) -> Vec<ResourceLink> {
     links
 }
 
-/// Whether a parameter is the name of a file that the model writes, and that need not exist before.
-fn names_output(declaration: ast::Declaration<'_>) -> bool {
-    let mut attributes =
-        declaration.annotation().into_iter().flat_map(|it| it.modifiers()).flat_map(|it| it.modifiers());
+/// The values in `class` that name an output only by their type, such as `type ResultFile = String annotation(…)`.
+pub fn outputs_by_type<'db>(resolver: Resolver<'db>, class: Class<'db>) -> Vec<TextRange> {
+    let db = resolver.db;
+    let Some((definition, syntax)) = class.syntax(db) else { return Vec::new() };
+    let Some(tree) = class_tree(db, definition) else { return Vec::new() };
+    let has_output_type = |declaration: ast::Declaration<'_>| {
+        let member = resolver.member(class.view(), declaration.name());
+        let view = member.and_then(|member| resolver.view_of(member)).found();
+        view.and_then(|view| view.class.syntax(db)).is_some_and(|(_, it)| names_output(it.annotations()))
+    };
+    let values = syntax.declarations().filter_map(|(_, it)| it.value().filter(|_| has_output_type(it)));
+    values.map(|value| tree.range(value.node().id())).collect()
+}
+
+/// Whether annotations say that a string is the name of a file that the model writes, and that need not exist before.
+fn names_output<'t>(annotations: impl IntoIterator<Item = ast::Annotation<'t>>) -> bool {
+    let mut attributes = annotations.into_iter().flat_map(|it| it.modifiers()).flat_map(|it| it.modifiers());
     attributes.any(|attribute| matches!(attribute.head().as_str(), "saveSelector" | "__Dymola_saveSelector"))
 }
 

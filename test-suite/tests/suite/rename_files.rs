@@ -184,6 +184,18 @@ fn a_path_that_cannot_be_updated_is_listed() {
 }
 
 #[test]
+fn the_end_of_a_path_is_not_listed_if_it_also_fits_a_file_that_stays() {
+    let sandbox = library();
+    sandbox
+        .write("L/Resources/Images/Logos/Pump.png", "")
+        .write("L/Resources/short.py", "open(folder + '/Pump.png')")
+        .write("L/Resources/long.py", "open('Parts/Pump.png')");
+    let output = sandbox.run("rename L L.Parts.Pump L.Fan -v").exits(0);
+    assert!(!output.stderr.contains("short.py"));
+    output.reports("old-name-in-file", &["long.py"]);
+}
+
+#[test]
 fn a_new_script_moves_with_its_library() {
     let sandbox = library();
     sandbox.run("rename L L Hydro --script L/Resources/new.mos").exits(0);

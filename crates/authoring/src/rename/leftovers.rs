@@ -1,5 +1,6 @@
 //! Lists the files that still spell an old name or an old path after a rename, because moconv does not understand them.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Code, Diagnostic, LineIndex, message};
@@ -9,7 +10,7 @@ use moconv_parser::{NamePath, byte_range};
 use moconv_project::parallel_map;
 use moconv_source::Db;
 use moconv_verify::{old_name_in_text, searchable_text};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::NameChange;
 use super::changed_files::ChangedFiles;
@@ -50,6 +51,8 @@ struct MovedPaths {
     identifier: &'static str,
     /// The old and the new path from the library's folder, by the last part of the old one.
     by_name: FxHashMap<String, Vec<(String, String)>>,
+    /// The files and folders that stay, and that have the name of a moved one.
+    namesakes: FxHashSet<String>,
 }
 
 impl MovedPaths {
@@ -62,7 +65,14 @@ impl MovedPaths {
             by_name.entry(old.rsplit('/').next().unwrap_or_default().to_owned()).or_default().push((old, new));
         }
         by_name.values_mut().for_each(|paths| paths.sort());
-        Self { identifier: change.old.leaf().as_str(), by_name }
+        let inputs = &library.inputs;
+        let all = inputs.files.iter().map(|file| &*file.path).chain(inputs.other_files.iter().map(|(path, _)| &**path));
+        let has_moved_name =
+            |path: &&Path| path.file_name().and_then(OsStr::to_str).is_some_and(|it| by_name.contains_key(it));
+        let staying = all.filter(|path| !by_name.is_empty() && files.new_path_of(path) == *path);
+        let namesakes: FxHashSet<&Path> = staying.flat_map(Path::ancestors).filter(has_moved_name).collect();
+        let namesakes = namesakes.into_iter().map(|path| relative_path(old_folder, path)).collect();
+        Self { identifier: change.old.leaf().as_str(), by_name, namesakes }
     }
 
     /// A warning for the first old path in a text. `counts` gets the text before a path.
@@ -89,11 +99,14 @@ impl MovedPaths {
         None
     }
 
-    /// `written` may start anywhere, so it and a path from the library's folder need only end alike.
+    /// `written` may start anywhere, so it and a path from the library's folder need only end alike. If it has
+    /// only the end of the old path, and that is also the end of another file or folder, it says too little.
     fn new_path(&self, written: &str) -> Option<&str> {
         let parts = || written.rsplit('/').take_while(|part| !matches!(*part, "" | "." | ".."));
         let ends_alike = |path: &str| path.rsplit('/').zip(parts()).all(|(own, other)| own == other);
         let candidates = self.by_name.get(parts().next()?)?;
-        candidates.iter().find(|(old, new)| ends_alike(old) && !ends_alike(new)).map(|(_, new)| &**new)
+        let (old, new) = candidates.iter().find(|(old, new)| ends_alike(old) && !ends_alike(new))?;
+        let is_whole = parts().count() >= old.split('/').count();
+        (is_whole || !self.namesakes.iter().any(|other| ends_alike(other))).then_some(new)
     }
 }

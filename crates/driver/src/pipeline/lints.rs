@@ -2,6 +2,7 @@
 //!
 //! The result of a file holds only what its text says, so the cache can keep it. The folders are read in every run.
 
+use std::cell::LazyCell;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,7 +12,8 @@ use moconv_project::{Db, InputFile, ProjectId, is_ignored_folder, parallel_map};
 use moconv_resolve::{Lookup, Resolver};
 use moconv_source::{FileId, Text};
 use moconv_verify::{
-    Completeness, FilePlace, Resources, check_package_folder, check_storage, declared_members, resource_links,
+    Completeness, FilePlace, Resources, check_package_folder, check_storage, declared_members, outputs_by_type,
+    resource_links,
 };
 use rustc_hash::FxHashMap;
 
@@ -80,6 +82,14 @@ pub(super) fn check_folders(db: &dyn Db, run: Run<'_>, results: &mut [Arc<FileRe
     }
 }
 
+/// The values in a file whose type says that they name an output.
+fn typed_outputs(db: &dyn Db, run: Run<'_>, file: &InputFile, project: ProjectId) -> Option<Vec<TextRange>> {
+    let project = &run.inputs.projects[project];
+    let resolver = Resolver::new(db, project.package(db, run.schedule.final_packages)?);
+    let (_, classes) = file.classes(db, run.schedule.final_packages, project)?;
+    Some(classes.into_iter().flat_map(|class| outputs_by_type(resolver, class)).collect())
+}
+
 /// The libraries that links lead into.
 struct Libraries<'db> {
     db: &'db dyn Db,
@@ -95,8 +105,13 @@ impl<'db> Libraries<'db> {
         let Self { db, run, .. } = *self;
         let is_generated = |folder: &Path| run.inputs.paths.iter().any(|start| is_ignored_folder(db, start, folder));
         let links = result.resource_links.iter();
+        let outputs = LazyCell::new(|| typed_outputs(db, run, file, project).unwrap_or_default());
         links
-            .filter_map(|link| self.resources_of(project, Symbol::new(link.library()))?.check(link, is_generated))
+            .filter_map(|link| {
+                let warning = self.resources_of(project, Symbol::new(link.library()))?.check(link, is_generated)?;
+                // The types are looked up last, because that needs the syntax of the file.
+                (!outputs.iter().any(|output| output.contains_range(link.range))).then_some(warning)
+            })
             .collect()
     }
 
