@@ -12,12 +12,19 @@ const MAX_SIZE: usize = 4 << 20;
 /// The page that `--report` writes has this near its start. It shows old names on purpose.
 const REPORT_MARK: &str = r#"<meta name="generator" content="moconv">"#;
 
-/// The text of a file, unless it is data, or a page that `--report` has written.
-pub fn searchable_text(storage: &dyn Storage, path: &Path) -> Option<String> {
+/// The text of a file, unless it is data, or a page that `--report` has written, or has none of `words`.
+pub fn searchable_text(storage: &dyn Storage, path: &Path, words: &[Symbol]) -> Option<String> {
     if is_opaque_data(path) {
         return None;
     }
-    let (text, _) = decode(storage.read_small(path, MAX_SIZE).ok()??, |_| true).ok()?;
+    let bytes = storage.read_small(path, MAX_SIZE).ok()??;
+    // Detecting a code page takes much longer than the search. Only UTF-16 gives an ASCII word other bytes.
+    let may_be_utf16 = bytes.iter().take(2).any(|byte| matches!(byte, 0 | 0xfe | 0xff));
+    let may_have = |word: &str| !word.is_ascii() || memchr::memmem::find(&bytes, word.as_bytes()).is_some();
+    if !may_be_utf16 && !words.iter().any(|word| may_have(word.as_str())) {
+        return None;
+    }
+    let (text, _) = decode(bytes, |_| true).ok()?;
     (!text[..text.floor_char_boundary(1024)].contains(REPORT_MARK)).then_some(text)
 }
 

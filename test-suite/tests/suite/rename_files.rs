@@ -196,6 +196,15 @@ fn the_end_of_a_path_is_not_listed_if_it_also_fits_a_file_that_stays() {
 }
 
 #[test]
+fn an_old_name_is_listed_in_any_encoding() {
+    let sandbox = library();
+    let utf16: Vec<u8> = "\u{feff}run L.Parts.Pump".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    sandbox.write("L/Resources/wide.ps1", utf16).write("L/Resources/legacy.py", b"# W\xe4rme\nrun('L.Parts.Pump')");
+    let output = sandbox.run("rename L L.Parts.Pump L.Fan -v").exits(0);
+    output.reports("old-name-in-file", &["wide.ps1"]).reports("old-name-in-file", &["legacy.py"]);
+}
+
+#[test]
 fn a_new_script_moves_with_its_library() {
     let sandbox = library();
     sandbox.run("rename L L Hydro --script L/Resources/new.mos").exits(0);

@@ -24,11 +24,12 @@ pub(super) fn list_leftovers(
     let Some(change) = changes.first() else { return Vec::new() };
     let moved = &MovedPaths::new(library, files, change);
     let top_level_names = [library.name()];
+    let words = [library.name(), change.old.leaf()];
     let new_name = |old: &NamePath| changes.iter().find_map(|change| change.applied_to(old));
     let others: Vec<(&Path, &Path)> =
         library.inputs.other_files.iter().map(|(path, _)| (&**path, files.new_path_of(path))).collect();
     let mut warnings = parallel_map(&library.db, &others, |db, &(path, new_path)| {
-        let text = searchable_text(&**db.files().storage(), path)?;
+        let text = searchable_text(&**db.files().storage(), path, &words)?;
         old_name_in_text(new_path, &text, &top_level_names, new_name)
             .or_else(|| moved.old_path_in(new_path, &text, &|_| true))
     });

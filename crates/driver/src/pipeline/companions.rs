@@ -146,7 +146,8 @@ pub(super) fn list_other_files(db: &dyn Db, run: Run<'_>) -> Vec<Diagnostic> {
         if top_level_names.is_empty() {
             return None;
         }
-        old_name_in_text(path, &searchable_text(&**db.files().storage(), path)?, &top_level_names, new_name)
+        let text = searchable_text(&**db.files().storage(), path, &top_level_names)?;
+        old_name_in_text(path, &text, &top_level_names, new_name)
     });
     warnings.into_iter().flatten().collect()
 }
