@@ -39,6 +39,7 @@ fn safe_fixes_are_written_in_one_transaction_that_can_be_undone() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs git, which Wine does not have")]
 fn the_diff_of_the_fixes_gives_the_same_files() {
     let (by_diff, in_place) = (untidy_package(), untidy_package());
     let before = by_diff.tree();

@@ -123,6 +123,7 @@ fn a_whole_library_is_renamed_with_its_files_and_in_the_code_that_uses_it() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs git, which Wine does not have")]
 fn a_library_that_is_a_repository_keeps_its_folder() {
     let sandbox = library();
     sandbox.git("L", &["init"]);
