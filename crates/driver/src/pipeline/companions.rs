@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use moconv_diagnostics::{Code, Diagnostic, Relation, Severity};
 use moconv_files::{FileKind, decode};
-use moconv_parser::{NamePath, Symbol};
+use moconv_parser::{NamePath, Symbol, TextRange};
 use moconv_plan::ChangeKind;
 use moconv_project::{Db, ProjectId, ScheduledStep, ScriptStep, Upgrade, parallel_map};
 use moconv_rewrite::{CompanionEdit, CompanionFile, Preview, ResultFiles, companion_edits, loaded_versions};
@@ -53,18 +53,22 @@ pub(super) fn convert(
     }
     for (range, rule) in found.outdated_values {
         let message = format!("`{}` gets a value here, and a rule does more than rename it", &text[range]);
-        let mut error = Diagnostic::new(Code::NotConverted, message).at(PendingPlace::Range(range));
+        let mut warning = not_converted(message, range);
         if let Some(location) = rule_location(db, step.script, &rule) {
-            error = error.with_related(Relation::Rule, PendingPlace::Elsewhere(location));
+            warning = warning.with_related(Relation::Rule, PendingPlace::Elsewhere(location));
         }
-        proposal.diagnostics.push(error.help("apply the rule to this value by hand"));
+        proposal.diagnostics.push(warning.help("apply the rule to this value by hand"));
     }
     for range in found.disputed {
         let message = format!("`{}` has a new name in only some of the models that name this file", &text[range]);
-        let warning = Diagnostic::new(Code::NotConverted, message).with_severity(Severity::Warning);
-        proposal.diagnostics.push(warning.at(PendingPlace::Range(range)).help("give each model a file of its own"));
+        proposal.diagnostics.push(not_converted(message, range).help("give each model a file of its own"));
     }
     Some(proposal)
+}
+
+/// It is a warning, because the models are converted in full.
+fn not_converted(message: String, range: TextRange) -> Diagnostic<PendingPlace> {
+    Diagnostic::new(Code::NotConverted, message).with_severity(Severity::Warning).at(PendingPlace::Range(range))
 }
 
 /// Raises the versions that a script loads, for the upgrades that have no step.
