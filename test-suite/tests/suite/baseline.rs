@@ -67,3 +67,31 @@ fn the_settings_cannot_make_an_update_write_somewhere_else() {
     assert!(!sandbox.work.join("new.txt").exists());
     assert_eq!(sandbox.read("../other.txt"), "# moconv baseline 1\n");
 }
+
+#[test]
+#[cfg_attr(windows, ignore = "needs git, which Wine does not have")]
+fn git_merges_the_updates_of_two_branches() {
+    let sandbox = Sandbox::new();
+    let model = |name: &str, part: &str| format!("model {name}\n  {part} x;\nend {name};\n");
+    let git = |command: &str| sandbox.git(".", &command.split(' ').collect::<Vec<_>>());
+    let update_and_commit = || {
+        sandbox.run("check . --baseline known.txt --update-baseline").exits(0);
+        git("add --all");
+        git("commit --message change");
+    };
+    for name in ["A", "B", "C"] {
+        sandbox.write(&format!("{name}.mo"), model(name, &format!("{name}.Gone")));
+    }
+    git("init --initial-branch main");
+    update_and_commit();
+    git("switch --create feature");
+    sandbox.write("A.mo", model("A", "Real"));
+    update_and_commit();
+    git("switch main");
+    sandbox.write("D.mo", model("D", "D.Gone"));
+    update_and_commit();
+
+    git("merge --no-edit feature");
+    sandbox.run("check . --baseline known.txt").exits(0).says("3 findings");
+    sandbox.write("A.mo", model("A", "A.Gone")).run("check . --baseline known.txt").exits(1);
+}
