@@ -28,18 +28,27 @@ use crate::kind::Kind;
 use crate::name_path::NamePath;
 use crate::node::NodeId;
 use crate::parser::{Parsed, Parser};
-use crate::tree::{FileTree, Fragment};
+use crate::tree::{ClassTree, FileTree, Fragment};
 
 /// Parses a model file: an optional `within` clause, and class definitions.
 pub fn parse_file(text: &str) -> FileTree {
     let mut parser = Parser::new(text);
+    model_file(&mut parser);
+    let Some(mut second) = parser.with_string_cut_short() else { return parser.finish() };
+    model_file(&mut second);
+    let damage = |file: &FileTree| (file.errors.len(), !file.classes.iter().all(ClassTree::has_known_losses));
+    let [first, second] = [parser.finish(), second.finish()];
+    if damage(&second) < damage(&first) { second } else { first }
+}
+
+/// `[ within_clause ] { top_level_class }`
+fn model_file(parser: &mut Parser<'_>) {
     if parser.at(TokenKind::Within) {
         parser.with_recovery(within_clause);
     }
     while !parser.at(TokenKind::Eof) {
         parser.with_recovery(top_level_class);
     }
-    parser.finish()
 }
 
 /// Parses a script: calls and bare names, with or without semicolons.

@@ -96,6 +96,10 @@ pub(crate) enum Kind {
     End,
     /// An array of numbers, or graphics that hold no name. Its syntax is checked, but its parts get no nodes.
     Unparsed,
+    /// The last part of a class with syntax errors, which lists the identifiers of the text that has no nodes: `Ident*`
+    ///
+    /// A class lacks it if it may have lost more than those, such as a base class.
+    Skipped,
     /// The root of a [`crate::Fragment`]. Its children are the statements, or the one expression or modifier.
     Script,
 }

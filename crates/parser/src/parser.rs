@@ -5,8 +5,12 @@
 //! [`Parser::with_recovery`], which drops the unfinished nodes. So a finished tree holds only complete elements and
 //! equations.
 
+mod recovery;
+
 use moconv_lexer::{TextRange, TextSize, Token, TokenKind, tokenize};
 
+pub(crate) use self::recovery::Losses;
+use self::recovery::Resumption;
 use crate::buffers::Buffers;
 use crate::flags::Flags;
 use crate::kind::Kind;
@@ -45,14 +49,21 @@ pub(crate) struct Parser<'t> {
     pub(crate) current_class: Option<ClassIndex>,
     /// The flags that the text of that class has caused so far, such as [`Flags::HAS_ERROR`].
     pub(crate) class_flags: Flags,
+    /// What syntax errors have cost that class so far.
+    pub(crate) losses: Losses,
+    resumption: Resumption,
     /// Counts the names and strings that a conversion might have to change. Graphics that add none get no nodes.
     pub(crate) reference_count: u32,
 }
 
 impl<'t> Parser<'t> {
     pub(crate) fn new(text: &'t str) -> Self {
+        Self::with_tokens(text, tokenize(text))
+    }
+
+    fn with_tokens(text: &'t str, tokens: impl Iterator<Item = Token>) -> Self {
         let mut buffers = Buffers::take();
-        for token in tokenize(text) {
+        for token in tokens {
             if !token.kind.is_trivia() {
                 buffers.tokens.push(token);
             }
@@ -67,6 +78,8 @@ impl<'t> Parser<'t> {
             file: FileTree::default(),
             current_class: None,
             class_flags: Flags::empty(),
+            losses: Losses::default(),
+            resumption: Resumption::default(),
             reference_count: 0,
         }
     }
@@ -307,7 +320,9 @@ impl Parser<'_> {
         let errors = &mut self.file.errors;
         if errors.len() >= MAX_ERRORS {
             self.advance_to_end();
-        } else if errors.last().is_none_or(|previous| previous.range.start() < range.start()) {
+        } else if self.position >= self.resumption.quiet_until
+            && errors.last().is_none_or(|previous| previous.range.start() < range.start())
+        {
             errors.push(SyntaxError { range, message });
         }
         Failed
@@ -331,31 +346,5 @@ impl Parser<'_> {
         let result = rule(self);
         self.depth -= 1;
         result
-    }
-
-    /// Runs `rule`. If it fails, drops its nodes, and skips past the next `;` or up to the next part of the class.
-    pub(crate) fn with_recovery(&mut self, rule: impl FnOnce(&mut Self) -> Parsed) {
-        let mark = self.mark();
-        let start = self.position;
-        if rule(self).is_ok() {
-            return;
-        }
-        self.discard_from(mark);
-        while !self.at(TokenKind::Eof) && !self.eat(TokenKind::Semicolon) {
-            // At least one token must be consumed, or the caller would fail at the same place for ever.
-            if self.position > start && self.at_class_boundary() {
-                break;
-            }
-            self.advance();
-        }
-    }
-
-    /// Whether the current token starts a section of a class, or ends a class.
-    fn at_class_boundary(&self) -> bool {
-        match self.current() {
-            TokenKind::Equation | TokenKind::Algorithm | TokenKind::Public | TokenKind::Protected => true,
-            TokenKind::End => self.peek(1).is_name(),
-            _ => false,
-        }
     }
 }

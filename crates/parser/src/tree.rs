@@ -6,6 +6,7 @@ use moconv_lexer::{TextRange, TokenKind, unquote};
 use rustc_hash::FxHashMap;
 
 use crate::ast::{self, Argument, Expression};
+use crate::flags::Flags;
 use crate::name_path::NamePath;
 use crate::node::{Node, NodeData, NodeId};
 use crate::symbol::Symbol;
@@ -75,6 +76,13 @@ pub struct ClassTree {
     pub tree: Tree,
 }
 
+impl ClassTree {
+    /// Whether the class has no syntax error, or only some that leave its end and its base classes in no doubt.
+    pub(crate) fn has_known_losses(&self) -> bool {
+        self.tree.class().is_some_and(|class| !class.is(Flags::HAS_ERROR) || class.lost_names().is_some())
+    }
+}
+
 /// The position of a class in [`FileTree::classes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ClassIndex(u32);
@@ -115,6 +123,15 @@ impl FileTree {
 
     pub fn top_level(&self) -> impl Iterator<Item = &ClassTree> {
         self.classes.iter().filter(|class| class.parent.is_none())
+    }
+
+    /// Whether each class is known to stand where the tree has it. After some errors, a nested class is taken for one at
+    /// the top of the file.
+    pub fn has_clear_structure(&self) -> bool {
+        let Some(first_error) = self.errors.first() else { return true };
+        let Some(first) = self.classes.first() else { return false };
+        first.tree.range(NodeId::ROOT).start() < first_error.range.start()
+            && (self.top_level().count() == 1 || self.top_level().all(ClassTree::has_known_losses))
     }
 
     /// Adds a class whose tree is still empty, and returns its index.

@@ -32,7 +32,7 @@ impl Outline {
     /// Feeds the whole outline into `hasher`, in a way that is the same in every process.
     pub fn fingerprint(&self, hasher: &mut impl Hasher) {
         // The index is made from the elements and adds nothing to them.
-        let Self { restriction, flags, elements, index: _, imports, bases, redeclarations } = self;
+        let Self { restriction, flags, elements, index: _, imports, bases, redeclarations, lost_names } = self;
         restriction.hash(hasher);
         hasher.write_u32(flags.bits());
         hasher.write_usize(elements.len());
@@ -48,6 +48,7 @@ impl Outline {
             hash_type_name(base, hasher);
         }
         hash_redeclarations(redeclarations, hasher);
+        lost_names.as_ref().map(|names| Vec::from_iter(names.iter().map(|name| name.as_str()))).hash(hasher);
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Outline {
     pub(crate) bases: Vec<TypeName>,
     /// The redeclarations of inherited elements, from the modifications of all bases.
     pub(crate) redeclarations: Redeclarations,
+    /// See [`moconv_parser::ast::Class::lost_names`].
+    pub(crate) lost_names: Option<Box<[Symbol]>>,
 }
 
 impl Outline {
@@ -45,7 +47,16 @@ impl Outline {
             // In reverse, so that the first of two elements with one name stays in the index.
             index.extend(elements.iter().rev().map(|(id, element)| (element.name, id)));
         }
-        Self { restriction, flags, elements, index, imports: Arena::new(), bases: Vec::new(), redeclarations: None }
+        Self {
+            restriction,
+            flags,
+            elements,
+            index,
+            imports: Arena::new(),
+            bases: Vec::new(),
+            redeclarations: None,
+            lost_names: None,
+        }
     }
 
     /// The outline of a class whose content cannot be seen.

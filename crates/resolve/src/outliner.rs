@@ -77,7 +77,8 @@ impl<'t> Outliner<'t> {
         // A new link in the documentation must not change the outline.
         let flags = class.flags() - Flags::MAY_HOLD_NAME;
         let redeclarations = self.redeclarations_in(class.base_modifications());
-        Outline { imports, bases, redeclarations, ..Outline::new(class.restriction(), flags, elements) }
+        let lost_names = class.lost_names().map(Iterator::collect);
+        Outline { imports, bases, redeclarations, lost_names, ..Outline::new(class.restriction(), flags, elements) }
     }
 
     fn add_components(&self, clause: ast::ComponentClause<'t>, elements: &mut Arena<Element>) {

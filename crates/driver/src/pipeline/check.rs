@@ -20,7 +20,8 @@ const MAX_OLDER_VERSIONS: usize = 20;
 
 pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConversion<'_>) {
     let file = conversion.file;
-    if file.kind != FileKind::Model || conversion.result.is_skipped {
+    let is_skipped = conversion.result.is_skipped;
+    if file.kind != FileKind::Model || (is_skipped && !has_only_syntax_errors(run, conversion)) {
         return;
     }
     let Some(project) = file.project else { return };
@@ -29,15 +30,20 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
     };
     let version = run.schedule.final_version();
     let parsed = parse(db, text);
-    if let Some(error) = parsed.errors.first() {
+    if let Some(error) = parsed.errors.first().filter(|_| !is_skipped) {
         conversion.report(version, bad_result(error, text.source(db)));
+        return;
+    }
+    if !parsed.has_clear_structure() {
         return;
     }
 
     if run.options.mode.converts() {
         meaning::check_meaning_of_file(db, run, project, &classes, conversion);
     }
-    lints::note_file(db, run, project, text, conversion);
+    if !is_skipped {
+        lints::note_file(db, run, project, text, conversion);
+    }
     let errors = conversion.error_ranges(version);
     let facts = FileFacts { db, run, conversion, project, errors, older_versions: OnceCell::new() };
     let mut reports = Vec::new();
@@ -67,6 +73,13 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
         names.sort_unstable();
         names.dedup();
     }
+}
+
+/// A check looks up the names in the rest of such a file. It leaves alone a template among the resources, whose errors
+/// are warnings, and a file with a merge conflict, which holds two versions.
+fn has_only_syntax_errors(run: Run<'_>, conversion: &FileConversion<'_>) -> bool {
+    let first = conversion.result.diagnostics.first();
+    !run.options.mode.converts() && first.is_some_and(|it| it.code == Code::Syntax && it.is_error())
 }
 
 /// The stored text had no syntax error, so a rule has caused this one.

@@ -111,7 +111,7 @@ fn a_name_that_was_missing_before_is_only_a_warning() {
 }
 
 const WITH_BROKEN_BASE: &[(&str, &str)] = &[
-    ("P/Base.mo", "within P; model Base Real = ; end Base;"),
+    ("P/Base.mo", "within P; model Base Real = other; end Base;"),
     ("P/Blocked.mo", "within P; model Blocked Base b(freqHz=1); end Blocked;"),
     ("P/Free.mo", "within P; model Free Base b(other=1); Lib.World w(mue=1); end Free;"),
 ];

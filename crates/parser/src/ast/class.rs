@@ -3,7 +3,7 @@
 use super::views::{
     Annotation, Argument, ArgumentHolder, Class, ClassPart, ComponentClause, Condition, Connect, Declaration,
     EnumerationLiteral, Expression, Extends, External, Ident, Import, ImportList, Modifier, Name, NestedClass, Section,
-    StringLiteral,
+    Skipped, StringLiteral,
 };
 use crate::flags::Flags;
 use crate::kind::{Kind, Restriction};
@@ -82,6 +82,13 @@ impl<'t> Class<'t> {
 
     pub fn external(self) -> Option<External<'t>> {
         self.0.find()
+    }
+
+    /// For a class with syntax errors, the only names that it can have besides those in its tree. It is `None` if these
+    /// are not known, or if the class has no error.
+    pub fn lost_names(self) -> Option<impl Iterator<Item = Symbol>> {
+        let skipped = self.is(Flags::HAS_ERROR).then(|| self.0.find::<Skipped<'t>>())??;
+        Some(skipped.0.find_all().map(Ident::name))
     }
 
     /// Every connect-equation, also those inside `if` and `for`.

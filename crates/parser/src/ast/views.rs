@@ -98,6 +98,11 @@ view! {
 }
 parts!(External: arguments, description, annotation);
 
+view! {
+    /// What syntax errors have cost a class. See [`Class::lost_names`].
+    Skipped, Kind::Skipped
+}
+
 // Modifications, arguments, descriptions and annotations.
 
 view! {

@@ -7,7 +7,7 @@ use moconv_lexer::TokenKind;
 use super::annotation::{description, optional_description_string};
 use super::dialect::at_optimization;
 use super::element::{element, type_prefixes};
-use super::equation::{at_section, section};
+use super::equation::{at_rest_of_block, at_section, section};
 use super::modification::optional_class_modification;
 use super::name::{declaring_node, identifier, name, optional_subscripts};
 use crate::flags::Flags;
@@ -51,11 +51,16 @@ pub(super) fn class_definition(parser: &mut Parser<'_>, element_prefixes: Flags)
     let enclosing_class = parser.current_class.replace(index);
     let own_flags = parser.data(class).flags & Flags::OPTIMIZATION;
     let enclosing_flags = mem::replace(&mut parser.class_flags, own_flags);
+    let enclosing_losses = mem::take(&mut parser.losses);
 
     let specifier = parser.mark();
     let result = parser.nested(|parser| class_specifier(parser, class));
     if result.is_err() {
         parser.discard_from(specifier);
+    }
+    let losses = mem::replace(&mut parser.losses, enclosing_losses);
+    if result.is_ok() && parser.class_flags.contains(Flags::HAS_ERROR) {
+        parser.add_losses(losses);
     }
     parser.add_flags(class, parser.class_flags);
     parser.close(class);
@@ -175,7 +180,8 @@ fn long_class_specifier(parser: &mut Parser<'_>, class: Mark) -> Parsed {
     optional_description_string(parser)?;
     composition(parser);
     // An error here is recorded but not passed on. The class keeps its elements, so that lookup still finds them.
-    let _ = class_end(parser, header.name);
+    let is_closed = class_end(parser, header.name).is_ok();
+    parser.losses.is_unbounded |= !is_closed;
     Ok(())
 }
 
@@ -211,12 +217,5 @@ fn composition(parser: &mut Parser<'_>) {
 }
 
 fn at_composition_end(parser: &Parser<'_>) -> bool {
-    match parser.current() {
-        TokenKind::Eof => true,
-        // An error inside an `if` or a loop can leave its `end` behind. That does not end the class.
-        TokenKind::End => {
-            !matches!(parser.peek(1), TokenKind::If | TokenKind::For | TokenKind::When | TokenKind::While)
-        }
-        _ => false,
-    }
+    parser.at(TokenKind::Eof) || (parser.at(TokenKind::End) && !at_rest_of_block(parser))
 }

@@ -19,6 +19,9 @@ enum Section {
     Constraint,
 }
 
+const THEN: (TokenKind, &str) = (TokenKind::Then, "`then`");
+const LOOP: (TokenKind, &str) = (TokenKind::Loop, "`loop`");
+
 pub(super) fn at_section(parser: &Parser<'_>) -> bool {
     let keyword = if parser.at(TokenKind::Initial) { parser.peek(1) } else { parser.current() };
     matches!(keyword, TokenKind::Equation | TokenKind::Algorithm) || at_constraints(parser)
@@ -29,15 +32,27 @@ pub(super) fn section(parser: &mut Parser<'_>) {
     let node = parser.open(Kind::EquationSection);
     let initial = parser.eat_flag(TokenKind::Initial, Flags::INITIAL);
     parser.add_flags(node, initial);
-    if parser.eat(TokenKind::Algorithm) {
+    let mut section = if at_constraints(parser) { Section::Constraint } else { Section::Equation };
+    if parser.at(TokenKind::Algorithm) {
         parser.set_kind(node, Kind::AlgorithmSection);
-        equations(parser, Section::Algorithm);
-    } else {
-        let section = if at_constraints(parser) { Section::Constraint } else { Section::Equation };
-        parser.advance();
+        section = Section::Algorithm;
+    }
+    parser.advance();
+    equations(parser, section);
+    while at_rest_of_block(parser) {
+        parser.with_recovery(|parser| Err(parser.expected("an equation or a statement")));
         equations(parser, section);
     }
     parser.close(node);
+}
+
+/// Whether the current token continues or ends an `if` or a loop. An error inside such a block can leave it behind.
+pub(super) fn at_rest_of_block(parser: &Parser<'_>) -> bool {
+    match parser.current() {
+        TokenKind::Else | TokenKind::Elseif | TokenKind::Elsewhen => true,
+        TokenKind::End => matches!(parser.peek(1), TokenKind::If | TokenKind::For | TokenKind::When | TokenKind::While),
+        _ => false,
+    }
 }
 
 /// `{ equation ";" }`
@@ -125,8 +140,7 @@ fn when_equation(parser: &mut Parser<'_>, section: Section) -> Parsed {
 
 /// `expression "then" equations`
 fn branch(parser: &mut Parser<'_>, section: Section) -> Parsed {
-    expression(parser)?;
-    parser.expect(TokenKind::Then, "`then`")?;
+    parser.block_head(parser.position() - 1, expression, THEN)?;
     equations(parser, section);
     Ok(())
 }
@@ -134,16 +148,14 @@ fn branch(parser: &mut Parser<'_>, section: Section) -> Parsed {
 /// `"while" expression "loop" equations "end" "while"`
 fn while_loop(parser: &mut Parser<'_>, section: Section) -> Parsed {
     parser.advance();
-    expression(parser)?;
-    parser.expect(TokenKind::Loop, "`loop`")?;
+    parser.block_head(parser.position() - 1, expression, LOOP)?;
     equations(parser, section);
     block_end(parser, TokenKind::While, "`end while`")
 }
 
 /// `for_indices "loop" equations "end" "for"`
 fn for_loop(parser: &mut Parser<'_>, section: Section) -> Parsed {
-    for_indices(parser)?;
-    parser.expect(TokenKind::Loop, "`loop`")?;
+    parser.block_head(parser.position(), for_indices, LOOP)?;
     equations(parser, section);
     block_end(parser, TokenKind::For, "`end for`")
 }

@@ -86,6 +86,48 @@ fn parsing_goes_on_after_an_error() {
 }
 
 #[test]
+fn a_half_typed_line_costs_only_that_line() {
+    let without_losses = |text: &str| {
+        let file = parse_file(text);
+        let parts = file.classes[0].tree.root().children().filter(|node| node.kind() != Kind::Skipped);
+        (parts.map(|node| show(&file.classes[0].tree, node, text)).collect::<Vec<_>>(), file.errors.len())
+    };
+    let model = |element: &str, equation: &str| {
+        format!(
+            "model M\n  Real a;\n  {element}\n  Real b \"b\";\nequation\n  {equation}\n  if a > 0 then\n    b = 1;\n  \
+             else\n    b = 2;\n  end if;\n  a = 1 \"a\";\nend M;"
+        )
+    };
+    let (whole, _) = without_losses(&model("", ""));
+    let elements = ["Lib.Pump", "Lib.Pump p(", "Lib.Pump p(k=", "Real x[", "Real x \"some", "import A.{", "/* to"];
+    let equations = ["a", "a = (", "connect(a,", "if a >", "for i in 1:3 loop", "when a > 1 then", "assert(a, \"x"];
+    let texts = elements.map(|line| model(line, "")).into_iter().chain(equations.map(|line| model("", line)));
+    for text in texts {
+        assert_eq!(without_losses(&text), (whole.clone(), 1), "{text}");
+    }
+}
+
+#[test]
+fn an_error_in_the_head_of_a_block_does_not_cost_its_body() {
+    let text = "model M\nequation\n  for i in 1: loop x = i; end for;\n  if x >\n    (y) = 1;\n  end if;\nend M;";
+    assert_snapshot!(file(text), @"
+    (Class(Model) HAS_ERROR M (EquationSection (For (Simple x i)) (Branches (Simple (Parentheses y) 1))) M (Skipped i x))
+    error at `loop`: expected an expression, found `loop`
+    error at `=`: expected `then`, found `=`
+    ");
+}
+
+#[test]
+fn a_class_lists_what_it_has_lost_unless_that_can_be_anything() {
+    let lost = |line: &str| {
+        let file = parse_file(&format!("model M\n  {line}\n  Real x;\nend M;"));
+        Some(file.classes[0].tree.class()?.lost_names()?.map(|name| name.as_str()).collect::<Vec<_>>())
+    };
+    assert_eq!(lost("Lib.Pump p("), Some(vec!["Lib", "Pump", "p"]));
+    assert_eq!(["extends Base(", "import Lib.*", "model Inner"].map(lost), [None, None, None]);
+}
+
+#[test]
 fn layout_does_not_show_in_the_nodes() {
     let nodes = |text| parse_file(text).classes[0].tree.nodes.clone();
     assert_eq!(nodes("model M Real x=y; end M;"), nodes("model M // c\n  Real x = y;\nend M;"));
@@ -161,7 +203,7 @@ fn an_unclosed_string_or_comment_is_reported_as_such() {
 #[test]
 fn a_missing_end_if_does_not_consume_the_end_of_the_class() {
     assert_snapshot!(file("model M Real x; equation if a then x = 1; end M;"), @"
-    (Class(Model) HAS_ERROR M (Components Real (Declaration x)) equation if a then x = 1; M)
+    (Class(Model) HAS_ERROR M (Components Real (Declaration x)) equation if a then x = 1; M (Skipped a x))
     error at `end`: expected `end if`, found `end`
     ");
 }

@@ -70,8 +70,11 @@ impl<'db> BaseClass<'db> {
 pub struct BaseClasses<'db> {
     /// It starts with the class itself, so it is never empty. Every class comes before its bases.
     pub classes: Vec<BaseClass<'db>>,
-    /// Whether all members are known. If they are not, a name that none of the classes has is unknown, not absent.
+    /// Whether all members are known.
     pub is_complete: bool,
+    /// Whether each member is known, or is among the names that one of the classes has lost by a syntax error. If not,
+    /// a name that none of the classes has is unknown, and not absent.
+    has_known_names: bool,
     /// Whether the class, or one of its bases, inherits from itself.
     pub is_cyclic: bool,
     /// Whether the class has more than [`MAX_BASES`] base classes. The list then lacks some of them.
@@ -94,10 +97,12 @@ impl<'db> BaseClasses<'db> {
     }
 
     /// Turns the result of a search in these classes into one of the three answers.
-    pub(super) fn answer<T>(&self, found: Option<T>) -> Lookup<T> {
+    pub(super) fn answer<T>(&self, name: Symbol, found: Option<T>) -> Lookup<T> {
+        let has_lost = |base: &BaseClass<'db>| base.outline.lost_names.as_ref().is_some_and(|it| it.contains(&name));
         match found {
             Some(value) => Lookup::Found(value),
             None if self.is_complete => Lookup::Absent,
+            None if self.has_known_names && !self.classes.iter().any(has_lost) => Lookup::Absent,
             None => Lookup::Unknown,
         }
     }
@@ -105,22 +110,30 @@ impl<'db> BaseClasses<'db> {
     fn without_bases(db: &'db dyn Db, class: Class<'db>) -> Self {
         let own = BaseClass::own(db, class);
         // An expandable connector and `enumeration(:)` have more members than they declare.
-        let is_complete = !own.outline.is(Flags::HAS_ERROR | Flags::UNSPECIFIED | Flags::EXPANDABLE);
-        Self { classes: vec![own], is_complete, is_cyclic: false, is_too_long: false }
+        let is_closed = !own.outline.is(Flags::UNSPECIFIED | Flags::EXPANDABLE);
+        let is_complete = is_closed && !own.outline.is(Flags::HAS_ERROR);
+        let has_known_names = is_complete || (is_closed && own.outline.lost_names.is_some());
+        Self { classes: vec![own], is_complete, has_known_names, is_cyclic: false, is_too_long: false }
+    }
+
+    fn mark_as_incomplete(&mut self) {
+        self.is_complete = false;
+        self.has_known_names = false;
     }
 
     /// Adds a direct base class and all that it inherits from.
     fn inherit(&mut self, db: &'db dyn Db, direct_base: Lookup<Class<'db>>) {
         let Lookup::Found(direct_base) = direct_base else {
-            self.is_complete = false;
+            self.mark_as_incomplete();
             return;
         };
         let added = base_classes(db, direct_base);
         self.is_complete &= added.is_complete;
+        self.has_known_names &= added.has_known_names;
         self.is_cyclic |= added.is_cyclic;
         self.is_too_long |= added.is_too_long || self.classes.len() + added.classes.len() > MAX_BASES;
         if self.is_too_long {
-            self.is_complete = false;
+            self.mark_as_incomplete();
             return;
         }
         // An inline class has no full name and so no aliases. The aliases of its base apply in their place.
@@ -130,7 +143,7 @@ impl<'db> BaseClasses<'db> {
         for mut base in std::iter::once(first).chain(added.inherited().iter().cloned()) {
             if base.class == self.own().class {
                 self.is_cyclic = true;
-                self.is_complete = false;
+                self.mark_as_incomplete();
                 continue;
             }
             // A class that is inherited twice keeps the later place, so that it stays behind all that extend it.
@@ -203,7 +216,9 @@ fn continue_cycle<'db>(
 ) -> BaseClasses<'db> {
     // If classes really inherit from each other, their order would change in every round. A fixed result ends that.
     if new.is_cyclic || cycle.iteration() > MAX_ITERATIONS {
-        return BaseClasses { is_complete: false, is_cyclic: true, ..BaseClasses::without_bases(db, class) };
+        let mut alone = BaseClasses { is_cyclic: true, ..BaseClasses::without_bases(db, class) };
+        alone.mark_as_incomplete();
+        return alone;
     }
     new
 }

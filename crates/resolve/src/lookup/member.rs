@@ -77,7 +77,7 @@ impl<'db> Resolver<'db> {
 
     fn member_among(self, bases: &BaseClasses<'db>, view: View<'db>, name: Symbol) -> Lookup<Member<'db>> {
         let this = View { class: bases.first_that_is_no_synonym(), ..view };
-        bases.answer(self.search(&bases.classes, this, name))
+        bases.answer(name, self.search(&bases.classes, this, name))
     }
 
     /// The member `name` of the first class in `bases` that has one. `this` is what all these classes are a part of.

@@ -68,8 +68,9 @@ impl<'db> Resolver<'db> {
             return Lookup::Unknown;
         };
         let resolver = Self { replaced_depth, ..self };
-        let member = resolver.search(bases.inherited(), parent.this.class.view(), class.name(self.db));
-        bases.answer(member.and_then(Member::class))
+        let name = class.name(self.db);
+        let member = resolver.search(bases.inherited(), parent.this.class.view(), name);
+        bases.answer(name, member.and_then(Member::class))
     }
 
     /// If `member` is a class that a modification redeclares, returns the member with the new class as its target.

@@ -51,14 +51,18 @@ fn absent_type_is_not_reported_again_at_each_use() {
 }
 
 #[test]
-fn class_with_a_syntax_error_may_have_more_members() {
+fn class_with_a_syntax_error_may_have_the_members_that_the_broken_text_can_give() {
     let model = "
-        record Damaged Real x; Real 3 +; end Damaged;
-        model M Damaged d; Real y = d.x + d.z; end M;";
+        record Damaged Real x; Real z +; end Damaged;
+        record Heir extends Base(; end Heir;
+        model M Damaged d; Heir h; Real y = d.x + d.z + d.w + h.w; end M;";
     assert_snapshot!(check("M", model), @"
     Damaged: class Damaged
+    Heir: class Heir
     d.x: component Damaged.x
     d.z: unknown at z
+    d.w: absent at w
+    h.w: unknown at w
     ");
 }
 

@@ -1,0 +1,192 @@
+//! Goes on after a syntax error, so that a half-typed line costs that line and little more.
+//!
+//! ```modelica
+//! model M
+//!   Lib.Pump pump(speed =
+//!   Real y = z;
+//! end M;
+//! ```
+//!
+//! The error shows only at `y`. The parser then goes back to `Real`, because that line is indented no deeper than the
+//! broken one. The class lists the identifiers that were skipped, so lookup knows that `pump` may exist and `z` does not.
+
+use moconv_lexer::{TextRange, TextSize, Token, TokenKind, tokenize};
+
+use super::{Parsed, Parser};
+use crate::kind::Kind;
+use crate::node::NodeData;
+use crate::symbol::Symbol;
+
+/// Going back reads text twice, so it is done only this often in one file.
+const MAX_RESUMPTIONS: usize = 40;
+
+/// How many tokens an error may come after the string that has caused it.
+const MAX_TOKENS_AFTER_STRING: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Resumption {
+    count: usize,
+    /// An error before this token follows from one that is recorded, because the text is being read again.
+    pub(super) quiet_until: usize,
+}
+
+/// The text of a class that has no nodes because of syntax errors.
+#[derive(Default)]
+pub(crate) struct Losses {
+    identifiers: Vec<(Symbol, TextRange)>,
+    /// Whether the class may have members or imports that are not among the identifiers.
+    pub(crate) is_unbounded: bool,
+}
+
+impl<'t> Parser<'t> {
+    /// Runs `rule`. If it fails, drops its nodes, and goes on at the next element or equation.
+    #[inline]
+    pub(crate) fn with_recovery(&mut self, rule: impl FnOnce(&mut Self) -> Parsed) {
+        let (mark, start, class_count) = (self.mark(), self.position, self.file.classes.len());
+        if rule(self).is_err() {
+            self.discard_from(mark);
+            self.recover(start, self.current_class.is_some() && class_count == self.file.classes.len());
+        }
+    }
+
+    #[cold]
+    fn recover(&mut self, start: usize, may_go_back: bool) {
+        while !self.at(TokenKind::Eof) && !self.eat(TokenKind::Semicolon) {
+            // At least one token must be consumed, or the caller would fail at the same place for ever.
+            if self.position > start && self.at_class_boundary() {
+                break;
+            }
+            self.advance();
+        }
+        if may_go_back
+            && self.resumption.count < MAX_RESUMPTIONS
+            && self.file.errors.len() < super::MAX_ERRORS
+            && let Some(line) = self.next_line_at_level_of(start, self.position)
+        {
+            self.resumption.count += 1;
+            self.resumption.quiet_until = self.resumption.quiet_until.max(self.position);
+            self.position = line;
+        }
+        self.note_loss(start);
+    }
+
+    /// Runs `rule` on the head of an `if` or a loop, and consumes the `keyword` after it. An error there does not cost
+    /// the body, if the keyword or the indentation shows where that starts.
+    #[inline]
+    pub(crate) fn block_head(
+        &mut self,
+        start: usize,
+        rule: impl FnOnce(&mut Self) -> Parsed,
+        (keyword, expected): (TokenKind, &str),
+    ) -> Parsed {
+        let mark = self.mark();
+        let result = rule(self).and_then(|()| self.expect(keyword, expected));
+        if result.is_ok() {
+            return result;
+        }
+        let Some(body) = self.start_of_body(start, keyword) else { return result };
+        self.discard_from(mark);
+        self.position = body;
+        self.note_loss(start);
+        Ok(())
+    }
+
+    /// The index of the current token.
+    #[inline]
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
+    #[cold]
+    fn start_of_body(&self, head: usize, keyword: TokenKind) -> Option<usize> {
+        if self.at(TokenKind::Eof) {
+            return None;
+        }
+        let tokens = &self.buffers.tokens;
+        let end = (self.position..tokens.len()).find(|&it| tokens[it].kind == TokenKind::Semicolon)?;
+        let end = self.next_line_at_level_of(head, end).unwrap_or(end);
+        let after_keyword = (self.position..end).find(|&it| tokens[it].kind == keyword).map(|it| it + 1);
+        after_keyword.or_else(|| (head + 1..end).find(|&it| self.indentation_before(it).is_some()))
+    }
+
+    /// Records that the tokens from `start` to the current one have no nodes.
+    fn note_loss(&mut self, start: usize) {
+        let mut is_import = false;
+        for token in &self.buffers.tokens[start..self.position] {
+            match token.kind {
+                TokenKind::Extends => self.losses.is_unbounded = true,
+                // After a stray quote, code can be taken for a string.
+                TokenKind::String => self.losses.is_unbounded |= self.text[token.range].contains(['\n', '\r']),
+                TokenKind::Import => is_import = true,
+                TokenKind::Star | TokenKind::DotStar => self.losses.is_unbounded |= is_import,
+                kind if kind.is_name() => {
+                    self.losses.identifiers.push((Symbol::of_identifier(&self.text[token.range]), token.range));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Adds the node that lists what the class has lost, if that is known.
+    #[cold]
+    pub(crate) fn add_losses(&mut self, losses: Losses) {
+        if losses.is_unbounded {
+            return;
+        }
+        let node = self.open(Kind::Skipped);
+        for (name, range) in losses.identifiers {
+            self.buffers.ranges.push(range);
+            self.buffers.nodes.push(NodeData { name, ..NodeData::new(Kind::Ident) });
+        }
+        self.close(node);
+    }
+
+    /// Whether the current token starts a section of a class, or ends a class.
+    fn at_class_boundary(&self) -> bool {
+        match self.current() {
+            TokenKind::Equation | TokenKind::Algorithm | TokenKind::Public | TokenKind::Protected => true,
+            TokenKind::End => self.peek(1).is_name(),
+            _ => false,
+        }
+    }
+
+    /// The first token between `start` and `end` that begins a line which is indented no deeper than that of `start`.
+    fn next_line_at_level_of(&self, start: usize, end: usize) -> Option<usize> {
+        let before = &self.text[..self.buffers.tokens[start].range.start().into()];
+        let level = width_of_indentation(before.rsplit(['\n', '\r']).next().unwrap_or_default());
+        (start + 1..end).find(|&token| self.indentation_before(token).is_some_and(|it| it <= level))
+    }
+
+    /// `None` unless the token, which must not be the first one, begins a line.
+    fn indentation_before(&self, token: usize) -> Option<usize> {
+        let tokens = &self.buffers.tokens;
+        let gap = &self.text[TextRange::new(tokens[token - 1].range.end(), tokens[token].range.start())];
+        gap.rsplit_once(['\n', '\r']).map(|(_, line)| width_of_indentation(line))
+    }
+
+    /// A parser for the same text, in which the string or comment just before the first error ends with its line.
+    ///
+    /// A quote that is not closed yet pairs with the next one, and turns all later code into strings.
+    pub(crate) fn with_string_cut_short(&self) -> Option<Self> {
+        let error = self.file.errors.first()?.range.start();
+        let tokens = &self.buffers.tokens[..self.buffers.tokens.partition_point(|it| it.range.start() <= error)];
+        let cut_short = |token: &Token| {
+            let kind = match token.kind {
+                TokenKind::String | TokenKind::UnclosedString => TokenKind::UnclosedString,
+                TokenKind::UnclosedComment => TokenKind::UnclosedComment,
+                _ => return None,
+            };
+            let length = self.text[token.range].find(['\n', '\r'])?;
+            Some(Token { kind, range: TextRange::at(token.range.start(), TextSize::new(length as u32)) })
+        };
+        let cut = tokens.iter().rev().take(MAX_TOKENS_AFTER_STRING).find_map(cut_short)?;
+        let before = tokens.iter().copied().take_while(|token| token.range.end() <= cut.range.start());
+        let rest = tokenize(&self.text[cut.range.end().into()..]);
+        let after = rest.map(|token| Token { range: token.range + cut.range.end(), ..token });
+        Some(Self::with_tokens(self.text, before.chain([cut]).chain(after)))
+    }
+}
+
+fn width_of_indentation(line: &str) -> usize {
+    line.len() - line.trim_start_matches([' ', '\t']).len()
+}
