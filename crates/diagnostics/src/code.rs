@@ -302,6 +302,11 @@ codes! {
         cause: "The model uses a class that is marked as obsolete.",
         cure: "Replace the class as the message says.",
     }
+    OldName("old-name", Note, Checking) {
+        cause: "The name is right for the library version in `uses`, but a newer installed version has replaced it. \
+            Only the language server shows this.",
+        cure: "Convert the package when you move to the newer version.",
+    }
     AnnotationName("annotation-name", Warning, Checking) {
         cause: "An expression in a standard annotation, such as `enable` in `Dialog`, names something that does not \
             exist.",

@@ -31,6 +31,14 @@ pub struct Diagnostic<L = Location> {
     pub fix: Option<Fix<L>>,
     /// Whether the fault is known to have been there before a conversion, and to have nothing to do with it.
     pub is_preexisting: bool,
+    /// The old version that the place is written for, if a rule of a library has replaced what stands there.
+    pub written_for: Option<Box<OldVersion>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct OldVersion {
+    pub library: String,
+    pub version: String,
 }
 
 /// Another place that has to do with a diagnostic.
@@ -96,6 +104,7 @@ impl<L> Diagnostic<L> {
             help: Vec::new(),
             fix: None,
             is_preexisting: false,
+            written_for: None,
         }
     }
 
@@ -153,6 +162,7 @@ impl<L> Diagnostic<L> {
             help: self.help,
             fix: self.fix.and_then(|fix| fix.map_locations(locate)),
             is_preexisting: self.is_preexisting,
+            written_for: self.written_for,
         }
     }
 }

@@ -10,7 +10,7 @@ mod location;
 mod message;
 
 pub use crate::code::{Code, Severity, Topic};
-pub use crate::diagnostic::{Diagnostic, Failure, Related, Relation};
+pub use crate::diagnostic::{Diagnostic, Failure, OldVersion, Related, Relation};
 pub use crate::fix::{Applicability, Fix, FixEdit};
 pub use crate::location::{LineIndex, Location, printable};
 pub use crate::message::Message;

@@ -48,6 +48,11 @@ impl Database {
         }
     }
 
+    /// Empties the list of the queries that have run. A database that lives long and never reads it must call this.
+    pub(crate) fn forget_resolved_classes(&self) {
+        *self.executed.lock() = Vec::new();
+    }
+
     /// The classes that were resolved since the last call.
     pub fn take_resolved_classes(&self) -> ResolvedClasses {
         let executed = std::mem::take(&mut *self.executed.lock());

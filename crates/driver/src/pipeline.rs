@@ -21,6 +21,7 @@ mod namesakes;
 mod permission_tests;
 mod project_result;
 mod repeated_rules;
+mod some_files;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,7 @@ use rayon::prelude::*;
 
 use self::file_conversion::FileConversion;
 use self::project_result::{ProjectResults, project_results};
+pub(crate) use self::some_files::{LibraryMentions, check_files};
 use crate::outcome::{FileResult, Outcome};
 use crate::run::Run;
 
@@ -161,7 +163,7 @@ impl<'a> Pipeline<'a> {
 
     fn finish(self, db: &dyn Db) -> Result<Finished, Failure> {
         let run = self.run;
-        let projects = project_results(run.inputs, &self.results());
+        let projects = project_results(run.inputs, run.inputs.files.iter().zip(self.results()));
         let mut notes = missing_libraries::check_libraries(db, run, &projects)?;
         notes.extend(namesakes::find_ties(run.inputs, &projects));
         let mut file_results = Vec::new();
@@ -176,7 +178,7 @@ impl<'a> Pipeline<'a> {
             final_results.push(with_uses.map_or_else(|| result.clone(), Arc::new));
             file_results.push(result);
         }
-        lints::check_folders(db, run, &mut final_results);
+        lints::check_folders(db, run, &Vec::from_iter(&run.inputs.files), &mut final_results);
         if run.options.mode.converts() {
             notes.extend(companions::list_other_files(db, run));
         } else {

@@ -19,7 +19,6 @@ use rustc_hash::FxHashSet;
 
 use self::links::Links;
 use self::polled::PolledPaths;
-use crate::session::Session;
 
 /// An editor saves in several steps, and version control changes many files. So events are collected until none has
 /// come for this long.
@@ -44,11 +43,17 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn new() -> Result<Self, Failure> {
+        Self::with_signal(|| ())
+    }
+
+    /// `signal` is called on another thread whenever [`Self::take_changes`] has something new.
+    pub fn with_signal(signal: impl Fn() + Send + 'static) -> Result<Self, Failure> {
         let (sender, events) = channel();
         let forward = move |event: notify::Result<Event>| {
             if !event.as_ref().is_ok_and(is_read) {
                 // This fails only while the watcher is being dropped.
                 let _ = sender.send(event);
+                signal();
             }
         };
         let watcher = notify::recommended_watcher(forward).map_err(cannot_watch)?;
@@ -62,15 +67,15 @@ impl Watcher {
         })
     }
 
-    /// Watches the folders of all that the session has read. Call it before each [`Self::wait`].
+    /// Watches the folders of all that the database has read. Call it before each [`Self::wait`]. `inputs` are canonical.
     ///
     /// Returns the paths that were not watched before. They may have changed after they were read.
-    pub fn follow(&mut self, session: &Session) -> Result<Vec<PathBuf>, Failure> {
-        self.inputs.clone_from(&session.inputs().paths);
-        let files = session.db().files();
+    pub fn follow(&mut self, db: &dyn Db, inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
+        self.inputs = inputs.to_vec();
+        let files = db.files();
         let read_files = files.read_files();
         let listed_folders = files.listed_folders();
-        self.links = Links::new(session.db(), &read_files, &listed_folders);
+        self.links = Links::new(db, &read_files, &listed_folders);
 
         let all_files = read_files.iter().map(|path| &**path).chain(self.links.targets());
         let all_folders = listed_folders.iter().map(|path| &**path);
@@ -108,7 +113,17 @@ impl Watcher {
 
     /// Waits for the next group of changes, and returns their paths in sorted order.
     pub fn wait(&mut self) -> Result<Vec<PathBuf>, Failure> {
-        let mut reported = self.collect_events()?;
+        let reported = self.collect_events()?;
+        Ok(self.with_linked_paths(reported))
+    }
+
+    /// Like [`Self::wait`], but it returns at once, with the changes that have been reported so far.
+    pub fn take_changes(&mut self) -> Vec<PathBuf> {
+        let reported = self.events.try_iter().flat_map(|event| self.changed_paths(event)).collect();
+        self.with_linked_paths(reported)
+    }
+
+    fn with_linked_paths(&mut self, mut reported: Vec<PathBuf>) -> Vec<PathBuf> {
         reported.sort();
         reported.dedup();
         let replaced: Vec<&PathBuf> = reported.iter().filter(|path| self.folders.contains(*path)).collect();
@@ -122,7 +137,7 @@ impl Watcher {
         paths.extend(reported.iter().flat_map(|path| self.links.other_paths_of(path)));
         paths.sort();
         paths.dedup();
-        Ok(paths)
+        paths
     }
 
     fn collect_events(&mut self) -> Result<Vec<PathBuf>, Failure> {

@@ -118,6 +118,22 @@ pub enum Restriction {
     Operator,
 }
 
+impl Restriction {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Class => "class",
+            Self::Model => "model",
+            Self::Record => "record",
+            Self::Block => "block",
+            Self::Connector => "connector",
+            Self::Type => "type",
+            Self::Package => "package",
+            Self::Function => "function",
+            Self::Operator => "operator",
+        }
+    }
+}
+
 /// How tightly an expression binds. A greater value binds more tightly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Precedence {

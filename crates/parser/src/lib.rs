@@ -18,6 +18,7 @@ mod node;
 mod parser;
 mod symbol;
 mod tree;
+mod word_search;
 
 pub use moconv_lexer::{TextRange, TextSize, byte_offset, byte_range};
 
@@ -28,3 +29,4 @@ pub use crate::name_path::NamePath;
 pub use crate::node::{Node, NodeData, NodeId};
 pub use crate::symbol::{Symbol, sym};
 pub use crate::tree::{ClassIndex, ClassTree, FileTree, Fragment, SyntaxError, Tree};
+pub use crate::word_search::has_identifier;

@@ -51,6 +51,11 @@ pub enum ChangeKind {
 }
 
 impl ChangeKind {
+    /// Whether a change of this kind writes, removes or recomputes a value. The others only spell a name anew.
+    pub fn is_about_value(self) -> bool {
+        matches!(self, Self::ModifierRemoved | Self::ModifierAdded | Self::ModifierRecomputed | Self::DefaultKept)
+    }
+
     /// The name of the kind in JSON reports. Other programs read it, so it must not change.
     pub fn name(self) -> &'static str {
         match self {

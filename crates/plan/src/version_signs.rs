@@ -81,7 +81,12 @@ impl<'db> VersionSigns<'db> {
         if let NodeSpan::InString(..) = change.subject {
             return Certainty::Harmless;
         }
-        let is_certain = match change.rule.as_deref() {
+        if self.is_at_old_name(change) { Certainty::Certain } else { Certainty::InDoubt }
+    }
+
+    /// Whether the rule of a change is about a name that the next version does not have.
+    pub fn is_at_old_name(&self, change: &Change) -> bool {
+        match change.rule.as_deref() {
             None => change.kind == ChangeKind::Import,
             Some(rule @ Rule { action: Action::Class(_) | Action::ClassIf { .. }, .. }) => self.is_class_gone(rule),
             Some(rule) if change.kind == ChangeKind::ModifierAdded => self.is_class_gone(rule),
@@ -89,8 +94,7 @@ impl<'db> VersionSigns<'db> {
                 lists.old.iter().any(|old| self.is_gone(rule, &old.name) && self.is_written_near(change, &old.name))
             }
             Some(rule) => rule.elements().into_iter().any(|element| self.is_gone(rule, element)),
-        };
-        if is_certain { Certainty::Certain } else { Certainty::InDoubt }
+        }
     }
 
     fn is_class_gone(&self, rule: &Rule) -> bool {

@@ -8,6 +8,7 @@ mod code_levels;
 mod db;
 mod folders;
 mod inputs;
+mod known_findings;
 mod libraries;
 mod options;
 mod settings;
@@ -23,6 +24,7 @@ pub use crate::inputs::{
     EnclosingPackage, FileSurvey, InnerUses, InputFile, Inputs, Link, LinkedFile, Preflight, Project, ProjectId,
     TopLevelClass, find_inputs, find_models_of_companions, is_ignored_folder, preflight, survey_inputs,
 };
+pub use crate::known_findings::KnownFindings;
 pub use crate::libraries::{
     Catalog, Install, Library, LibraryId, MAX_STEPS, ScriptStep, default_places, fetched_folder, load_script,
     script_path,
@@ -33,5 +35,5 @@ pub use crate::spelling::closest;
 pub use crate::steps::{
     Baseline, ComparedLibrary, InnerStart, InputClass, LibrarySelection, Need, NeedSource, Needs, Obstacle, Schedule,
     ScheduledStep, StartSource, StartVersion, StayReason, Staying, Upgrade, UpgradeId, application, history_status,
-    plan_upgrades, rule_marks, select_libraries, was_skipped,
+    plan_upgrades, rule_marks, select_libraries, steps_of_file, was_skipped,
 };

@@ -66,6 +66,21 @@ impl Settings {
         if reader.errors.is_empty() { Ok(reader.settings) } else { Err(reader.errors) }
     }
 
+    /// The canonical places for libraries, and an error for each one that cannot be reached.
+    pub fn library_places(&self, storage: &dyn Storage) -> (Vec<PathBuf>, Vec<Diagnostic>) {
+        let (mut places, mut errors) = (Vec::new(), Vec::new());
+        for (path, location) in &self.library_paths {
+            match storage.canonical(path) {
+                Ok(path) => places.push(path),
+                Err(error) => {
+                    let message = message!["cannot read the library path `", path, format!("`: {error}")];
+                    errors.push(Diagnostic::new(Code::BadSettings, message).at(location.clone()));
+                }
+            }
+        }
+        (places, errors)
+    }
+
     pub fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(&self.path)
     }

@@ -11,6 +11,7 @@ mod package_sets;
 mod schedule;
 mod select;
 mod selection;
+mod single_file;
 mod stated_versions;
 mod staying;
 #[cfg(test)]
@@ -28,4 +29,5 @@ pub use self::select::select_libraries;
 pub use self::selection::{
     LibrarySelection, Obstacle, StartSource, StartVersion, StayReason, Staying, Upgrade, UpgradeId,
 };
+pub use self::single_file::steps_of_file;
 pub use self::upgrades::plan_upgrades;

@@ -197,6 +197,11 @@ impl Files {
         self.folders.lock().contains_key(folder.as_os_str())
     }
 
+    /// A number that grows whenever the database meets another file or folder.
+    pub fn known_count(&self) -> usize {
+        self.states.count() + self.folders.lock().len()
+    }
+
     /// Every file that has been read, in no particular order.
     pub fn read_files(&self) -> Vec<Arc<Path>> {
         let states = self.states.iter().map(|(_, state)| state);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use moconv_diagnostics::{Diagnostic, OldVersion};
 use moconv_parser::{NamePath, Symbol};
 use moconv_resolve::{BaseClass, Lookup, Member, Resolver, base_classes};
 use moconv_rules::{Action, Rule, Script, Version, rule_set};
@@ -20,6 +21,18 @@ pub struct OlderVersion {
     pub library: OldLibrary,
     /// Whether this run has converted the code from it.
     pub is_converted: bool,
+    /// Whether the library is one of the inputs, and no code there says that it is written for an older version.
+    pub is_input: bool,
+}
+
+impl OlderVersion {
+    /// Says in `diagnostic` that its place is written for this version, unless the run has converted it.
+    pub(crate) fn mark<L>(&self, mut diagnostic: Diagnostic<L>) -> Diagnostic<L> {
+        let old =
+            |version: &Version| OldVersion { library: self.library.library.to_string(), version: version.to_string() };
+        diagnostic.written_for = self.version.as_ref().filter(|_| !self.is_converted).map(old).map(Box::new);
+        diagnostic
+    }
 }
 
 pub(crate) enum Cause<'v> {

@@ -10,16 +10,18 @@ use moconv_rules::{Action, Anchor, Rule, Script, rule_set};
 use moconv_shims::OldLibrary;
 use moconv_source::NodeSpan;
 
+use crate::cause::OlderVersion;
+
 /// `missed` is the version that the file is written for. The run has applied the scripts in `applied`.
 pub fn old_values<'db>(
     db: &'db dyn Db,
     class: Class<'db>,
-    missed: &OldLibrary,
+    missed: &OlderVersion,
     applied: &[Script],
 ) -> Vec<Diagnostic<Anchor>> {
-    let mut finder = Finder { db, missed, applied, diagnostics: Vec::new() };
+    let mut finder = Finder { db, missed: &missed.library, applied, diagnostics: Vec::new() };
     walk_own(Resolver::new(db, class.package(db)), class, &mut finder);
-    finder.diagnostics
+    finder.diagnostics.into_iter().map(|error| missed.mark(error)).collect()
 }
 
 struct Finder<'a, 'db> {

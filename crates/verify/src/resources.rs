@@ -3,14 +3,13 @@
 //! Windows and macOS ignore letter case. So this module never asks whether a path exists. It reads the listing of each
 //! folder on the way.
 
-use std::cell::OnceCell;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use moconv_diagnostics::{Applicability, Code, Diagnostic, Fix};
 use moconv_files::{EntryKind, is_hidden, is_modelica_file};
 use moconv_parser::{Symbol, TextRange};
-use moconv_source::Db;
+use moconv_source::{Db, Folder};
 use percent_encoding::percent_decode_str;
 use rustc_hash::FxHashMap;
 
@@ -31,8 +30,6 @@ pub struct Resources<'db> {
     library: Symbol,
     folder: &'db Path,
     completeness: Completeness,
-    /// The relative paths of its files, by their names. They are listed when the first link turns out to be dead.
-    by_name: OnceCell<FxHashMap<&'db OsStr, Vec<String>>>,
 }
 
 enum Presence {
@@ -46,7 +43,7 @@ enum Presence {
 impl<'db> Resources<'db> {
     /// `folder` holds the top file of the library.
     pub fn new(db: &'db dyn Db, library: Symbol, folder: &'db Path, completeness: Completeness) -> Self {
-        Self { db, library, folder, completeness, by_name: OnceCell::new() }
+        Self { db, library, folder, completeness }
     }
 
     /// A warning if a link into this library does not lead to a file or a folder.
@@ -127,24 +124,28 @@ impl<'db> Resources<'db> {
         self.files_by_name().keys().map(Path::new).any(|name| !is_modelica_file(name) && !is_c_source(name))
     }
 
-    fn files_by_name(&self) -> &FxHashMap<&'db OsStr, Vec<String>> {
-        self.by_name.get_or_init(|| {
-            let db = self.db;
-            let mut by_name: FxHashMap<&OsStr, Vec<String>> = FxHashMap::default();
-            let mut pending = vec![(self.folder.to_owned(), String::new())];
-            while let Some((folder, prefix)) = pending.pop() {
-                for entry in db.files().folder(db, &folder).entries(db).iter().filter(|it| !is_hidden(&it.name)) {
-                    let relative = format!("{prefix}{}", entry.name.to_string_lossy());
-                    if entry.kind == EntryKind::File {
-                        by_name.entry(&entry.name).or_default().push(relative);
-                    } else if !entry.is_link {
-                        pending.push((folder.join(&entry.name), relative + "/"));
-                    }
-                }
-            }
-            by_name
-        })
+    fn files_by_name(&self) -> &'db FxHashMap<OsString, Vec<String>> {
+        files_by_name(self.db, self.db.files().folder(self.db, self.folder))
     }
+}
+
+/// The relative paths of the files below a folder, by their names. Only a dead link needs them. They are cached because
+/// an editor checks the links of a file after each key.
+#[salsa::tracked]
+fn files_by_name(db: &dyn Db, top: Folder) -> FxHashMap<OsString, Vec<String>> {
+    let mut by_name: FxHashMap<OsString, Vec<String>> = FxHashMap::default();
+    let mut pending = vec![(top, String::new())];
+    while let Some((folder, prefix)) = pending.pop() {
+        for entry in folder.entries(db).iter().filter(|it| !is_hidden(&it.name)) {
+            let relative = format!("{prefix}{}", entry.name.to_string_lossy());
+            if entry.kind == EntryKind::File {
+                by_name.entry(entry.name.clone()).or_default().push(relative);
+            } else if !entry.is_link {
+                pending.push((db.files().folder(db, &folder.path(db).join(&entry.name)), relative + "/"));
+            }
+        }
+    }
+    by_name
 }
 
 fn other_case(link: &ResourceLink, target: String, is_fixable: bool) -> Diagnostic<TextRange> {

@@ -51,7 +51,8 @@ fn check(model: &str) -> String {
     let db = &fixture.db;
     let rules = Text::generated(db, db.files().id("/rules.mos".as_ref()), RULES.to_owned());
     let library = OldLibrary::new(db, Symbol::new(LIBRARY), vec![Script::new(db, rules, None)], None);
-    let facts = PlainCheck(OlderVersion { version: Some(Version::new("1")), library, is_converted: false });
+    let facts =
+        PlainCheck(OlderVersion { version: Some(Version::new("1")), library, is_converted: false, is_input: false });
     let mut shown = String::new();
     for class in fixture.classes() {
         let tree = class_tree(db, class.own_syntax(db).unwrap().0).unwrap();

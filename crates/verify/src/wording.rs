@@ -74,10 +74,10 @@ pub(crate) fn explain(
 ) -> Diagnostic<Anchor> {
     match cause {
         Cause::MovedClass { old, new, version } => {
-            suggest_converting(diagnostic.help(format!("`{old}` is now `{new}`")), version)
+            suggest_converting(version.mark(diagnostic).help(format!("`{old}` is now `{new}`")), version)
         }
         Cause::ChangedElement { script, rule, is_for_base_class, version } => {
-            diagnostic = diagnostic.help(effect_of_rule(&rule, missing.name()));
+            diagnostic = version.mark(diagnostic).help(effect_of_rule(&rule, missing.name()));
             let is_rename = matches!(&rule.action, Action::Element { new, .. } if !new.names.is_empty());
             if is_for_base_class {
                 let class = &rule.class;
@@ -125,7 +125,7 @@ fn suggest_name(diagnostic: Diagnostic<Anchor>, missing: &MissingName<'_>, simil
 
 fn suggest_converting(diagnostic: Diagnostic<Anchor>, older: &OlderVersion) -> Diagnostic<Anchor> {
     let Some(version) = &older.version else { return diagnostic };
-    if older.is_converted {
+    if older.is_converted || older.is_input {
         return diagnostic;
     }
     let mut argument = format!("{}={version}", older.library.library);

@@ -1,7 +1,7 @@
 //! A rename that has been accepted, in the names that the library has before it.
 
 use moconv_diagnostics::Diagnostic;
-use moconv_parser::{NamePath, Symbol};
+use moconv_parser::{NamePath, Symbol, has_identifier};
 use moconv_rules::{Action, Rule};
 
 use super::ties::Place;
@@ -116,17 +116,4 @@ impl ElementRename {
     fn name_change_in(&self, class: &NamePath) -> NameChange {
         NameChange { old: class.child(self.old), new: class.child(self.new) }
     }
-}
-
-/// Whether `name` stands in a text as a whole word. It may be in a comment or a string.
-pub(super) fn has_identifier(text: &str, name: Symbol) -> bool {
-    let name = name.as_str();
-    let is_in_word = |byte: Option<&u8>| byte.is_some_and(|&byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    // A quoted identifier can be written with other escapes. In a link, `%2E` may stand before a name.
-    name.starts_with('\'')
-        || memchr::memmem::find_iter(text.as_bytes(), name).any(|start| {
-            let (before, after) = (&text.as_bytes()[..start], &text.as_bytes()[start + name.len()..]);
-            let follows_escape = before.len() > 2 && before[before.len() - 3] == b'%';
-            (follows_escape || !is_in_word(before.last())) && !is_in_word(after.first())
-        })
 }

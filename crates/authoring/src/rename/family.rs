@@ -1,11 +1,9 @@
 //! Searches all classes of the inputs, and finds those that a renamed member reaches through inheritance.
 
 use moconv_driver::LoadedPackage;
-use moconv_parser::{Flags, NamePath, Symbol};
+use moconv_parser::{Flags, NamePath, Symbol, has_identifier};
 use moconv_project::InputFile;
 use moconv_resolve::{Class, Resolver, base_classes};
-
-use super::change::has_identifier;
 
 /// Calls `pick` for each class of the inputs, on all threads. The results are in the order of the files.
 ///

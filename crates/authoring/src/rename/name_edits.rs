@@ -10,7 +10,7 @@ use std::sync::Arc;
 use moconv_diagnostics::{Code, Diagnostic, Failure};
 use moconv_driver::LoadedPackage;
 use moconv_files::{FileKind, decode};
-use moconv_parser::{NamePath, TextSize, Tree, ast};
+use moconv_parser::{NamePath, TextSize, Tree, ast, has_identifier};
 use moconv_plan::{Operation, plan};
 use moconv_project::{Db, InputFile, PackageSetKey, Project, ViewedPackage, parallel_map, set_package_set};
 use moconv_resolve::{Class, FoundVia, PackageSet, Resolver};
@@ -19,7 +19,7 @@ use moconv_rules::{Anchor, Script};
 use moconv_shims::{LibraryView, OldLibrary};
 use moconv_source::{Edit, NodeSpan, Text, TextVersion, parse, stored_text};
 
-use super::change::{Accepted, NameChange, Rename, has_identifier};
+use super::change::{Accepted, NameChange, Rename};
 use super::library_name::rename_library;
 use super::outside_names::{OutsideName, names_broken_by_move};
 

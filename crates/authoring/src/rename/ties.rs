@@ -18,13 +18,13 @@ mod uses;
 mod values;
 
 use moconv_driver::LoadedPackage;
-use moconv_parser::{Flags, NamePath, Restriction};
+use moconv_parser::{Flags, NamePath, Restriction, has_identifier};
 use moconv_resolve::Member;
 
 use self::collector::{Collector, Found};
 pub(super) use self::collector::{Declarer, Place, Reason, Tie};
 use self::replaceable::{Alternatives, Replacements};
-use super::change::{NameChange, has_identifier};
+use super::change::NameChange;
 
 pub(super) struct Ties {
     /// In the order of the files.

@@ -44,6 +44,9 @@ pub(super) fn setup_hash(db: &dyn Db, run: Run<'_>) -> u64 {
     }
     run.selection.staying.keys().collect::<Vec<_>>().hash(&mut hasher);
     run.selection.libraries.values().map(|library| library.name.as_str()).collect::<Vec<_>>().hash(&mut hasher);
+    for step in run.selection.input_libraries.iter().flat_map(|library| &library.steps) {
+        (step.from.as_str(), step.to.as_str(), &step.source).hash(&mut hasher);
+    }
     for (name, path) in run.selection.catalog.candidates() {
         (name.as_str(), path).hash(&mut hasher);
     }

@@ -57,7 +57,7 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
         let applied: Vec<_> =
             run.selection.upgrades_of(project).flat_map(|it| ScriptStep::scripts(&it.steps)).collect();
         for (report, &class) in reports.iter_mut().zip(&classes) {
-            report.diagnostics.extend(old_values(db, class, &missed.library, &applied));
+            report.diagnostics.extend(old_values(db, class, missed, &applied));
         }
     }
     for (report, syntax) in reports.into_iter().zip(&parsed.classes) {
@@ -162,7 +162,10 @@ impl RunFacts for ClassFacts<'_> {
         self.file.older_versions.get_or_init(|| {
             let mut versions = converted_versions(db, run, project);
             for library in run.selection.libraries.values() {
-                versions.extend(published_versions(db, library));
+                versions.extend(published_versions(db, library, false));
+            }
+            for library in &run.selection.input_libraries {
+                versions.extend(published_versions(db, library, true));
             }
             versions
         })
@@ -204,19 +207,20 @@ fn converted_versions(db: &dyn Db, run: Run<'_>, project: ProjectId) -> Vec<Olde
             version: upgrade.start.as_ref().map(|start| start.version.clone()),
             library: OldLibrary::new(db, name, ScriptStep::scripts(&upgrade.steps), None),
             is_converted: true,
+            is_input: false,
         });
     }
     versions
 }
 
 /// For each script of a library, the newest version that it converts. The newest of these comes first.
-fn published_versions(db: &dyn Db, library: &Library) -> Vec<OlderVersion> {
+fn published_versions(db: &dyn Db, library: &Library, is_input: bool) -> Vec<OlderVersion> {
     let mut versions = Vec::new();
     for start in library.script_starts().into_iter().take(MAX_OLDER_VERSIONS) {
         let steps = library.scripts_from(db, start).unwrap_or_default();
         if !steps.is_empty() {
             let library = OldLibrary::new(db, library.name, ScriptStep::scripts(&steps), None);
-            versions.push(OlderVersion { version: Some(start.clone()), library, is_converted: false });
+            versions.push(OlderVersion { version: Some(start.clone()), library, is_converted: false, is_input });
         }
     }
     versions

@@ -55,9 +55,9 @@ pub(super) fn note_file(
     }
 }
 
-/// Adds the findings to `results`, which has one entry for each input file.
-pub(super) fn check_folders(db: &dyn Db, run: Run<'_>, results: &mut [Arc<FileResult>]) {
-    let rows = run.inputs.files.iter().zip(&*results).enumerate();
+/// Adds the findings to `results`, which has one entry for each of `files`.
+pub(super) fn check_folders(db: &dyn Db, run: Run<'_>, files: &[&InputFile], results: &mut [Arc<FileResult>]) {
+    let rows = files.iter().zip(&*results).enumerate();
     let packages: Vec<_> =
         rows.filter_map(|(at, (file, it))| Some((at, file, it.declared_members.as_ref()?))).collect();
     let of_packages = parallel_map(db, &packages, |db, &(position, file, declared)| {
@@ -69,7 +69,7 @@ pub(super) fn check_folders(db: &dyn Db, run: Run<'_>, results: &mut [Arc<FileRe
     }
 
     let mut libraries = Libraries { db, run, top_files: FxHashMap::default(), resources: FxHashMap::default() };
-    for (file, result) in run.inputs.files.iter().zip(results) {
+    for (file, result) in files.iter().zip(results) {
         let warnings = libraries.check_links(file, result);
         if warnings.is_empty() {
             continue;

@@ -14,19 +14,32 @@ use crate::run::Run;
 
 /// Each warning has the library as its subject.
 pub(super) fn check_uses(db: &dyn Db, run: Run<'_>, projects: &ProjectResults) -> Vec<Diagnostic> {
+    let of_project = |(id, project)| check_uses_of(db, run, project, projects[id].libraries.iter().copied());
+    run.inputs.projects.iter().flat_map(of_project).collect()
+}
+
+/// The warnings for a project whose code names these top-level classes.
+pub(super) fn check_uses_of(
+    db: &dyn Db,
+    run: Run<'_>,
+    project: &Project,
+    names: impl Iterator<Item = Symbol>,
+) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
-    // Only a top-level class has a `uses` annotation.
-    for (id, project) in run.inputs.projects.iter().filter(|(_, it)| it.host.is_none() && it.within.is_empty()) {
-        let is_unlisted = |name: &&Symbol| !project.has_class(**name) && project.uses().all(|it| it.library != **name);
-        for &name in projects[id].libraries.iter().filter(is_unlisted) {
-            let Some((manifest, is_library)) = manifest_of(db, run, project, name) else { continue };
-            // The user's own classes without a version are no library, and no entry could say which one is meant.
-            if (is_library || manifest.version.is_some()) && !comes_with_listed(db, run, project, name, &manifest) {
-                warnings.extend(missing_entry(db, project, name, &manifest));
-            }
+    for name in names.filter(|&name| is_unlisted(project, name)) {
+        let Some((manifest, is_library)) = manifest_of(db, run, project, name) else { continue };
+        // The user's own classes without a version are no library, and no entry could say which one is meant.
+        if (is_library || manifest.version.is_some()) && !comes_with_listed(db, run, project, name, &manifest) {
+            warnings.extend(missing_entry(db, project, name, &manifest));
         }
     }
     warnings
+}
+
+/// Whether the `uses` annotation of a project could list `name`, and does not. Only a top-level class has one.
+pub(super) fn is_unlisted(project: &Project, name: Symbol) -> bool {
+    let is_top_level = project.host.is_none() && project.within.is_empty();
+    is_top_level && !project.has_class(name) && project.uses().all(|it| it.library != name)
 }
 
 /// The annotations of the top-level class `name`, and whether that class is outside the inputs.

@@ -2,7 +2,7 @@
 
 use la_arena::ArenaMap;
 use moconv_parser::Symbol;
-use moconv_project::{Inputs, ProjectId};
+use moconv_project::{InputFile, Inputs, ProjectId};
 use rustc_hash::FxHashSet;
 
 use crate::outcome::FileResult;
@@ -20,10 +20,12 @@ pub(super) struct ProjectResult {
     pub(super) has_missing_names: bool,
 }
 
-/// `results` has one entry for each input file.
-pub(super) fn project_results(inputs: &Inputs, results: &[&FileResult]) -> ProjectResults {
+pub(super) fn project_results<'r>(
+    inputs: &Inputs,
+    results: impl Iterator<Item = (&'r InputFile, &'r FileResult)>,
+) -> ProjectResults {
     let mut projects: ProjectResults = inputs.projects.iter().map(|(id, _)| (id, ProjectResult::default())).collect();
-    for (file, result) in inputs.files.iter().zip(results) {
+    for (file, result) in results {
         let Some(id) = file.project else { continue };
         let project = &mut projects[id];
         project.libraries.extend(symbols(&result.libraries));

@@ -56,7 +56,7 @@ pub(super) fn summarize(
     Ok(outcome)
 }
 
-fn run_diagnostics(run: Run<'_>, notes: Vec<Diagnostic>, results: &[Arc<FileResult>]) -> Vec<Diagnostic> {
+pub(super) fn run_diagnostics(run: Run<'_>, notes: Vec<Diagnostic>, results: &[Arc<FileResult>]) -> Vec<Diagnostic> {
     let inputs = run.inputs;
     let of_staying: Vec<Diagnostic> = run.selection.staying.values().flat_map(|it| it.errors.clone()).collect();
     let is_of_staying = |error: &Diagnostic| of_staying.iter().any(|it| it.message == error.message);
@@ -79,7 +79,7 @@ fn run_diagnostics(run: Run<'_>, notes: Vec<Diagnostic>, results: &[Arc<FileResu
 }
 
 /// A fault of a rule is reported once, at the first place where the rule applies. So is a class that cannot be read.
-fn file_diagnostics(results: &[Arc<FileResult>]) -> Vec<Diagnostic> {
+pub(super) fn file_diagnostics(results: &[Arc<FileResult>]) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
     let mut reported_rules = Vec::new();
     let mut reported_classes = FxHashSet::default();

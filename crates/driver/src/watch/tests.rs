@@ -10,7 +10,7 @@ use moconv_source::Mutability;
 use notify::event::Flag;
 
 use super::*;
-use crate::ReloadReason;
+use crate::{ReloadReason, Session};
 
 /// A session that checks the package `P`, and a watcher that gets only the events that the test sends.
 struct Scenario {
@@ -35,7 +35,7 @@ impl Scenario {
 
         let (sender, events) = channel();
         let mut watcher = Watcher { events, ..Watcher::new().unwrap() };
-        watcher.follow(&session).unwrap();
+        watcher.follow(session.db(), &session.inputs().paths).unwrap();
         Self { _folder: folder, package, session, watcher, sender }
     }
 
@@ -48,7 +48,7 @@ impl Scenario {
         let paths = self.paths_after(event);
         self.session.reload(&paths, ReloadReason::Event);
         let outcome = self.session.run().unwrap();
-        self.watcher.follow(&self.session).unwrap();
+        self.watcher.follow(self.session.db(), &self.session.inputs().paths).unwrap();
         outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
     }
 }

@@ -54,14 +54,9 @@ impl InputSettings {
         self.require_same_libraries()?;
         let mut library_paths = flags.paths.clone();
         let mut missing = Vec::new();
-        for (path, location) in self.files.iter().flat_map(|settings| &settings.library_paths) {
-            match Disk.canonical(path) {
-                Ok(path) => library_paths.push(path),
-                Err(error) => {
-                    let message = message!["cannot read the library path `", path, format!("`: {error}")];
-                    missing.push(Diagnostic::new(Code::BadSettings, message).at(location.clone()));
-                }
-            }
+        for (places, errors) in self.files.iter().map(|settings| settings.library_places(&Disk)) {
+            library_paths.extend(places);
+            missing.extend(errors);
         }
         if !missing.is_empty() && flags.paths.is_empty() && !fetches {
             let help = "a path starts at the folder of this file; -L gives another place for this run";
@@ -78,9 +73,7 @@ impl InputSettings {
 
     /// A run has one set of libraries, so the places of one project would change the target of another.
     fn require_same_libraries(&self) -> Result<(), Failure> {
-        let places = |settings: &Settings| -> BTreeSet<PathBuf> {
-            settings.library_paths.iter().filter_map(|(path, _)| Disk.canonical(path).ok()).collect()
-        };
+        let places = |settings: &Settings| BTreeSet::from_iter(settings.library_places(&Disk).0);
         let mut with_places = self.files.iter().filter(|settings| !settings.library_paths.is_empty());
         let Some(first) = with_places.next() else { return Ok(()) };
         let Some(other) = with_places.find(|other| places(other) != places(first)) else { return Ok(()) };

@@ -24,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::links::LinkedFile;
 use super::survey::{FileSurvey, InnerUses};
 use crate::db::Db;
+use crate::folders::top_file;
 
 pub type ProjectId = Idx<Project>;
 
@@ -127,6 +128,21 @@ fn folder_length(file: &Path) -> usize {
 }
 
 impl InputFile {
+    /// A model that is no input, such as one of a library. `folders` are those of the packages that enclose its class.
+    pub fn outside_inputs(db: &dyn Db, path: &Path, folders: &[PathBuf]) -> Self {
+        let package_files = folders.iter().filter_map(|folder| top_file(db, folder));
+        Self {
+            file: db.files().id(path),
+            path: path.into(),
+            kind: FileKind::Model,
+            project: None,
+            enclosing: package_files.map(|file| EnclosingPackage::new(db, file)).collect(),
+            linked: None,
+            survey: None,
+            models: Vec::new(),
+        }
+    }
+
     /// The name by which other files reach the class of this file.
     pub fn stem(&self) -> Symbol {
         let is_beside_package_file = |package: &EnclosingPackage| package.folder_length == folder_length(&self.path);
@@ -160,7 +176,11 @@ impl InputFile {
         package_set: PackageSet,
         project: &Project,
     ) -> Option<(Text, Vec<Class<'db>>)> {
-        let package = project.package(db, package_set)?;
+        Some(self.classes_in(db, project.package(db, package_set)?))
+    }
+
+    /// Like [`Self::classes`], given the top-level package that the file is a part of.
+    pub fn classes_in<'db>(&self, db: &'db dyn Db, package: PackageId<'db>) -> (Text, Vec<Class<'db>>) {
         let holder = self.holding_package(db, package);
         let text = package.text(db, self.file);
         let mut classes: Vec<Class<'db>> = Vec::new();
@@ -169,12 +189,12 @@ impl InputFile {
             classes.push(match parent {
                 Some(parent) => parent.enclosing(db, definition),
                 None => {
-                    let own_package = PackageId::new(db, package_set, tree.name, Some(project.file));
+                    let own_package = PackageId::new(db, package.package_set(db), tree.name, package.file(db));
                     Class::of_package(db, own_package).beside(db, definition)
                 }
             });
         }
-        Some((text, classes))
+        (text, classes)
     }
 
     /// The package whose folder holds the file; `None` for the top file of a project.

@@ -36,6 +36,14 @@ pub(super) fn next_version<'db>(db: &'db dyn Db, package_set: PackageSet, librar
     PackageId::new(db, package_set, Symbol::new(NEXT_VERSION), Some(library.chosen.file))
 }
 
+/// What [`next_version`] finds. `steps` are those that remain, with the next one.
+pub(super) fn next_version_package(db: &dyn Db, library: &Library, steps: &[ScriptStep]) -> ViewedPackage {
+    ViewedPackage {
+        package: library_package(Symbol::new(NEXT_VERSION), library.chosen.file),
+        old_libraries: Vec::from_iter(library.old_library(db, steps.get(1..).unwrap_or_default())),
+    }
+}
+
 pub(super) struct Packages<'a> {
     inputs: &'a Inputs,
     selection: &'a LibrarySelection,
@@ -139,13 +147,7 @@ impl<'a> Packages<'a> {
                 packages.push(ViewedPackage { package, old_libraries: old_libraries.clone() });
             }
         }
-        let next_version = next.map(|NextScript { library, steps }| {
-            let library = &self.selection.libraries[library];
-            ViewedPackage {
-                package: library_package(Symbol::new(NEXT_VERSION), library.chosen.file),
-                old_libraries: Vec::from_iter(library.old_library(db, steps.get(1..).unwrap_or_default())),
-            }
-        });
+        let next_version = next.map(|it| next_version_package(db, &self.selection.libraries[it.library], it.steps));
         // A model among the resources of a package must not hide a library.
         unhosted.into_iter().chain(self.libraries.iter().cloned()).chain(hosted).chain(next_version).collect()
     }

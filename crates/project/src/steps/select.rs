@@ -13,8 +13,8 @@ use crate::db::Db;
 use crate::folders::canonical;
 use crate::inputs::{Inputs, Project};
 use crate::libraries::{
-    Catalog, Gathered, ScriptStep, catalog_for, gather_libraries, how_to_get, library_not_found, load_script,
-    unusable_installs,
+    Catalog, Gathered, Install, Library, ScriptStep, catalog_for, gather_libraries, how_to_get, library_not_found,
+    load_script, unusable_installs,
 };
 use crate::options::{Options, version_for};
 
@@ -39,6 +39,7 @@ pub fn select_libraries(db: &dyn Db, options: &Options, inputs: &mut Inputs) -> 
     let mut selection = LibrarySelection {
         catalog,
         libraries,
+        input_libraries: Vec::new(),
         missing,
         held,
         given_scripts,
@@ -61,8 +62,22 @@ pub fn select_libraries(db: &dyn Db, options: &Options, inputs: &mut Inputs) -> 
     }
     if !options.mode.converts() {
         selection.note_missing_libraries(db, options, inputs);
+        selection.input_libraries = input_libraries(db, inputs, &selection);
     }
     Ok(selection)
+}
+
+fn input_libraries(db: &dyn Db, inputs: &Inputs, selection: &LibrarySelection) -> Vec<Library> {
+    let mut libraries = Vec::new();
+    for project in inputs.projects.values().filter(|it| it.host.is_none() && it.within.is_empty()) {
+        let Some(class) = project.classes.first().filter(|it| !it.manifest.conversions.is_empty()) else { continue };
+        if selection.library_named(class.name).is_none() {
+            let (path, manifest) = (project.path.clone(), class.manifest.clone());
+            let install = Install { name: class.name, file: project.file, path, manifest };
+            libraries.extend(Library::new(db, vec![install], None));
+        }
+    }
+    libraries
 }
 
 impl LibrarySelection {

@@ -16,6 +16,8 @@ pub struct LibrarySelection {
     pub catalog: Catalog,
     /// Each library comes after those that it uses.
     pub libraries: Arena<Library>,
+    /// In a check, the other inputs that publish conversions. Their rules can explain a name that is not found.
+    pub input_libraries: Vec<Library>,
     /// The libraries that are used and not installed.
     pub missing: Vec<Symbol>,
     /// The libraries that `--to` holds at a version of which lookup cannot see the names.
@@ -121,6 +123,11 @@ impl Upgrade {
 impl LibrarySelection {
     pub fn library_named(&self, name: Symbol) -> Option<&Library> {
         self.libraries.values().find(|library| library.name == name)
+    }
+
+    /// [`Self::libraries`], and then [`Self::input_libraries`].
+    pub fn all_libraries(&self) -> impl Iterator<Item = &Library> {
+        self.libraries.values().chain(&self.input_libraries)
     }
 
     /// `None` for scripts given with `--script`.

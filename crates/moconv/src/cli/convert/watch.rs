@@ -54,7 +54,7 @@ pub(super) fn run(job: &Job<'_>, session: &mut Session) -> Result<Status, Failur
 
 /// Watches all that the session has read. Returns the files that changed before the watcher knew of them.
 fn follow(watcher: &mut Watcher, session: &mut Session) -> Result<Vec<PathBuf>, Failure> {
-    let newly_watched = watcher.follow(session)?;
+    let newly_watched = watcher.follow(session.db(), &session.inputs().paths)?;
     Ok(session.reload(&newly_watched, ReloadReason::PossiblyMissed))
 }
 
