@@ -3,6 +3,8 @@
 //! Each figure starts with a new copy of the Buildings library in the scratch folder `one`. Most figures are compared
 //! with one `sed` substitution over that copy.
 
+mod language_server;
+
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
@@ -39,7 +41,7 @@ const FEW_RUNS: usize = 3;
 
 type Figure = fn(&Bench) -> Result<()>;
 
-const FIGURES: [(&str, Figure); 11] = [
+const FIGURES: [(&str, Figure); 12] = [
     ("cold", cold_run),
     ("compared", cold_run_with_old_version),
     ("threads", one_thread_against_two),
@@ -49,6 +51,7 @@ const FIGURES: [(&str, Figure); 11] = [
     ("write", conversion_in_place),
     ("scale", ten_libraries),
     ("rename", renames),
+    ("lsp", language_server::measure),
     ("script", script_commands),
     ("sysml", sysml_commands),
 ];

@@ -7,6 +7,7 @@ mod commands;
 mod convert;
 mod corpus;
 mod dist;
+mod editor;
 mod folders;
 mod python;
 mod simulate;

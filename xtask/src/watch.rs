@@ -59,7 +59,7 @@ fn round_milliseconds(line: &str) -> Option<f64> {
     number.parse().ok()
 }
 
-fn resident_mebibytes(process: &Child) -> Option<u64> {
+pub(crate) fn resident_mebibytes(process: &Child) -> Option<u64> {
     let status = fs::read_to_string(format!("/proc/{}/status", process.id())).ok()?;
     let (_, after_label) = status.split_once("VmRSS:")?;
     let kibibytes: u64 = after_label.split_whitespace().next()?.parse().ok()?;

@@ -25,7 +25,7 @@ pub use crate::cache::cache_folder;
 pub use crate::changed_paths::ReloadReason;
 pub use crate::database::{Database, ResolvedClasses};
 pub use crate::fixes::{Fixes, confirm_uses};
-pub use crate::live::{LiveCheck, OldCodeFix, ValueChange};
+pub use crate::live::{CodeChange, LiveCheck, OldCodeFix};
 pub use crate::loaded_package::LoadedPackage;
 pub use crate::outcome::{
     AppliedRule, ChangeRecord, ChangedClass, ChangedFile, ClassResult, ClassStatus, FileResult, NewestVersion, Outcome,

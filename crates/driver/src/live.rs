@@ -20,7 +20,7 @@ use moconv_project::{
 use moconv_source::{Db, Mutability};
 use rustc_hash::FxHashSet;
 
-pub use self::old_code::{OldCodeFix, ValueChange};
+pub use self::old_code::{CodeChange, OldCodeFix};
 use self::signature::Signature;
 use crate::changed_paths::{self, ReloadReason};
 use crate::database::Database;

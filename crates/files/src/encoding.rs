@@ -107,6 +107,14 @@ impl Encoding {
         }
     }
 
+    /// The text of bytes that [`Self::encode`] has made. Unlike [`decode`], it does not guess a code page anew.
+    pub fn decode(self, bytes: &[u8]) -> Option<String> {
+        let Self::Legacy { has_mark, code_page } = self else {
+            return decode(bytes.to_vec(), |_| true).ok().map(|(text, _)| text);
+        };
+        Some(code_page.decode_without_bom_handling(bytes.strip_prefix(utf8_mark(has_mark))?).0.into_owned())
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Utf8 { .. } => "UTF-8",

@@ -1,6 +1,7 @@
 //! Files in memory on top of another storage: an editor's unsaved text, or the files as they will be after a rename.
 
-use std::collections::HashSet;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
@@ -15,17 +16,38 @@ pub struct Overlay {
     base: Arc<dyn Storage>,
     replaced: Memory,
     hidden: RwLock<HashSet<PathBuf>>,
+    /// The paths that lead to a replaced file through a symbolic link, each with the path of that file.
+    links: RwLock<HashMap<PathBuf, PathBuf>>,
 }
 
 impl Overlay {
     pub fn new(base: Arc<dyn Storage>) -> Self {
-        Self { base, replaced: Memory::default(), hidden: RwLock::default() }
+        Self { base, replaced: Memory::default(), hidden: RwLock::default(), links: RwLock::default() }
     }
 
     /// Makes `path` a file with this content, whether or not the base has it.
     pub fn replace(&self, path: &Path, bytes: impl Into<Vec<u8>>) {
-        self.restore(path);
+        self.hidden.write().unwrap_or_else(PoisonError::into_inner).remove(path);
         self.replaced.insert(path, bytes);
+    }
+
+    /// Says that `place` leads to the replaced file `path` through a symbolic link. Returns whether that is new.
+    pub fn add_place(&self, path: &Path, place: &Path) -> bool {
+        let mut links = self.links.write().unwrap_or_else(PoisonError::into_inner);
+        place != path && links.insert(place.to_owned(), path.to_owned()).is_none()
+    }
+
+    /// `path`, and the places that have been added for it.
+    pub fn places_of(&self, path: &Path) -> Vec<PathBuf> {
+        let links = self.links.read().unwrap_or_else(PoisonError::into_inner);
+        let places = links.iter().filter(|(_, target)| *target == path).map(|(place, _)| place.clone());
+        [path.to_owned()].into_iter().chain(places).collect()
+    }
+
+    /// The replaced file that a place has been added for, or else the place itself.
+    pub fn target_of<'p>(&self, place: &'p Path) -> Cow<'p, Path> {
+        let links = self.links.read().unwrap_or_else(PoisonError::into_inner);
+        links.get(place).map_or(place.into(), |target| target.clone().into())
     }
 
     /// Makes the file at `path` look removed.
@@ -36,6 +58,7 @@ impl Overlay {
 
     /// Shows `path` as the base has it again.
     pub fn restore(&self, path: &Path) {
+        self.links.write().unwrap_or_else(PoisonError::into_inner).retain(|_, target| target != path);
         self.replaced.remove(path);
         self.hidden.write().unwrap_or_else(PoisonError::into_inner).remove(path);
     }
@@ -74,12 +97,12 @@ fn as_absence(error: io::Error) -> io::Error {
 
 impl Storage for Overlay {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.replaced.read(path).or_else(|_| self.base_for(path)?.read(path).map_err(as_absence))
+        self.replaced.read(&self.target_of(path)).or_else(|_| self.base_for(path)?.read(path).map_err(as_absence))
     }
 
     fn read_small(&self, path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
         self.replaced
-            .read_small(path, limit)
+            .read_small(&self.target_of(path), limit)
             .or_else(|_| self.base_for(path)?.read_small(path, limit).map_err(as_absence))
     }
 

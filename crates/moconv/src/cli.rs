@@ -16,6 +16,7 @@ mod completions;
 mod convert;
 mod explain;
 mod fetch;
+mod lsp;
 mod manual;
 mod rename;
 mod script;
@@ -59,6 +60,7 @@ fn run(command: &Command, console: &Console) -> Result<Status, Failure> {
         Command::Undo(arguments) => undo::run(arguments, console),
         Command::Script(command) => script::run(command, console),
         Command::Rename(arguments) => rename::run(arguments, console),
+        Command::Lsp(arguments) => Ok(lsp::run(arguments)),
         Command::Sysml(command) => sysml::run(command, console),
         Command::Completions { shell } => Ok(completions::run(*shell, console)),
         Command::Manual => Ok(manual::run(console)),

@@ -35,7 +35,7 @@ impl Mode {
 }
 
 /// A pattern in the syntax of `.gitignore`.
-#[derive(Clone, Debug, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Exclude {
     pub pattern: String,
     /// The canonical folder of the settings file that has the pattern. A pattern of the command line has none. It is

@@ -40,6 +40,12 @@ fn outline_with(members: &str) -> Outline {
     Outline::new(Restriction::Type, Flags::empty(), members.split_whitespace().map(element).collect())
 }
 
+/// The names of the types and of the values.
+pub(crate) fn names() -> impl Iterator<Item = Symbol> {
+    let types = TYPES.iter().map(|&(name, _)| name).filter(|&name| name != sym::enumeration);
+    types.chain(VALUES.split_whitespace().map(Symbol::new))
+}
+
 /// Whether `name` is one of the four types that no declaration can hide.
 pub(crate) fn is_reserved(name: Symbol) -> bool {
     matches!(name, sym::Real | sym::Integer | sym::Boolean | sym::String)

@@ -9,7 +9,7 @@ use moconv_diagnostics::{Message, OldVersion};
 use moconv_parser::{Symbol, TextRange, parse_file};
 use moconv_plan::{ChangeKind, VersionSigns, plan};
 use moconv_project::{InputFile, Library, Project, ScheduledStep, steps_of_file};
-use moconv_rewrite::{preview, rewrite};
+use moconv_rewrite::{Preview, preview, rewrite};
 use moconv_rules::{Anchor, Version};
 use moconv_source::{Db, Edit, TextVersion, parse, range_before, stored_text};
 
@@ -20,17 +20,18 @@ use crate::database::Database;
 /// The text of a file after some of its places have been converted.
 pub struct OldCodeFix {
     pub text: String,
+    pub renames: Vec<CodeChange>,
     /// The values that the fix changes.
-    pub changed_values: Vec<ValueChange>,
+    pub changed_values: Vec<CodeChange>,
     /// The changes that the rules ask for in the same statement, that the fix leaves out, and of which no diagnostic
     /// would remind the user.
-    pub skipped_values: Vec<ValueChange>,
+    pub skipped_values: Vec<CodeChange>,
     /// What a conversion would report at these places.
     pub problems: Vec<Message>,
 }
 
 #[derive(Clone)]
-pub struct ValueChange {
+pub struct CodeChange {
     pub old: String,
     /// It is empty for a modifier that is removed.
     pub new: String,
@@ -55,16 +56,21 @@ impl LiveCheck {
         if whole.changes.iter().any(|it| !it.is_rename()) && whole.changes.iter().filter(taken).any(|it| it.is_rename())
         {
             fixes.extend(converter.convert(is_inside, PlannedChange::is_rename).map(|names| OldCodeFix {
+                renames: shown(&names.changes, |_| true),
                 text: names.text,
                 changed_values: Vec::new(),
-                skipped_values: values(whole.changes.iter().filter(|it| it.is_lost_in_silence())),
+                skipped_values: shown(&whole.changes, PlannedChange::is_lost_in_silence),
                 problems: whole.messages(),
             }));
         }
         if whole.changes.iter().any(|it| taken(&it)) {
-            let changed_values = values(whole.changes.iter().filter(|it| !it.is_rename()));
-            let problems = whole.messages();
-            fixes.push(OldCodeFix { text: whole.text, changed_values, skipped_values: Vec::new(), problems });
+            fixes.push(OldCodeFix {
+                renames: shown(&whole.changes, PlannedChange::is_rename),
+                changed_values: shown(&whole.changes, |it| !it.is_rename()),
+                skipped_values: Vec::new(),
+                problems: whole.messages(),
+                text: whole.text,
+            });
         }
         fixes
     }
@@ -93,8 +99,16 @@ impl LiveCheck {
     }
 }
 
-fn values<'c>(changes: impl Iterator<Item = &'c PlannedChange>) -> Vec<ValueChange> {
-    changes.filter_map(|change| change.value.clone()).collect()
+/// The changes that are `wanted`. If a later step goes on from the result of an earlier one, the two count as one.
+fn shown(changes: &[PlannedChange], wanted: fn(&PlannedChange) -> bool) -> Vec<CodeChange> {
+    let mut shown: Vec<CodeChange> = Vec::new();
+    for code in changes.iter().filter(|it| wanted(it)).map(|it| &it.code) {
+        match shown.iter_mut().find(|earlier| earlier.new == code.old) {
+            Some(earlier) => earlier.new.clone_from(&code.new),
+            None => shown.push(code.clone()),
+        }
+    }
+    shown
 }
 
 /// A change that a step has planned.
@@ -104,8 +118,7 @@ struct PlannedChange {
     kind: ChangeKind,
     /// Whether the place cannot be right in the next version.
     is_at_old_name: bool,
-    /// `None` for a rename.
-    value: Option<ValueChange>,
+    code: CodeChange,
 }
 
 impl PlannedChange {
@@ -185,11 +198,8 @@ impl Converter<'_> {
             for change in plan.changes.iter().filter(|change| wanted(stored(change.subject.range(tree)))) {
                 let range = stored(change.subject.range(tree));
                 let is_at_old_name = signs.is_at_old_name(change);
-                let mut planned = PlannedChange { range, kind: change.kind, is_at_old_name, value: None };
-                if !planned.is_rename() {
-                    let shown = preview(change, &plan.changes, tree, source).ok()?;
-                    planned.value = Some(ValueChange { old: shown.old, new: shown.new });
-                }
+                let Preview { old, new, .. } = preview(change, &plan.changes, tree, source).ok()?;
+                let planned = PlannedChange { range, kind: change.kind, is_at_old_name, code: CodeChange { old, new } };
                 if chosen(&planned) {
                     operations.extend(&change.operations);
                     converted.changes.push(planned);

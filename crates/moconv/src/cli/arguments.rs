@@ -108,6 +108,9 @@ pub(super) enum Command {
     #[command(after_help = RENAME_EXAMPLES)]
     Rename(Rename),
 
+    /// Run the language server, on standard input and output. An editor starts it
+    Lsp(Lsp),
+
     /// Translate to or from SysML
     #[command(subcommand)]
     Sysml(Sysml),
@@ -128,6 +131,16 @@ pub(super) struct Libraries {
     /// repeated
     #[arg(short = 'L', long = "library-path", value_name = "DIR")]
     pub(super) paths: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Lsp {
+    #[command(flatten)]
+    pub(super) libraries: Libraries,
+
+    /// Has no effect. Some editors give it to every server
+    #[arg(long, hide = true)]
+    stdio: bool,
 }
 
 // The arguments that `convert` and `check` share.
@@ -390,7 +403,12 @@ impl Command {
             Self::Rename(rename) => !rename.diff,
             Self::Undo(_) | Self::Sysml(_) => true,
             Self::Check(check) => check.fix && !check.diff,
-            Self::Explain { .. } | Self::Fetch(_) | Self::Script(_) | Self::Completions { .. } | Self::Manual => false,
+            Self::Explain { .. }
+            | Self::Fetch(_)
+            | Self::Lsp(_)
+            | Self::Script(_)
+            | Self::Completions { .. }
+            | Self::Manual => false,
         }
     }
 }

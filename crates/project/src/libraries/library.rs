@@ -78,6 +78,12 @@ impl Library {
         exact.or_else(|| self.installs.iter().rfind(|install| install.version().is_some_and(is_reachable)))
     }
 
+    /// The newest installed version, if scripts lead to it from the chosen one.
+    pub fn newer_version(&self) -> Option<&Version> {
+        let newest = self.installs.first()?.version()?;
+        route(&self.steps, self.chosen.version()?, newest)?.iter().any(|step| step.source.is_some()).then_some(newest)
+    }
+
     /// Whether any of its steps has rules.
     pub fn has_scripts(&self) -> bool {
         self.steps.iter().any(|step| step.source.is_some())

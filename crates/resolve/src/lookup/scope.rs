@@ -132,6 +132,27 @@ impl<'db> Resolver<'db> {
         Some(self.resolve_rest(self.in_parent(class, *path.first()?), path))
     }
 
+    /// Every identifier that a name in `class` can start with, in alphabetical order. Aliases are not included.
+    pub fn names_in_scope(self, class: Class<'db>) -> Vec<Symbol> {
+        let db = self.db;
+        let mut names: Vec<Symbol> = predefined::names().collect();
+        names.extend(self.package().package_set(db).packages(db).iter().map(|package| package.name));
+        for class in std::iter::successors(Some(class), |class| Some(class.parent(db)?.class)) {
+            names.extend(self.member_names(class));
+            for import in class.outline(db).imports.values() {
+                let package = || self.import_target(class, import).found()?.class();
+                match import.name {
+                    Some(name) => names.push(name),
+                    None => names.extend(package().into_iter().flat_map(|package| self.member_names(package))),
+                }
+            }
+        }
+        names.sort_unstable_by_key(|name| name.as_str());
+        names.dedup();
+        names.retain(|&name| self.first_ident(class.scope(), name).member.found().is_some());
+        names
+    }
+
     /// The wildcard imports of a class, each with the name of its package.
     pub fn wildcards(self, class: Class<'db>) -> impl Iterator<Item = &'db NamePath> {
         wildcards_of(self.db, class).iter()
