@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 use moconv_diagnostics::{Code, Diagnostic, Failure, message};
 use moconv_files::{is_hidden, package_file, without_needless_prefix};
 use moconv_source::Db;
-use notify::event::{AccessKind, AccessMode, ModifyKind};
-use notify::{ErrorKind, Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
+use notify::event::ModifyKind;
+use notify::{Config, ErrorKind, Event, EventKind, EventKindMask, PathOp, RecommendedWatcher, Watcher as _};
 use rustc_hash::FxHashSet;
 
 use self::links::Links;
@@ -50,13 +50,13 @@ impl Watcher {
     pub fn with_signal(signal: impl Fn() + Send + 'static) -> Result<Self, Failure> {
         let (sender, events) = channel();
         let forward = move |event: notify::Result<Event>| {
-            if !event.as_ref().is_ok_and(is_read) {
-                // This fails only while the watcher is being dropped.
-                let _ = sender.send(event);
-                signal();
-            }
+            // This fails only while the watcher is being dropped.
+            let _ = sender.send(event);
+            signal();
         };
-        let watcher = notify::recommended_watcher(forward).map_err(cannot_watch)?;
+        // Every run reads files, and the system would report that too. `ACCESS_CLOSE` is the end of a write.
+        let config = Config::default().with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
+        let watcher = RecommendedWatcher::new(forward, config).map_err(cannot_watch)?;
         Ok(Self {
             watcher,
             events,
@@ -84,9 +84,10 @@ impl Watcher {
         missing.retain(|(_, real)| !self.folders.contains(&**real));
         let mut new_folders: FxHashSet<&Path> = FxHashSet::default();
         let mut unwatched_folders: FxHashSet<&Path> = FxHashSet::default();
+        let watched = watch_folders(&mut self.watcher, missing.iter().map(|(_, real)| &**real).collect())?;
+        self.folders.extend(watched);
         for (folder, real) in missing {
-            if self.folders.contains(&*real) || watch_folder(&mut self.watcher, &real)? {
-                self.folders.insert(real.into_owned());
+            if self.folders.contains(&*real) {
                 new_folders.insert(folder);
             } else {
                 unwatched_folders.insert(folder);
@@ -191,29 +192,33 @@ impl Watcher {
     }
 }
 
-/// Returns false for a folder that is missing, or that may not be listed.
-fn watch_folder(watcher: &mut RecommendedWatcher, folder: &Path) -> Result<bool, Failure> {
-    if !folder.is_dir() {
-        return Ok(false);
-    }
-    let is_long = cfg!(windows) && folder.as_os_str().len() >= LONG_WINDOWS_PATH;
-    let with_prefix = if is_long { std::fs::canonicalize(folder).ok() } else { None };
-    let Err(error) = watcher.watch(with_prefix.as_deref().unwrap_or(folder), RecursiveMode::NonRecursive) else {
-        return Ok(true);
+/// Returns those that are watched now. The others are missing, or may not be listed.
+///
+/// They are handed over together, because each call waits for another thread.
+fn watch_folders(watcher: &mut RecommendedWatcher, mut folders: FxHashSet<&Path>) -> Result<Vec<PathBuf>, Failure> {
+    folders.retain(|folder| folder.is_dir());
+    let mut folders: Vec<PathBuf> = folders.into_iter().map(Path::to_owned).collect();
+    let operation = |folder: &PathBuf| {
+        let is_long = cfg!(windows) && folder.as_os_str().len() >= LONG_WINDOWS_PATH;
+        let with_prefix = if is_long { std::fs::canonicalize(folder).ok() } else { None };
+        PathOp::watch_non_recursive(with_prefix.unwrap_or_else(|| folder.clone()))
     };
-    match &error.kind {
-        ErrorKind::PathNotFound => Ok(false),
-        ErrorKind::Io(cause) if matches!(cause.kind(), NotFound | PermissionDenied) => Ok(false),
-        _ => {
-            let reason = error.set_paths(Vec::new());
-            Err(Diagnostic::new(Code::Unreadable, message!["cannot watch `", folder, format!("`: {reason}")]).into())
+    let mut operations: Vec<PathOp> = folders.iter().map(operation).collect();
+    while let Err(error) = watcher.update_paths(operations) {
+        let failed = error.origin.and_then(|_| folders.len().checked_sub(error.remaining.len() + 1));
+        let folder = folders.remove(failed.ok_or_else(|| cannot_watch(&error.source))?);
+        match &error.source.kind {
+            ErrorKind::PathNotFound => {}
+            ErrorKind::Io(cause) if matches!(cause.kind(), NotFound | PermissionDenied) => {}
+            _ => {
+                let reason = error.source.set_paths(Vec::new());
+                let message = message!["cannot watch `", &folder, format!("`: {reason}")];
+                return Err(Diagnostic::new(Code::Unreadable, message).into());
+            }
         }
+        operations = error.remaining;
     }
-}
-
-/// Every run reads files, and the system reports that as events too.
-fn is_read(event: &Event) -> bool {
-    matches!(event.kind, EventKind::Access(access) if access != AccessKind::Close(AccessMode::Write))
+    Ok(folders)
 }
 
 fn cannot_watch(reason: impl std::fmt::Display) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! Finds what the name at a place denotes, and the other places that denote the same.
 
-use moconv_parser::{Flags, NamePath, Symbol, TextRange, TextSize, ast};
+use moconv_parser::{Flags, NamePath, Symbol, TextRange, TextSize, ast, has_identifier};
 use moconv_resolve::Class;
 use moconv_source::parse;
 
@@ -74,8 +74,11 @@ impl<'db> ModelFile<'db> {
         let is_in_within = within.is_some_and(|(path, _)| path.iter().any(|name| names.contains(name)));
         let mut found = FoundReferences::default();
         for (number, (class, tree)) in self.classes().enumerate() {
-            let is_spelled = tree.root().descendants().any(|ident: ast::Ident<'_>| names.contains(&ident.name()));
-            if !(is_spelled || tree.root().is(Flags::MAY_HOLD_NAME) || (is_in_within && number == 0)) {
+            let is_in_string = || names.iter().any(|&name| has_identifier(&self.source()[tree.range(tree.root().id())], name));
+            let is_spelled = tree.root().descendants().any(|ident: ast::Ident<'_>| names.contains(&ident.name()))
+                || (tree.root().is(Flags::MAY_HOLD_NAME) && is_in_string())
+                || (is_in_within && number == 0);
+            if !is_spelled {
                 continue;
             }
             for occurrence in self.occurrences(class, tree) {

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::{Sender, channel};
+use std::time::Duration;
 
 use gen_lsp_types::{self as lsp, MessageType, Uri};
 use lsp_server::{ErrorCode, Notification, Request, Response};
@@ -21,6 +22,9 @@ use crate::watching::Watching;
 use crate::workspace::Workspace;
 use crate::{actions, completion, conversion, navigation, rename, symbols};
 
+/// To start watching takes a while, so it waits until the editor has no more questions.
+const PAUSE_BEFORE_WATCHING: Duration = Duration::from_millis(100);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     /// The editor has sent `shutdown` first, as the protocol asks.
@@ -36,12 +40,16 @@ pub fn serve(input: impl Read + Send + 'static, output: impl Write + 'static, li
     let mut server = Server { client: Client::new(output), state: None, is_shut_down: false, library_paths, sender };
     while !server.client.is_gone {
         // While the user types faster than the files are checked, the texts in between are not checked at all.
-        let Ok(event) = events.try_recv().or_else(|_| {
-            server.when_idle();
-            events.recv()
-        }) else {
-            break;
-        };
+        let mut event = events.try_recv().ok();
+        if event.is_none() {
+            server.in_background(State::check);
+            event = events.recv_timeout(PAUSE_BEFORE_WATCHING).ok();
+        }
+        if event.is_none() {
+            server.in_background(State::watch);
+            event = events.recv().ok();
+        }
+        let Some(event) = event else { break };
         match event {
             Event::Notification(notification) if notification.method == "exit" => break,
             Event::EndOfInput => break,
@@ -106,16 +114,6 @@ impl Server {
             Event::Malformed { id, code, reason } => self.client.reply(id, Err(error(code, reason))),
             Event::EndOfInput => {}
         }
-    }
-
-    fn when_idle(&mut self) {
-        self.in_background(|state, client| {
-            state.check(client);
-            // To start watching takes a while, so the diagnostics go first.
-            while state.watching.follow(&mut state.workspace, client) {
-                state.published.update(&mut state.workspace, client);
-            }
-        });
     }
 
     /// Runs work that no request waits for.
@@ -225,6 +223,12 @@ fn parse<P: DeserializeOwned>(params: Value) -> Reply<P> {
 impl State {
     fn check(&mut self, client: &mut Client) {
         if std::mem::take(&mut self.needs_check) {
+            self.published.update(&mut self.workspace, client);
+        }
+    }
+
+    fn watch(&mut self, client: &mut Client) {
+        while self.watching.follow(&mut self.workspace, client) {
             self.published.update(&mut self.workspace, client);
         }
     }

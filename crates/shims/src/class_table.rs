@@ -63,7 +63,7 @@ impl<'a> TableBuilder<'a> {
         let declared = class.path(db);
         let by_declaration = if self.table.is_old_version {
             vec![declared]
-        } else if alias_name.is_some_and(|old| self.old_library.forward(db, old) == declared) {
+        } else if alias_name.is_some_and(|old| self.old_library.forward(db, old) == declared && !self.may_be_new(old)) {
             // Several old classes may have been merged into this one. The code has said which of them it means.
             return names;
         } else {
@@ -71,6 +71,12 @@ impl<'a> TableBuilder<'a> {
         };
         names.extend(by_declaration.into_iter().filter(|old| Some(old) != alias_name));
         names
+    }
+
+    /// Whether the code may have got this name of a class from a later version.
+    fn may_be_new(&self, name: &NamePath) -> bool {
+        let is_unknown_to = |&script| rule_set(self.db, script).of_class(name).is_empty();
+        self.old_library.is_mixed_with_new && self.old_library.scripts.first().is_some_and(is_unknown_to)
     }
 
     /// Adds what the rules say about the members of the old class with this name.

@@ -40,6 +40,9 @@ pub struct OldLibrary {
     pub top_level_names: Vec<Symbol>,
     /// The top-level file of this old version, if it is installed.
     pub installed: Option<FileId>,
+    /// Whether the code may call a class by its new name, and still use the old names of its elements. A conversion
+    /// does not assume that. A fix for one place does, because the user has chosen the place.
+    pub is_mixed_with_new: bool,
 }
 
 impl OldLibrary {
@@ -52,7 +55,7 @@ impl OldLibrary {
                 }
             }
         }
-        Self { library, scripts, top_level_names, installed }
+        Self { library, scripts, top_level_names, installed, is_mixed_with_new: false }
     }
 
     /// The name that an old class has in the new version.

@@ -83,16 +83,19 @@ fn moved_class<'v, 'db>(
     missing: &MissingName<'db>,
     version: &'v OlderVersion,
 ) -> Option<Cause<'v>> {
-    let old = if missing.is_lexical {
-        missing.written.clone()
-    } else {
-        missing.owner.path(resolver.db).join(&missing.written[missing.position..])
-    };
-    let new = version.library.forward(resolver.db, &old);
-    if new == old || resolver.in_libraries(&new).result == Lookup::Absent {
-        return None;
+    let db = resolver.db;
+    let mut packages = vec![if missing.is_lexical { NamePath::default() } else { missing.owner.path(db) }];
+    // The first identifier may have been a member of a package that is imported whole, or that encloses the class.
+    let around = std::iter::successors(missing.is_lexical.then_some(missing.owner), |it| Some(it.parent(db)?.class));
+    for class in around {
+        packages.extend(resolver.wildcards(class).cloned().chain([class.path(db)]));
     }
-    Some(Cause::MovedClass { old, new, version })
+    packages.into_iter().find_map(|package| {
+        let old = package.join(&missing.written[missing.position..]);
+        let new = version.library.forward(db, &old);
+        let is_moved = new != old && resolver.in_libraries(&new).result != Lookup::Absent;
+        is_moved.then_some(Cause::MovedClass { old, new, version })
+    })
 }
 
 /// Looks for a `convertClass` rule that has written the missing name.

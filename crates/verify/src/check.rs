@@ -28,6 +28,11 @@ pub trait RunFacts {
 
     /// Whether the run has found any library.
     fn has_libraries(&self) -> bool;
+
+    /// Whether some of [`Self::older_versions`] are versions of an input.
+    fn has_input_libraries(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Default)]
@@ -67,7 +72,7 @@ pub fn check_class<'db>(db: &'db dyn Db, class: Class<'db>, facts: &dyn RunFacts
             }
             report.unknown_names.push(missing.name());
         }
-        let may_be_old_name = missing.concerns_library || missing.is_lexical;
+        let may_be_old_name = missing.concerns_library || missing.is_lexical || facts.has_input_libraries();
         let versions = if may_be_old_name { facts.older_versions() } else { &[] };
         // Without a cause, the name may be right after all.
         let Some(cause) = find_cause(Resolver::new(db, class.package(db)), missing, versions) else { continue };

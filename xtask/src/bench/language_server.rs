@@ -31,8 +31,11 @@ const TYPED_LINES: [(&str, &str); 2] = [
 const EDITS: usize = 2000;
 const MEMORY_READINGS: usize = 4;
 
-/// Two of the types that the library uses most, as the first file spells them.
-const SEARCHED_TYPES: [&str; 2] = ["Modelica.Units.SI.MassFlowRate", "Buildings.Fluid.Interfaces.PartialTwoPort"];
+/// Two of the types that the library uses most, each with a file that names it.
+const SEARCHED_TYPES: [(&str, &str); 2] = [
+    ("Modelica.Units.SI.MassFlowRate", OPEN_FILES[0]),
+    ("Buildings.Controls.OBC.CDL.Interfaces.RealInput", "Controls/OBC/CDL/Reals/Add.mo"),
+];
 
 pub(super) fn measure(bench: &Bench) -> Result<()> {
     let cold = || timing::measure(bench.moconv(&format!("check {{{LIBRARY}}} -L {{msl-4.1.0}} --no-cache")));
@@ -53,11 +56,11 @@ pub(super) fn measure(bench: &Bench) -> Result<()> {
             median((0..MANY_RUNS).map(|_| first_diagnostics()).collect::<Result<_>>()?),
         );
     }
-    for name in SEARCHED_TYPES {
+    for (name, file) in SEARCHED_TYPES {
         let mut count = 0;
         let mut first_search = || {
             let mut editor = start_editor(bench)?;
-            let document = editor.open(&path_of(bench, OPEN_FILES[0]))?;
+            let document = editor.open(&path_of(bench, file))?;
             let start = Instant::now();
             count = editor.references(&document, document.after(&format!(" {name}"))?)?;
             Ok(milliseconds_since(start))

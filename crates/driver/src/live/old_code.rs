@@ -11,10 +11,10 @@ use moconv_plan::{ChangeKind, VersionSigns, plan};
 use moconv_project::{InputFile, Library, Project, ScheduledStep, steps_of_file};
 use moconv_rewrite::{Preview, preview, rewrite};
 use moconv_rules::{Anchor, Version};
-use moconv_source::{Db, Edit, TextVersion, parse, range_before, stored_text};
+use moconv_source::{Db, Edit, TextVersion, parse, range_before};
 
 use super::LiveCheck;
-use super::statements::statement_around;
+use super::statements::Statements;
 use crate::database::Database;
 
 /// The text of a file after some of its places have been converted.
@@ -48,8 +48,8 @@ impl LiveCheck {
     /// The ways to convert the statement around `place`, which is written for `old`: as a whole, and its names alone.
     pub fn fixes_at(&mut self, path: &Path, place: TextRange, old: &OldVersion) -> Vec<OldCodeFix> {
         let Some(mut converter) = self.converter(path, old) else { return Vec::new() };
-        let statement = converter.statement_around(place);
-        let is_inside = |range: TextRange| statement.contains_range(range) || range.contains_range(place);
+        let statements = converter.statements.with_dependents(place);
+        let is_inside = |range: TextRange| statements.iter().any(|it| it.contains_range(range)) || range.contains_range(place);
         let Some(whole) = converter.convert(is_inside, |_| true) else { return Vec::new() };
         let taken = |it: &&PlannedChange| it.range.intersect(place).is_some();
         let mut fixes = Vec::new();
@@ -72,6 +72,7 @@ impl LiveCheck {
                 text: whole.text,
             });
         }
+        fixes.sort_by_key(|fix| !fix.skipped_values.is_empty());
         fixes
     }
 
@@ -80,8 +81,11 @@ impl LiveCheck {
         let mut converter = self.converter(path, old)?;
         let all = converter.convert(|_| true, |_| true)?;
         let doubts = all.changes.iter().filter(|it| it.is_lost_in_silence()).map(|it| it.range);
-        let doubts = doubts.chain(all.problems.iter().map(|&(range, _)| range));
-        let unsafe_statements: Vec<TextRange> = doubts.map(|range| converter.statement_around(range)).collect();
+        let doubts: Vec<TextRange> = doubts.chain(all.problems.iter().map(|&(range, _)| range)).collect();
+        let statements = &converter.statements;
+        let has_doubt = |range: &TextRange| doubts.iter().any(|doubt| range.contains_range(*doubt));
+        let mut unsafe_statements = statements.with_unresolved_names();
+        unsafe_statements.retain(|&it| !doubts.is_empty() && statements.with_dependents(it).iter().any(has_doubt));
         let is_safe = |range: TextRange| unsafe_statements.iter().all(|it| !it.contains_range(range));
         Some(converter.convert(is_safe, PlannedChange::is_rename)?.text)
     }
@@ -94,8 +98,11 @@ impl LiveCheck {
         let found = Version::new(&old.version);
         let stated = setup.inputs.used_version(file.project?, library.name);
         let from = stated.filter(|&it| *it < found && library.route_from(it).is_some()).unwrap_or(&found);
+        let project = setup.inputs.project_of(file)?;
+        let (text, classes) = file.classes(&self.db, setup.schedule.final_packages, project)?;
+        let statements = Statements::new(&self.db, parse(&self.db, text), &classes);
         let steps = steps_of_file(&mut self.db, &setup.inputs, &setup.selection, file, (library, from));
-        Some(Converter { db: &mut self.db, file, project: setup.inputs.project_of(file)?, library, steps })
+        Some(Converter { db: &mut self.db, file, project, library, steps, statements })
     }
 }
 
@@ -116,7 +123,7 @@ struct PlannedChange {
     /// In the stored text.
     range: TextRange,
     kind: ChangeKind,
-    /// Whether the place cannot be right in the next version.
+    /// Whether the place is right neither in the next version, nor in the installed one, which may use a name anew.
     is_at_old_name: bool,
     code: CodeChange,
 }
@@ -153,13 +160,10 @@ struct Converter<'a> {
     project: &'a Project,
     library: &'a Library,
     steps: Vec<ScheduledStep>,
+    statements: Statements,
 }
 
 impl Converter<'_> {
-    fn statement_around(&self, place: TextRange) -> TextRange {
-        statement_around(parse(self.db, stored_text(self.db, &self.file.path)), place)
-    }
-
     /// Carries out the changes that lie in a `wanted` range of the stored text, and that are `chosen`.
     ///
     /// Returns `None` if the result would not be Modelica.
@@ -197,7 +201,7 @@ impl Converter<'_> {
             let mut operations = Vec::new();
             for change in plan.changes.iter().filter(|change| wanted(stored(change.subject.range(tree)))) {
                 let range = stored(change.subject.range(tree));
-                let is_at_old_name = signs.is_at_old_name(change);
+                let is_at_old_name = signs.is_at_old_name(change) && self.statements.has_unresolved_name(range);
                 let Preview { old, new, .. } = preview(change, &plan.changes, tree, source).ok()?;
                 let planned = PlannedChange { range, kind: change.kind, is_at_old_name, code: CodeChange { old, new } };
                 if chosen(&planned) {

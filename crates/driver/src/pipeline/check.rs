@@ -178,6 +178,10 @@ impl RunFacts for ClassFacts<'_> {
     fn has_libraries(&self) -> bool {
         !self.file.run.selection.libraries.is_empty()
     }
+
+    fn has_input_libraries(&self) -> bool {
+        !self.file.run.selection.input_libraries.is_empty()
+    }
 }
 
 /// Whether lookup in the stored text sees the very library versions that the project is written for.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use la_arena::ArenaMap;
 use moconv_resolve::UnaliasedFiles;
 use moconv_rules::Version;
+use moconv_shims::OldLibrary;
 use moconv_source::TextVersion;
 
 use super::package_sets::{Packages, RemainingSteps, next_version_package};
@@ -32,7 +33,8 @@ pub fn steps_of_file(
         let (version, remaining) = (TextVersion::after_steps(number), &scripts[number..]);
         let mut viewed = packages.at(db, version, &RemainingSteps::default(), None, &ArenaMap::new());
         for own in viewed.iter_mut().filter(|it| it.package.file == project.file) {
-            own.old_libraries = Vec::from_iter(library.old_library(db, remaining));
+            let old = library.old_library(db, remaining);
+            own.old_libraries = Vec::from_iter(old.map(|old| OldLibrary { is_mixed_with_new: true, ..old }));
             own.package.unaliased = UnaliasedFiles::AllExcept(Arc::new([file.file].into_iter().collect()));
         }
         viewed.push(next_version_package(db, library, remaining));
