@@ -1,4 +1,5 @@
-//! Makes the wheels and the archives that users install, and tries them. It publishes nothing.
+//! Makes the wheels and the archives that users install, and tries them. It also packs the extension for VS Code. It
+//! publishes nothing.
 
 mod archive;
 mod trial;
@@ -12,9 +13,9 @@ use std::process::Command;
 use anyhow::{Context, Result, bail};
 
 use crate::commands::run_visibly;
-use crate::folders;
 use crate::python::Environment;
 use crate::windows::{self, Toolchain};
+use crate::{extension, folders};
 
 /// With this tag, a wheel runs on every Linux with glibc 2.17 or newer.
 const LINUX_COMPATIBILITY: &str = "manylinux2014";
@@ -62,6 +63,7 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
             Err(reason) => eprintln!("Skipped the files for Windows: {reason}"),
         }
     }
+    made.extend(extension::pack(&out)?);
     made.iter().for_each(|path| println!("{}", path.display()));
     Ok(())
 }

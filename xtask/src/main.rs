@@ -8,6 +8,7 @@ mod convert;
 mod corpus;
 mod dist;
 mod editor;
+mod extension;
 mod folders;
 mod python;
 mod simulate;
@@ -25,9 +26,10 @@ usage: cargo xtask convert [ARGUMENTS]    build moconv and run `moconv convert`;
        cargo xtask corpus [CLONES]        download the public libraries, or read them from 'clones/{owner}+{name}'
        cargo xtask bench [FIGURE...]      measure speed and memory on the corpus
        cargo xtask simulate               check with OpenModelica that no converted test model changes in silence
-       cargo xtask dist                   build the wheels and the archives, and try them as a user would
+       cargo xtask dist                   build the wheels, the archives and the extension for VS Code
        cargo xtask dist --debug           the same with quick debug builds, which are not for users
        cargo xtask lint-python            run ruff and mypy on the Python code of the wheel
+       cargo xtask lint-extension         run ESLint and the type checker on the extension for VS Code
        cargo xtask windows                build moconv for Windows, and run the tests under Wine
        cargo xtask windows --check        only run clippy on the code for Windows
        cargo xtask windows --build        only build moconv.exe, and show how to run it
@@ -56,6 +58,7 @@ fn run_task(arguments: &[OsString]) -> Result<ExitCode> {
         Some("simulate") => return simulate::run(&words),
         Some("dist") => dist::run(&words)?,
         Some("lint-python") => python::lint()?,
+        Some("lint-extension") => extension::lint()?,
         Some("windows") => windows::run(&words)?,
         _ => bail!("there is no task `{}`\n{USAGE}", task.display()),
     }

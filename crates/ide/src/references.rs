@@ -74,7 +74,8 @@ impl<'db> ModelFile<'db> {
         let is_in_within = within.is_some_and(|(path, _)| path.iter().any(|name| names.contains(name)));
         let mut found = FoundReferences::default();
         for (number, (class, tree)) in self.classes().enumerate() {
-            let is_in_string = || names.iter().any(|&name| has_identifier(&self.source()[tree.range(tree.root().id())], name));
+            let is_in_string =
+                || names.iter().any(|&name| has_identifier(&self.source()[tree.range(tree.root().id())], name));
             let is_spelled = tree.root().descendants().any(|ident: ast::Ident<'_>| names.contains(&ident.name()))
                 || (tree.root().is(Flags::MAY_HOLD_NAME) && is_in_string())
                 || (is_in_within && number == 0);

@@ -66,13 +66,11 @@ pub(crate) fn details(description: &Description) -> String {
 }
 
 fn as_markdown(description: &Description) -> String {
-    let mut markdown = format!("```modelica\n{}\n```\n\n", description.heading);
-    for character in description.text.chars() {
-        markdown.extend("\\`*_[]<>#&~|".contains(character).then_some('\\').into_iter().chain([character]));
-    }
-    markdown += "\n";
-    markdown.extend(facts(description).map(|(label, value)| format!("\n- {label}: `{}`", value.replace('`', "'"))));
-    markdown.trim_end().to_owned()
+    let escaped = |character| "\\`*_[]<>#&~|".contains(character).then_some('\\').into_iter().chain([character]);
+    let facts = facts(description).map(|(label, value)| format!("- {label}: `{}`\n", value.replace('`', "'")));
+    let heading = format!("```modelica\n{}\n```", description.heading);
+    let blocks: [String; 3] = [heading, description.text.chars().flat_map(escaped).collect(), facts.collect()];
+    Vec::from_iter(blocks.iter().map(|block| block.trim_end()).filter(|block| !block.is_empty())).join("\n\n")
 }
 
 /// Searches the models of the workspace, and the file of the request. It does not search the libraries.

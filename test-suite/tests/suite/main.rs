@@ -1,6 +1,6 @@
 //! The end-to-end tests. They are one program, so that it is linked once.
 //!
-//! A test that needs the corpus or a browser is ignored unless `--ignored` is given.
+//! A test that needs the corpus, a browser or an editor is ignored unless `--ignored` is given.
 
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
@@ -44,6 +44,7 @@ mod journal_model;
 mod limits;
 #[cfg(unix)]
 mod links;
+mod lsp;
 mod meaning_defaults;
 mod meaning_elements;
 mod meaning_equations;

@@ -49,7 +49,8 @@ impl LiveCheck {
     pub fn fixes_at(&mut self, path: &Path, place: TextRange, old: &OldVersion) -> Vec<OldCodeFix> {
         let Some(mut converter) = self.converter(path, old) else { return Vec::new() };
         let statements = converter.statements.with_dependents(place);
-        let is_inside = |range: TextRange| statements.iter().any(|it| it.contains_range(range)) || range.contains_range(place);
+        let is_inside =
+            |range: TextRange| statements.iter().any(|it| it.contains_range(range)) || range.contains_range(place);
         let Some(whole) = converter.convert(is_inside, |_| true) else { return Vec::new() };
         let taken = |it: &&PlannedChange| it.range.intersect(place).is_some();
         let mut fixes = Vec::new();

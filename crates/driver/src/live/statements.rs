@@ -55,10 +55,14 @@ impl Statements {
     pub(super) fn with_dependents(&self, place: TextRange) -> Vec<TextRange> {
         let Some((tree, node)) = self.node_around(place) else { return vec![place] };
         let hiders: Vec<Hider> = match node.cast() {
-            Some(ClassPart::Components(clause)) => clause.declarations().map(|it| Hider::Component(it.name())).collect(),
+            Some(ClassPart::Components(clause)) => {
+                clause.declarations().map(|it| Hider::Component(it.name())).collect()
+            }
             Some(ClassPart::Extends(_)) => vec![Hider::BaseClass],
             Some(ClassPart::Import(import)) => match import.form() {
-                ImportForm::Single { alias } => vec![Hider::Import(Some(alias.map_or(import.path().leaf(), ast::Ident::name)))],
+                ImportForm::Single { alias } => {
+                    vec![Hider::Import(Some(alias.map_or(import.path().leaf(), ast::Ident::name)))]
+                }
                 ImportForm::List(list) => list.items().map(|item| Hider::Import(Some(item.name()))).collect(),
                 ImportForm::Wildcard => vec![Hider::Import(None)],
             },
@@ -95,7 +99,9 @@ impl Statements {
 
 fn is_statement(node: Node<'_>) -> bool {
     match node.cast() {
-        Some(ClassPart::Components(_) | ClassPart::Extends(_) | ClassPart::Import(_) | ClassPart::Constraint(_)) => true,
+        Some(ClassPart::Components(_) | ClassPart::Extends(_) | ClassPart::Import(_) | ClassPart::Constraint(_)) => {
+            true
+        }
         // That is the modification in `model extends M(k=1)`, or the arguments of a call in the head of a block.
         Some(ClassPart::Arguments(_)) => node.parent().is_some_and(|it| it.cast::<ast::Annotation<'_>>().is_none()),
         _ => {

@@ -116,6 +116,12 @@ impl<'db> BaseClasses<'db> {
         Self { classes: vec![own], is_complete, has_known_names, is_cyclic: false, is_too_long: false }
     }
 
+    /// If classes really inherit from each other, their order would change in every round, and it would depend on which
+    /// of them was asked for first. So each of them stands alone.
+    fn of_cycle(db: &'db dyn Db, class: Class<'db>) -> Self {
+        Self { is_complete: false, has_known_names: false, is_cyclic: true, ..Self::without_bases(db, class) }
+    }
+
     fn mark_as_incomplete(&mut self) {
         self.is_complete = false;
         self.has_known_names = false;
@@ -182,7 +188,7 @@ pub fn base_classes<'db>(db: &'db dyn Db, class: Class<'db>) -> BaseClasses<'db>
         for name in &outline.bases {
             bases.inherit(db, direct_base(resolver, class, name));
         }
-        bases
+        if bases.is_cyclic { BaseClasses::of_cycle(db, class) } else { bases }
     })
 }
 
@@ -214,11 +220,5 @@ fn continue_cycle<'db>(
     new: BaseClasses<'db>,
     class: Class<'db>,
 ) -> BaseClasses<'db> {
-    // If classes really inherit from each other, their order would change in every round. A fixed result ends that.
-    if new.is_cyclic || cycle.iteration() > MAX_ITERATIONS {
-        let mut alone = BaseClasses { is_cyclic: true, ..BaseClasses::without_bases(db, class) };
-        alone.mark_as_incomplete();
-        return alone;
-    }
-    new
+    if cycle.iteration() > MAX_ITERATIONS { BaseClasses::of_cycle(db, class) } else { new }
 }
