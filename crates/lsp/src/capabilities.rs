@@ -19,9 +19,11 @@ pub(crate) struct Capabilities {
     pub(crate) document_changes: bool,
     /// Those of `create`, `rename` and `delete` that an edit may hold.
     pub(crate) file_operations: Vec<String>,
-    /// Whether an edit may move a whole folder.
+    /// Whether a move may be that of a whole folder, and may lead into a folder that does not exist yet.
     pub(crate) moves_folders: bool,
-    pub(crate) change_annotations: bool,
+    /// Whether it asks for the confirmation of an edit as a whole. The protocol does not tell, and Neovim asks for each
+    /// file, so that one "no" would leave a package half converted. The extension for VS Code sets an option for this.
+    pub(crate) previews_edits: bool,
     pub(crate) watches_files: bool,
     /// Whether it can watch a folder outside the workspace.
     pub(crate) watches_any_folder: bool,
@@ -41,9 +43,10 @@ impl Capabilities {
             apply_edit: is_set("/workspace/applyEdit"),
             document_changes: is_set("/workspace/workspaceEdit/documentChanges"),
             file_operations: list("/workspace/workspaceEdit/resourceOperations").map(str::to_owned).collect(),
-            // Helix moves a folder, but then saves the files that are open in it to their old paths.
+            // Helix creates no folder for a move. If it moves a folder, its open files keep their old paths.
             moves_folders: params["clientInfo"]["name"] != "helix",
-            change_annotations: get("/workspace/workspaceEdit/changeAnnotationSupport").is_object(),
+            previews_edits: get("/workspace/workspaceEdit/changeAnnotationSupport").is_object()
+                && params["initializationOptions"]["previewConversion"] == true,
             watches_files: is_set("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             watches_any_folder: is_set("/workspace/didChangeWatchedFiles/relativePatternSupport"),
         }

@@ -164,7 +164,7 @@ fn with_help(workspace: &Workspace, finding: &Diagnostic) -> String {
 /// The text of a finding for a message box or the log.
 pub(crate) fn with_place(workspace: &Workspace, finding: &Diagnostic) -> String {
     let place = finding.location.as_ref().map(|it| format!("{}:{}: ", workspace.show(&it.path), it.line));
-    place.unwrap_or_default() + &with_help(workspace, finding)
+    place.unwrap_or_default() + &with_help(workspace, finding).replace("\nhelp:", "; help:")
 }
 
 /// The text for an error reply.

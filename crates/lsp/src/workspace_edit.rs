@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use gen_lsp_types::{
     AnnotatedTextEdit, ChangeAnnotation, CreateFile, DeleteFile, DocumentChange,
-    OptionalVersionedTextDocumentIdentifier, RenameFile, TextDocumentEdit, TextDocumentIdentifier, TextEdit,
-    WorkspaceEdit,
+    OptionalVersionedTextDocumentIdentifier, RenameFile, RenameFileOptions, TextDocumentEdit, TextDocumentIdentifier,
+    TextEdit, WorkspaceEdit,
 };
 use moconv_files::{EntryKind, Storage, decode};
 use moconv_journal::Replacement;
@@ -24,7 +24,6 @@ pub(crate) struct EditBuilder<'a> {
     workspace: &'a Workspace,
     capabilities: &'a Capabilities,
     changes: Vec<DocumentChange>,
-    /// It covers all text edits, so the user accepts all of them or none.
     annotation: Option<ChangeAnnotation>,
 }
 
@@ -35,7 +34,7 @@ impl<'a> EditBuilder<'a> {
 
     /// Asks the editor to show the edit before it applies it, if it can.
     pub(crate) fn with_confirmation(self, label: String, description: Option<String>) -> Self {
-        let can_ask = self.capabilities.change_annotations && self.capabilities.document_changes;
+        let can_ask = self.capabilities.previews_edits && self.capabilities.document_changes;
         Self {
             annotation: can_ask.then_some(ChangeAnnotation { label, needs_confirmation: Some(true), description }),
             ..self
@@ -48,18 +47,17 @@ impl<'a> EditBuilder<'a> {
             return;
         }
         let lines = self.workspace.documents.lines(path, text);
-        let translate = |edit: Edit| {
-            let text_edit = TextEdit::new(lines.range(edit.range), edit.text);
-            match self.annotation {
-                Some(_) => AnnotatedTextEdit { annotation_id: ANNOTATION_ID.into(), text_edit }.into(),
-                None => text_edit.into(),
-            }
-        };
+        let translate = |edit: Edit| TextEdit::new(lines.range(edit.range), edit.text).into();
+        // VS Code leaves out each edit that needs a confirmation until the user ticks it, which would give half a
+        // conversion. So only an edit that changes nothing asks for one. That is enough to open the preview.
+        let confirmation = (self.annotation.is_some() && self.changes.is_empty())
+            .then(|| AnnotatedTextEdit { annotation_id: ANNOTATION_ID.into(), text_edit: TextEdit::default() }.into());
+        let edits = confirmation.into_iter().chain(edits.into_iter().map(translate)).collect();
         let text_document = OptionalVersionedTextDocumentIdentifier {
             version: self.workspace.documents.at(path).map(|document| document.version),
             text_document_identifier: TextDocumentIdentifier::new(self.workspace.uri(path)),
         };
-        self.changes.push(TextDocumentEdit { text_document, edits: edits.into_iter().map(translate).collect() }.into());
+        self.changes.push(TextDocumentEdit { text_document, edits }.into());
     }
 
     /// `origins` has the old path of each file that moves whole, by its new path.
@@ -74,9 +72,13 @@ impl<'a> EditBuilder<'a> {
                 self.edit_bytes(&file.path, before, after)?;
             }
         }
-        let uri = |path: &Path| self.workspace.uri(path);
+        let (uri, storage) = (|path: &Path| self.workspace.uri(path), &self.workspace.documents.storage);
         for (old, new) in self.moves(&destinations) {
-            self.changes.push(RenameFile::new(uri(old), uri(new), None, None).into());
+            // To create a file also creates its folder.
+            let has_folder = self.capabilities.moves_folders || new.parent().is_some_and(|it| storage.is_folder(it));
+            self.changes.extend((!has_folder).then(|| CreateFile::new(uri(new), None, None).into()));
+            let options = (!has_folder).then(|| RenameFileOptions::new(Some(true), None));
+            self.changes.push(RenameFile::new(uri(old), uri(new), options, None).into());
         }
         for file in
             files.iter().filter(|file| !origins.contains_key(&file.path) && !destinations.contains_key(&*file.path))

@@ -19,7 +19,8 @@ export async function activate(context: ExtensionContext): Promise<void> {
       { scheme: "file", pattern: "**/package.order" },
     ];
     const server = { command, args: ["lsp", ...libraries] };
-    client = new LanguageClient("moconv", server, { documentSelector, outputChannel: output });
+    const initializationOptions = { previewConversion: true };
+    client = new LanguageClient("moconv", server, { documentSelector, initializationOptions, outputChannel: output });
     try {
       await client.start();
     } catch {

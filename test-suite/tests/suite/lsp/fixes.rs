@@ -3,7 +3,7 @@
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 
-use super::editor::Editor;
+use super::editor::{Editor, capabilities};
 use super::project::{LIBRARY, OLD_LIBRARY, member, package, project, write_library};
 use crate::sandbox::Sandbox;
 
@@ -199,7 +199,7 @@ fn the_command_sends_one_edit_with_the_result_of_convert() {
     let edits = Vec::from_iter(editor.received.iter().filter(|it| it["method"] == "workspace/applyEdit").cloned());
     let [request] = &edits[..] else { panic!("{edits:?}") };
     assert_eq!(request["params"]["label"], "Convert P to Lib 3");
-    assert_eq!(request["params"]["edit"]["changeAnnotations"]["moconv"]["needsConfirmation"], true);
+    assert_eq!(request["params"]["edit"].get("changeAnnotations"), None);
     editor.apply(&request["params"]["edit"]);
     assert_eq!(editor.diagnostics(FILE), [""; 0]);
     editor.save_all();
@@ -211,6 +211,21 @@ fn the_command_sends_one_edit_with_the_result_of_convert() {
         assert_eq!(sandbox.read(&format!("P/{file}")), by_command_line.read(&format!("../out/{file}")));
     }
     assert!(sandbox.read(FILE).contains("Lib.Machines.Pump p(head=40)"));
+}
+
+#[test]
+fn for_a_preview_only_an_edit_that_changes_nothing_needs_a_confirmation() {
+    let sandbox = old_project();
+    let mut editor = Editor::spawn(&sandbox, &["lsp"]);
+    let options = json!({ "previewConversion": true });
+    editor.request("initialize", json!({ "capabilities": capabilities(), "initializationOptions": options }));
+    let arguments = [editor.uri("P")];
+    editor.request("workspace/executeCommand", json!({ "command": "moconv.convertPackage", "arguments": arguments }));
+    let edit = &editor.received.last().unwrap()["params"]["edit"];
+    assert_eq!(edit["changeAnnotations"]["moconv"]["needsConfirmation"], true);
+    let edits = edit["documentChanges"].as_array().unwrap().iter().flat_map(|it| it["edits"].as_array().unwrap());
+    let to_confirm = json!(Vec::from_iter(edits.filter(|it| it["annotationId"] == "moconv")));
+    assert_eq!((to_confirm.as_array().unwrap().len(), editor.edited(FILE, &to_confirm)), (1, editor.text(FILE)));
 }
 
 #[test]

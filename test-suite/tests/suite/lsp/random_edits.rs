@@ -136,7 +136,7 @@ fn as_published(editor: &Editor<'_>, text: &str, finding: &Value) -> String {
 #[test]
 fn after_any_edits_the_diagnostics_are_those_of_a_fresh_check() {
     let mut codes = BTreeSet::new();
-    let series = std::env::var("MOCONV_SERIES").map_or(SERIES, |count| count.parse().unwrap());
+    let series = std::env::var("MOCONV_EDIT_SERIES").map_or(SERIES, |count| count.parse().unwrap());
     for seed in 0..series {
         let mut random = fastrand::Rng::with_seed(seed);
         let sandbox = project();

@@ -96,5 +96,7 @@ fn an_edit_holds_only_what_the_editor_can_do() {
     let params = json!({ "rootUri": helix.uri(""), "clientInfo": { "name": "helix" }, "capabilities": capabilities() });
     helix.request("initialize", params);
     let edit = rename(&mut helix, "|Parts.Pipe", "Components")["result"].clone();
-    assert_eq!(operations(&helix, &edit).len(), 3);
+    let operations = operations(&helix, &edit);
+    assert_eq!((operations.len(), &*operations[0]), (6, "create P/Components/Pipe.mo"));
+    assert_eq!(operations[1], "rename P/Parts/Pipe.mo");
 }
