@@ -43,6 +43,7 @@ pub fn parse_file(text: &str) -> FileTree {
 
 /// `[ within_clause ] { top_level_class }`
 fn model_file(parser: &mut Parser<'_>) {
+    parser.allow_going_back();
     if parser.at(TokenKind::Within) {
         parser.with_recovery(within_clause);
     }

@@ -60,7 +60,8 @@ fn comes_with_listed(db: &dyn Db, run: Run<'_>, project: &Project, name: Symbol,
 
 fn missing_entry(db: &dyn Db, project: &Project, library: Symbol, manifest: &Manifest) -> Option<Diagnostic> {
     let text = stored_text(db, &project.path);
-    let class = parse(db, text).top_level().next()?;
+    // A syntax error may hide the annotation.
+    let class = parse(db, text).top_level().next().filter(|_| parse(db, text).errors.is_empty())?;
     let place = text.location(db, class.tree.range(class.tree.class()?.ident()?.id()));
     let lack = if project.uses().next().is_some() {
         "its `uses` annotation does not list it"

@@ -99,9 +99,19 @@ fn a_half_typed_line_costs_only_that_line() {
         )
     };
     let (whole, _) = without_losses(&model("", ""));
-    let elements = ["Lib.Pump", "Lib.Pump p(", "Lib.Pump p(k=", "Real x[", "Real x \"some", "import A.{", "/* to"];
+    let elements = [
+        "Lib.Pump",
+        "Lib.Pump p(",
+        "Lib.Pump p(k=",
+        "Real x[",
+        "Real x \"some",
+        "import A.{",
+        "/* to",
+        "Real t = [1, ; 2, 3; 4, 5];",
+    ];
     let equations = ["a", "a = (", "connect(a,", "if a >", "for i in 1:3 loop", "when a > 1 then", "assert(a, \"x"];
     let texts = elements.map(|line| model(line, "")).into_iter().chain(equations.map(|line| model("", line)));
+    let texts = texts.chain(["wi\n", "within A.\n"].map(|line| line.to_owned() + &model("", "")));
     for text in texts {
         assert_eq!(without_losses(&text), (whole.clone(), 1), "{text}");
     }

@@ -25,6 +25,8 @@ const MAX_TOKENS_AFTER_STRING: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Resumption {
+    /// It is false in a script, whose statements need no semicolons, and in a fragment.
+    is_allowed: bool,
     count: usize,
     /// An error before this token follows from one that is recorded, because the text is being read again.
     pub(super) quiet_until: usize,
@@ -39,18 +41,23 @@ pub(crate) struct Losses {
 }
 
 impl<'t> Parser<'t> {
+    pub(crate) fn allow_going_back(&mut self) {
+        self.resumption.is_allowed = true;
+    }
+
     /// Runs `rule`. If it fails, drops its nodes, and goes on at the next element or equation.
     #[inline]
     pub(crate) fn with_recovery(&mut self, rule: impl FnOnce(&mut Self) -> Parsed) {
         let (mark, start, class_count) = (self.mark(), self.position, self.file.classes.len());
         if rule(self).is_err() {
             self.discard_from(mark);
-            self.recover(start, self.current_class.is_some() && class_count == self.file.classes.len());
+            self.recover(start, self.resumption.is_allowed && class_count == self.file.classes.len());
         }
     }
 
     #[cold]
     fn recover(&mut self, start: usize, may_go_back: bool) {
+        self.leave_matrix(start);
         while !self.at(TokenKind::Eof) && !self.eat(TokenKind::Semicolon) {
             // At least one token must be consumed, or the caller would fail at the same place for ever.
             if self.position > start && self.at_class_boundary() {
@@ -68,6 +75,24 @@ impl<'t> Parser<'t> {
             self.position = line;
         }
         self.note_loss(start);
+    }
+
+    /// The `;` between two rows of a matrix does not end the element. A `[` that is never closed is no matrix.
+    fn leave_matrix(&mut self, start: usize) {
+        let change = |token: &Token| {
+            isize::from(token.kind == TokenKind::LBracket) - isize::from(token.kind == TokenKind::RBracket)
+        };
+        let tokens = &self.buffers.tokens;
+        let mut depth: isize = tokens[start..self.position].iter().map(change).sum();
+        if depth <= 0 {
+            return;
+        }
+        let end = self.next_line_at_level_of(start, tokens.len()).unwrap_or(tokens.len());
+        let closing = (self.position..end).find(|&it| {
+            depth += change(&tokens[it]);
+            depth == 0
+        });
+        self.position = closing.unwrap_or(self.position);
     }
 
     /// Runs `rule` on the head of an `if` or a loop, and consumes the `keyword` after it. An error there does not cost

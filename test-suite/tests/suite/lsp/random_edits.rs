@@ -31,6 +31,7 @@ const LINES: &[&str] = &[
     "import Lib.*;",
     "import P.Sub.User;",
     "Lib.OldPump old(n=1);",
+    "Lib.OldTank mixed; Lib.Machines.Pump rescaled(head=2);",
     "Lib.Machines.Pump pump(head=2);",
     "P.Base base(x=1, pump(n=2));",
     "P.New fresh;",
