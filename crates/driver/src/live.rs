@@ -3,8 +3,10 @@
 //! A [`crate::Session`] searches for its inputs and libraries in each run. That takes too long to follow the keys, so
 //! this check keeps them until a change can affect them.
 
+mod converter;
 mod old_code;
 mod placement;
+mod revealed;
 mod signature;
 mod statements;
 
@@ -20,7 +22,8 @@ use moconv_project::{
 use moconv_source::{Db, Mutability};
 use rustc_hash::FxHashSet;
 
-pub use self::old_code::{CodeChange, OldCodeFix};
+pub use self::converter::CodeChange;
+pub use self::old_code::OldCodeFix;
 use self::signature::Signature;
 use crate::changed_paths::{self, ReloadReason};
 use crate::database::Database;

@@ -178,7 +178,10 @@ impl Watcher {
                 // Windows reports a folder as modified when a file in it changes. Its own watch names the file.
                 let is_echo =
                     |path: &Path| event.kind == EventKind::Modify(ModifyKind::Any) && self.folders.contains(path);
-                let is_ignored = |path: &Path| path.file_name().is_some_and(is_hidden) && !self.folders.contains(path);
+                let is_ignored = |path: &Path| {
+                    path.file_name().is_some_and(|name| is_hidden(name) && name != ".gitignore")
+                        && !self.folders.contains(path)
+                };
                 let paths = event.paths.iter().cloned().map(without_needless_prefix);
                 paths.filter(|path| !is_echo(path) && !is_ignored(path)).collect()
             }

@@ -1,6 +1,6 @@
 //! Lists the classes, components and modifiers that can be written at the cursor.
 
-use moconv_parser::{Flags, Restriction, Symbol, TextRange, TextSize, Tree, ast};
+use moconv_parser::{Flags, NamePath, Restriction, Symbol, TextRange, TextSize, Tree, ast, sym};
 use moconv_resolve::{Class, FoundVia, Member, Resolver, Target, View};
 
 use crate::cursor::{Context, Cursor, Name};
@@ -29,19 +29,22 @@ impl<'db> ModelFile<'db> {
         let mut items = Vec::new();
         match &cursor.context {
             Context::NewName => return None,
-            Context::Modifier { is_of_base, inside, .. } => {
+            Context::Modifier { is_of_base, inside, entry, .. } => {
                 let sees_protected = *is_of_base && inside.is_empty() && qualifier.path.is_empty();
                 let hidden = if sees_protected { Flags::FINAL } else { Flags::FINAL | Flags::PROTECTED };
-                items = members(resolver, self.modified(class, &cursor)?, |member| {
+                items = members(resolver, self.modified(class, &cursor)?, |member, name| {
                     let flags = member.flags(self.db);
-                    !flags.intersects(hidden) && can_be_modified(resolver, member)
+                    !flags.intersects(hidden)
+                        && can_be_modified(resolver, member, name)
+                        && entry.admits(member.class().is_some(), flags)
                 });
                 items.sort_by_key(|item| item.description.kind != Kind::Parameter);
             }
             _ if !qualifier.path.is_empty() => {
                 let outer = self.qualified(class, &cursor)?;
-                items =
-                    members(resolver, resolver.view_of(outer).found()?, |member| can_follow(resolver, outer, member));
+                items = members(resolver, resolver.view_of(outer).found()?, |member, name| {
+                    can_follow(resolver, outer, member, name)
+                });
             }
             Context::Argument { callee } => {
                 items.extend(inputs(resolver, class, callee).unwrap_or_default());
@@ -75,6 +78,15 @@ impl<'db> ModelFile<'db> {
             _ => resolver.resolve(class.scope(), &cursor.qualifier.path.child(name), is_global(&cursor)).last(),
         };
         Some(Occurrence { range: cursor.word, name, denotes: Denoted::Member(member.found()?), purpose: Purpose::Use })
+    }
+
+    /// For the `k` in `a.b.k`, the class that has the component `a`, and the name `a.b`.
+    pub(crate) fn path_through_components(&self, offset: TextSize) -> Option<(View<'db>, NamePath)> {
+        let (class, _, cursor) =
+            self.cursor_at(offset).filter(|(.., it)| !matches!(it.context, Context::Modifier { .. }))?;
+        let first = self.resolver(class).resolve(class.scope(), cursor.qualifier.path.get(..1)?, is_global(&cursor));
+        let Target::Component(scope, ..) = first.last().found()?.target else { return None };
+        Some((scope.this, cursor.qualifier.path))
     }
 
     fn cursor_at(&self, offset: TextSize) -> Option<(Class<'db>, &'db Tree, Cursor)> {
@@ -136,35 +148,43 @@ fn is_global(cursor: &Cursor) -> bool {
     cursor.qualifier.is_global || matches!(cursor.context, Context::Import)
 }
 
-fn members<'db>(resolver: Resolver<'db>, view: View<'db>, wanted: impl Fn(Member<'db>) -> bool) -> Vec<Completion> {
+fn members<'db>(
+    resolver: Resolver<'db>,
+    view: View<'db>,
+    wanted: impl Fn(Member<'db>, Symbol) -> bool,
+) -> Vec<Completion> {
     let item = |name| {
-        let member = resolver.member(view, name).found().filter(|&member| wanted(member))?;
+        let member = resolver.member(view, name).found().filter(|&member| wanted(member, name))?;
         Some(Completion { name, description: describe(resolver, member, name) })
     };
     resolver.member_names(view.class).into_iter().filter_map(item).collect()
 }
 
 /// Whether `member` is an attribute such as `start`, and no literal of an enumeration.
-fn is_attribute<'db>(resolver: Resolver<'db>, member: Member<'db>) -> bool {
-    member.target == Target::Value && member.owner.is_some_and(|owner| owner.predefined_name(resolver.db).is_some())
+fn is_attribute<'db>(resolver: Resolver<'db>, member: Member<'db>, name: Symbol) -> bool {
+    match member.owner.and_then(|owner| owner.predefined_name(resolver.db)) {
+        Some(sym::StateSelect | sym::AssertionLevel) => {
+            matches!(name.as_str(), "quantity" | "min" | "max" | "start" | "fixed")
+        }
+        predefined => predefined.is_some(),
+    }
 }
 
-fn can_be_modified<'db>(resolver: Resolver<'db>, member: Member<'db>) -> bool {
+fn can_be_modified<'db>(resolver: Resolver<'db>, member: Member<'db>, name: Symbol) -> bool {
     match member.target {
         Target::Class(_) => member.flags(resolver.db).contains(Flags::REPLACEABLE),
         Target::Component(..) => true,
-        Target::Value => is_attribute(resolver, member),
+        Target::Value => is_attribute(resolver, member, name),
     }
 }
 
 /// Whether `outer.member` is a name that a model can use.
-fn can_follow<'db>(resolver: Resolver<'db>, outer: Member<'db>, member: Member<'db>) -> bool {
+fn can_follow<'db>(resolver: Resolver<'db>, outer: Member<'db>, member: Member<'db>, name: Symbol) -> bool {
     let flags = member.flags(resolver.db);
     let fits = match (outer.class(), member.target) {
         (Some(_), Target::Class(_)) => true,
         (Some(_), Target::Component(..)) => flags.contains(Flags::CONSTANT),
-        // The literals of `StateSelect` are stored like its attributes.
-        (Some(class), Target::Value) => !is_attribute(resolver, member) || member.owner == Some(class),
+        (Some(_), Target::Value) => !is_attribute(resolver, member, name),
         (None, Target::Class(class)) => class.outline(resolver.db).restriction == Restriction::Function,
         (None, Target::Component(..)) => true,
         (None, Target::Value) => false,
@@ -176,7 +196,7 @@ fn can_follow<'db>(resolver: Resolver<'db>, outer: Member<'db>, member: Member<'
 fn inputs<'db>(resolver: Resolver<'db>, class: Class<'db>, callee: &Name) -> Option<Vec<Completion>> {
     let callee = resolver.resolve(class.scope(), &callee.path, callee.is_global).class().found()?;
     let is_record = callee.outline(resolver.db).restriction == Restriction::Record;
-    Some(members(resolver, callee.view(), |member| {
+    Some(members(resolver, callee.view(), |member, _| {
         let flags = member.flags(resolver.db);
         let is_input = is_record || flags.contains(Flags::INPUT);
         matches!(member.target, Target::Component(..)) && is_input && !flags.intersects(Flags::PROTECTED | Flags::FINAL)

@@ -8,7 +8,7 @@
 //! `Lib.Pump`.
 
 use moconv_lexer::{Token, TokenKind, tokenize};
-use moconv_parser::{NamePath, Symbol, TextRange, TextSize};
+use moconv_parser::{Flags, NamePath, Symbol, TextRange, TextSize};
 
 pub(crate) struct Cursor {
     /// The identifier at the cursor. It is empty if none has been started.
@@ -37,11 +37,30 @@ pub(crate) enum Context {
         class: Name,
         inside: NamePath,
         is_of_base: bool,
+        entry: Entry,
     },
     /// The start of an argument.
     Argument {
         callee: Name,
     },
+}
+
+/// What an entry of a modification does.
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    Modifies,
+    RedeclaresClass,
+    RedeclaresComponent,
+}
+
+impl Entry {
+    pub(crate) fn admits(self, is_class: bool, flags: Flags) -> bool {
+        match self {
+            Self::Modifies => true,
+            Self::RedeclaresClass => is_class,
+            Self::RedeclaresComponent => !is_class && flags.contains(Flags::REPLACEABLE),
+        }
+    }
 }
 
 impl Cursor {
@@ -69,6 +88,9 @@ impl Cursor {
         }
         let mut reader = Backwards { text, tokens: &tokens };
         let qualifier = if reader.eat(TokenKind::Dot) { reader.name_before_dot() } else { Name::default() };
+        if let Some(package) = reader.package_of_import_list() {
+            return Some(Self { word, qualifier: package, context: Context::Import });
+        }
         let start_of_name = tokens.get(reader.tokens.len()).map_or(word.start(), |token| token.range.start());
         Some(Self { word, qualifier, context: reader.context(start_of_name) })
     }
@@ -160,12 +182,28 @@ impl Backwards<'_> {
             }
             TokenKind::Equals if self.is_after_import_alias() => return Context::Import,
             TokenKind::Equals if self.is_after_short_class_head() => return Context::Class,
-            TokenKind::Ident if self.tokens.last().is_some_and(is_on_same_line) => return Context::NewName,
+            TokenKind::Ident if self.tokens.last().is_some_and(is_on_same_line) => {
+                self.name();
+                let is_redeclared = matches!(self.last(), TokenKind::Redeclare | TokenKind::Replaceable);
+                return self
+                    .list_around(Entry::RedeclaresComponent)
+                    .filter(|_| is_redeclared)
+                    .unwrap_or(Context::NewName);
+            }
             _ => {}
         }
         let names_class = self.at_class_keyword() && self.next().is_some();
-        let otherwise = if names_class { Context::NewName } else { Context::Any };
-        self.list_around().unwrap_or(otherwise)
+        if names_class {
+            return self.list_around(Entry::RedeclaresClass).unwrap_or(Context::NewName);
+        }
+        self.list_around(Entry::Modifies).unwrap_or(Context::Any)
+    }
+
+    /// The `A.B` in `import A.B.{C, `.
+    fn package_of_import_list(mut self) -> Option<Name> {
+        while self.eat(TokenKind::Comma) && self.eat(TokenKind::Ident) {}
+        let package = (self.eat(TokenKind::LBrace) && self.eat(TokenKind::Dot)).then(|| self.name())?;
+        self.eat(TokenKind::Import).then_some(package)
     }
 
     fn is_after_import_alias(mut self) -> bool {
@@ -177,7 +215,7 @@ impl Backwards<'_> {
     }
 
     /// If an entry of a list in parentheses starts here, what the list belongs to.
-    fn list_around(mut self) -> Option<Context> {
+    fn list_around(mut self, entry: Entry) -> Option<Context> {
         let mut names: Vec<Name> = Vec::new();
         loop {
             while matches!(
@@ -194,7 +232,7 @@ impl Backwards<'_> {
             };
             if let Some((class, is_of_base)) = self.modified_class(&name) {
                 let inside = names.iter().rev().flat_map(|name| name.path.iter().copied()).collect();
-                return Some(Context::Modifier { class, inside, is_of_base });
+                return Some(Context::Modifier { class, inside, is_of_base, entry });
             }
             names.push(name);
         }

@@ -38,6 +38,8 @@ pub struct Description {
     pub unit: Option<String>,
     /// The value that it has if no model sets one, as code.
     pub default: Option<String>,
+    /// The value that a modifier gives it in the instance that the name leads through.
+    pub value: Option<String>,
     pub start: Option<String>,
     /// The class that declares a component or a literal.
     pub owner: Option<NamePath>,
@@ -45,7 +47,19 @@ pub struct Description {
 
 impl Description {
     pub(crate) fn plain(kind: Kind, heading: String) -> Self {
-        Self { kind, heading, text: String::new(), unit: None, default: None, start: None, owner: None }
+        Self { kind, heading, text: String::new(), unit: None, default: None, value: None, start: None, owner: None }
+    }
+
+    /// Takes in the modifiers that the components on the way to `path` have. `path` starts with a component of `holder`.
+    pub(crate) fn add_modifiers<'db>(&mut self, resolver: Resolver<'db>, holder: View<'db>, path: &NamePath) {
+        let attribute = |name: &str| path.child(Symbol::new(name));
+        self.value =
+            value_in(resolver, holder, path).map(shortened).filter(|value| Some(value) != self.default.as_ref());
+        let class = resolver.resolve(holder.class.scope(), path, false).last().and_then(|it| resolver.view_of(it));
+        if class.found().is_some_and(|view| is_predefined_type(resolver.db, view.class)) {
+            self.unit = unit_in(resolver, holder, &attribute("unit")).or(self.unit.take());
+            self.start = value_in(resolver, holder, &attribute("start")).map(shortened).or(self.start.take());
+        }
     }
 }
 

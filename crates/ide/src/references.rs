@@ -1,7 +1,7 @@
 //! Finds what the name at a place denotes, and the other places that denote the same.
 
 use moconv_parser::{Flags, NamePath, Symbol, TextRange, TextSize, ast, has_identifier};
-use moconv_resolve::Class;
+use moconv_resolve::{Class, Member, Target};
 use moconv_source::parse;
 
 use crate::declaration::{Declaration, Place};
@@ -57,10 +57,19 @@ impl<'db> ModelFile<'db> {
         let declared_name = Declaration::original(resolver, member, name).and_then(Declaration::ident);
         let declared_name = declared_name.map_or(name, ast::Ident::name);
         let full_name = member.owner.map(|owner| owner.path(db)).unwrap_or_default().child(declared_name);
-        let definition = Declaration::of(db, member, name).and_then(|it| it.place(db));
+        let mut description = describe(resolver, member, name);
+        if let Some((holder, path)) = self.path_through_components(range.start()) {
+            description.add_modifiers(resolver, holder, &path.child(name));
+        }
+        // At its own name, `model extends M` leads to the class that it extends.
+        let extends_itself =
+            |it: &Class<'db>| found.purpose == Purpose::Declaration && it.outline(db).is(Flags::EXTENDS);
+        let base = member.class().filter(extends_itself).and_then(|class| resolver.replaced(class).found());
+        let defined = base.map_or(member, |base| Member { target: Target::Class(base), ..member });
+        let definition = Declaration::of(db, defined, name).and_then(|it| it.place(db));
         Some(NameAt {
             range,
-            description: Some(describe(resolver, member, name)),
+            description: Some(description),
             definition: definition.filter(|place| *place != self.place(range)).or_else(|| declaration.clone()),
             full_name: declaration.is_some().then_some(full_name),
             declaration,

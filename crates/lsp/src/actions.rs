@@ -80,6 +80,7 @@ impl Fixer<'_> {
             let mut title = self.title(&fix);
             title
                 .extend(is_in_use.then(|| format!(" (the version of {} in `uses` does not accept that)", old.library)));
+            title.extend((finding.code == Code::MixedVersions).then_some(" (only if it has not been converted yet)"));
             let edit = self.edit_here(diff(self.text(), &fix.text))?;
             actions.push(action(title, edit, fix.is_safe() && !is_in_use));
         }

@@ -52,9 +52,14 @@ pub(crate) fn hover(context: Context<'_>, at: TextDocumentPositionParams) -> Rep
 }
 
 fn facts(description: &Description) -> impl Iterator<Item = (&'static str, String)> {
-    let Description { unit, default, start, owner, .. } = description.clone();
-    let facts =
-        [("Unit", unit), ("Default", default), ("Start", start), ("Declared in", owner.map(|it| it.to_string()))];
+    let Description { unit, default, value, start, owner, .. } = description.clone();
+    let facts = [
+        ("Unit", unit),
+        ("Default", default),
+        ("Value here", value),
+        ("Start", start),
+        ("Declared in", owner.map(|it| it.to_string())),
+    ];
     facts.into_iter().filter_map(|(label, value)| Some((label, value?)))
 }
 

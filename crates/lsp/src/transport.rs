@@ -105,10 +105,11 @@ fn parse_error(reason: &str) -> Event {
 }
 
 fn classify(body: &[u8], open: &OpenRequests) -> Event {
-    let message: Value = match serde_json::from_slice(body) {
-        Ok(message) => message,
-        Err(error) => return parse_error(&format!("the message is not JSON: {error}")),
-    };
+    let message: Value =
+        match serde_json::from_slice(body).or_else(|_| serde_json::from_slice(&without_lone_surrogates(body))) {
+            Ok(message) => message,
+            Err(error) => return parse_error(&format!("the message is not JSON: {error}")),
+        };
     let id = message.get("id").cloned();
     let is_response = message.get("result").or(message.get("error")).is_some() && message.get("method").is_none();
     let event = if is_response {
@@ -128,4 +129,23 @@ fn classify(body: &[u8], open: &OpenRequests) -> Event {
         code: ErrorCode::InvalidRequest,
         reason: format!("the message is no request, response or notification: {error}"),
     })
+}
+
+/// The text of an editor can hold half a character of UTF-16. It becomes U+FFFD, which takes one code unit too.
+fn without_lone_surrogates(json: &[u8]) -> Vec<u8> {
+    const LENGTH: usize = r"\uD800".len();
+    let unit_at = |start: usize| {
+        let digits = json.get(start..start + LENGTH)?.strip_prefix(br"\u")?;
+        u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+    };
+    let (mut repaired, mut position) = (json.to_vec(), 0);
+    while position < json.len() {
+        match (unit_at(position), unit_at(position + LENGTH)) {
+            (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => position += LENGTH,
+            (Some(0xd800..0xe000), _) => repaired[position..position + LENGTH].copy_from_slice(br"\ufffd"),
+            _ => {}
+        }
+        position += if json[position] == b'\\' { 2 } else { 1 };
+    }
+    repaired
 }

@@ -28,17 +28,21 @@ use crate::kind::Kind;
 use crate::name_path::NamePath;
 use crate::node::NodeId;
 use crate::parser::{Parsed, Parser};
-use crate::tree::{ClassTree, FileTree, Fragment};
+use crate::tree::{FileTree, Fragment};
 
 /// Parses a model file: an optional `within` clause, and class definitions.
 pub fn parse_file(text: &str) -> FileTree {
     let mut parser = Parser::new(text);
     model_file(&mut parser);
-    let Some(mut second) = parser.with_string_cut_short() else { return parser.finish() };
-    model_file(&mut second);
-    let damage = |file: &FileTree| (file.errors.len(), !file.classes.iter().all(ClassTree::has_known_losses));
-    let [first, second] = [parser.finish(), second.finish()];
-    if damage(&second) < damage(&first) { second } else { first }
+    if parser.file.errors.is_empty() {
+        return parser.finish();
+    }
+    let other_readings = [parser.with_string_cut_short(), parser.with_class_cut_short()];
+    let damage = |file: &FileTree| (file.errors.len(), file.classes.iter().filter(|it| !it.has_known_losses()).count());
+    other_readings.into_iter().flatten().fold(parser.finish(), |best, mut parser| {
+        model_file(&mut parser);
+        Some(parser.finish()).filter(|other| damage(other) < damage(&best)).unwrap_or(best)
+    })
 }
 
 /// `[ within_clause ] { top_level_class }`

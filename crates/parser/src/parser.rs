@@ -6,11 +6,13 @@
 //! equations.
 
 mod recovery;
+mod unclosed;
 
 use moconv_lexer::{TextRange, TextSize, Token, TokenKind, tokenize};
 
 pub(crate) use self::recovery::Losses;
 use self::recovery::Resumption;
+use self::unclosed::OpenClass;
 use crate::buffers::Buffers;
 use crate::flags::Flags;
 use crate::kind::Kind;
@@ -52,6 +54,7 @@ pub(crate) struct Parser<'t> {
     /// What syntax errors have cost that class so far.
     pub(crate) losses: Losses,
     resumption: Resumption,
+    open_class: OpenClass,
     /// Counts the names and strings that a conversion might have to change. Graphics that add none get no nodes.
     pub(crate) reference_count: u32,
 }
@@ -80,6 +83,7 @@ impl<'t> Parser<'t> {
             class_flags: Flags::empty(),
             losses: Losses::default(),
             resumption: Resumption::default(),
+            open_class: OpenClass::default(),
             reference_count: 0,
         }
     }

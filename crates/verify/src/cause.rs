@@ -84,7 +84,9 @@ fn moved_class<'v, 'db>(
     version: &'v OlderVersion,
 ) -> Option<Cause<'v>> {
     let db = resolver.db;
-    let mut packages = vec![if missing.is_lexical { NamePath::default() } else { missing.owner.path(db) }];
+    let mut packages = Vec::from_iter(missing.is_lexical.then(NamePath::default));
+    // The owner may be another name for a package, as `S` is after `package S = Lib.Sources;`.
+    packages.extend(base_classes(db, missing.owner).classes.iter().map(|base| base.class.path(db)));
     // The first identifier may have been a member of a package that is imported whole, or that encloses the class.
     let around = std::iter::successors(missing.is_lexical.then_some(missing.owner), |it| Some(it.parent(db)?.class));
     for class in around {

@@ -73,7 +73,10 @@ impl Statements {
         for name in self.unresolved.iter().filter(|name| scope.contains_range(name.range)) {
             match name.hidden_by.filter(|hider| hiders.contains(hider)) {
                 // A declaration whose type comes from an old import is old as a whole.
-                Some(Hider::Import(_)) => ranges.push(self.around(name.range)),
+                Some(Hider::Import(_)) if !is_import(self.node_around(name.range)) => {
+                    ranges.extend(self.with_dependents(name.range))
+                }
+                Some(Hider::Import(_)) => {}
                 Some(Hider::Component(_) | Hider::BaseClass) => ranges.push(name.range),
                 None => {}
             }
@@ -95,6 +98,10 @@ impl Statements {
         let mut inwards = std::iter::successors(Some(tree.root()), |node| node.children().find(holds_place));
         Some((tree, inwards.find(|&node| is_statement(node))?))
     }
+}
+
+fn is_import(statement: Option<(&Tree, Node<'_>)>) -> bool {
+    statement.is_some_and(|(_, node)| node.cast::<ast::Import<'_>>().is_some())
 }
 
 fn is_statement(node: Node<'_>) -> bool {
@@ -128,6 +135,10 @@ impl<'db> Visitor<'db> for Finder<'_> {
         if resolved.result != Lookup::Found(()) {
             let range = reference.written.span(0, reference.path.len() - 1).range(self.tree);
             self.found.push(Unresolved { range, hidden_by: (resolved.result == Lookup::Unknown).then_some(hider) });
+            // The walk reports no named arguments for a function that it does not find.
+            let call = reference.written.name().and_then(|name| name.node().parent()?.cast::<ast::Call<'_>>());
+            let arguments = call.into_iter().flat_map(ast::Call::modifiers).filter_map(ast::Modifier::name);
+            self.found.extend(arguments.map(|name| Unresolved { range: self.tree.range(name.id()), hidden_by: None }));
         }
     }
 

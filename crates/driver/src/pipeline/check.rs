@@ -6,7 +6,7 @@ use moconv_diagnostics::{Code, Diagnostic, LineIndex};
 use moconv_files::FileKind;
 use moconv_parser::{Symbol, SyntaxError, TextRange, Tree};
 use moconv_project::{Db, Library, LibraryId, ProjectId, ScriptStep};
-use moconv_resolve::PackageSet;
+use moconv_resolve::{Class, PackageSet};
 use moconv_shims::OldLibrary;
 use moconv_source::{FileId, NodeSpan, parse};
 use moconv_verify::{OlderVersion, Problem, ProblemKind, RunFacts, check_class, old_values, verify};
@@ -45,7 +45,7 @@ pub(super) fn check_file(db: &dyn Db, run: Run<'_>, conversion: &mut FileConvers
         lints::note_file(db, run, project, text, conversion);
     }
     let errors = conversion.error_ranges(version);
-    let facts = FileFacts { db, run, conversion, project, errors, older_versions: OnceCell::new() };
+    let facts = FileFacts { db, run, conversion, project, classes: &classes, errors, older_versions: OnceCell::new() };
     let mut reports = Vec::new();
     for (class_number, (class, syntax)) in classes.iter().copied().zip(&parsed.classes).enumerate() {
         let facts = ClassFacts { file: &facts, class_number, tree: &syntax.tree, problems_before: OnceCell::new() };
@@ -94,6 +94,7 @@ struct FileFacts<'a> {
     run: Run<'a>,
     conversion: &'a FileConversion<'a>,
     project: ProjectId,
+    classes: &'a [Class<'a>],
     /// Where the conversion has reported errors.
     errors: Vec<TextRange>,
     /// Computed only for a file that has a missing name, because it loads more scripts.
@@ -158,7 +159,7 @@ impl RunFacts for ClassFacts<'_> {
     }
 
     fn older_versions(&self) -> &[OlderVersion] {
-        let FileFacts { db, run, project, .. } = *self.file;
+        let FileFacts { db, run, project, classes, .. } = *self.file;
         self.file.older_versions.get_or_init(|| {
             let mut versions = converted_versions(db, run, project);
             for library in run.selection.libraries.values() {
@@ -166,6 +167,17 @@ impl RunFacts for ClassFacts<'_> {
             }
             for library in &run.selection.input_libraries {
                 versions.extend(published_versions(db, library, true));
+            }
+            // A conversion has found these libraries by the names in the code.
+            let mut named = Vec::new();
+            for &name in
+                classes.iter().filter(|_| !run.options.mode.converts()).flat_map(|&it| &verify(db, it).libraries)
+            {
+                if !named.contains(&name) {
+                    named.push(name);
+                    let library = run.selection.unlisted_library(db, run.schedule.final_packages, name);
+                    versions.extend(library.iter().flat_map(|library| published_versions(db, library, false)));
+                }
             }
             versions
         })

@@ -45,6 +45,7 @@ fn restriction_of(keyword: TokenKind) -> Option<Restriction> {
 ///
 /// The class gets a tree of its own, even if its specifier has an error. Returns the name of the class.
 pub(super) fn class_definition(parser: &mut Parser<'_>, element_prefixes: Flags) -> Parsed<Symbol> {
+    let first_token = parser.position();
     let class = class_header(parser, element_prefixes)?;
     let name = parser.data(class).name;
     let index = parser.file.add_class(parser.current_class, name);
@@ -54,7 +55,7 @@ pub(super) fn class_definition(parser: &mut Parser<'_>, element_prefixes: Flags)
     let enclosing_losses = mem::take(&mut parser.losses);
 
     let specifier = parser.mark();
-    let result = parser.nested(|parser| class_specifier(parser, class));
+    let result = parser.nested(|parser| class_specifier(parser, class, first_token));
     if result.is_err() {
         parser.discard_from(specifier);
     }
@@ -109,11 +110,11 @@ fn class_prefixes(parser: &mut Parser<'_>) -> Flags {
 }
 
 /// `short_class_specifier | long_class_specifier`
-fn class_specifier(parser: &mut Parser<'_>, class: Mark) -> Parsed {
+fn class_specifier(parser: &mut Parser<'_>, class: Mark, first_token: usize) -> Parsed {
     if parser.at(TokenKind::Equals) {
         short_class_specifier(parser, class)
     } else {
-        long_class_specifier(parser, class)
+        long_class_specifier(parser, class, first_token)
     }
 }
 
@@ -172,22 +173,23 @@ fn enumeration_literal(parser: &mut Parser<'_>) -> Parsed {
 /// `[ class_modification ] [ description_string ] composition class_end`
 ///
 /// Only a class such as `model extends M(k=1)` or `optimization M(finalTime=1)` may have the modification.
-fn long_class_specifier(parser: &mut Parser<'_>, class: Mark) -> Parsed {
+fn long_class_specifier(parser: &mut Parser<'_>, class: Mark, first_token: usize) -> Parsed {
     let header = parser.data(class);
     if header.flags.intersects(Flags::EXTENDS | Flags::OPTIMIZATION) {
         optional_class_modification(parser)?;
     }
     optional_description_string(parser)?;
+    let enclosing = parser.enter_class(first_token, header.name);
     composition(parser);
     // An error here is recorded but not passed on. The class keeps its elements, so that lookup still finds them.
     let is_closed = class_end(parser, header.name).is_ok();
-    parser.losses.is_unbounded |= !is_closed;
+    parser.leave_class(enclosing, is_closed);
     Ok(())
 }
 
 /// `"end" identifier`
 fn class_end(parser: &mut Parser<'_>, class_name: Symbol) -> Parsed {
-    if !parser.eat(TokenKind::End) {
+    if parser.at_limit() || !parser.eat(TokenKind::End) {
         return Err(parser.expected(&format!("`end {class_name}`")));
     }
     let range = parser.current_range();
@@ -217,5 +219,5 @@ fn composition(parser: &mut Parser<'_>) {
 }
 
 fn at_composition_end(parser: &Parser<'_>) -> bool {
-    parser.at(TokenKind::Eof) || (parser.at(TokenKind::End) && !at_rest_of_block(parser))
+    parser.at(TokenKind::Eof) || parser.at_limit() || (parser.at(TokenKind::End) && !at_rest_of_block(parser))
 }

@@ -39,7 +39,7 @@ pub(super) fn section(parser: &mut Parser<'_>) {
     }
     parser.advance();
     equations(parser, section);
-    while at_rest_of_block(parser) {
+    while at_rest_of_block(parser) && !parser.at_limit() {
         parser.with_recovery(|parser| Err(parser.expected("an equation or a statement")));
         equations(parser, section);
     }
@@ -50,7 +50,10 @@ pub(super) fn section(parser: &mut Parser<'_>) {
 pub(super) fn at_rest_of_block(parser: &Parser<'_>) -> bool {
     match parser.current() {
         TokenKind::Else | TokenKind::Elseif | TokenKind::Elsewhen => true,
-        TokenKind::End => matches!(parser.peek(1), TokenKind::If | TokenKind::For | TokenKind::When | TokenKind::While),
+        TokenKind::End => {
+            matches!(parser.peek(1), TokenKind::If | TokenKind::For | TokenKind::When | TokenKind::While)
+                || parser.at_inner_end()
+        }
         _ => false,
     }
 }
@@ -69,7 +72,7 @@ fn at_end_of_equations(parser: &Parser<'_>) -> bool {
     match parser.current() {
         TokenKind::End | TokenKind::Else | TokenKind::Elseif | TokenKind::Elsewhen => true,
         TokenKind::Public | TokenKind::Protected | TokenKind::External | TokenKind::Eof => true,
-        _ => at_section(parser),
+        _ => at_section(parser) || parser.at_limit(),
     }
 }
 

@@ -110,7 +110,10 @@ fn a_half_typed_line_costs_only_that_line() {
         "Real t = [1, ; 2, 3; 4, 5];",
     ];
     let equations = ["a", "a = (", "connect(a,", "if a >", "for i in 1:3 loop", "when a > 1 then", "assert(a, \"x"];
-    let texts = elements.map(|line| model(line, "")).into_iter().chain(equations.map(|line| model("", line)));
+    let classes =
+        ["model N", "replaceable package P", "package Q =", "type E = enumeration", "function f\n    input Real x;"];
+    let texts = elements.into_iter().chain(classes).map(|line| model(line, ""));
+    let texts = texts.chain(equations.into_iter().chain(["end", "end fo"]).map(|line| model("", line)));
     let texts = texts.chain(["wi\n", "within A.\n"].map(|line| line.to_owned() + &model("", "")));
     for text in texts {
         assert_eq!(without_losses(&text), (whole.clone(), 1), "{text}");
@@ -134,7 +137,7 @@ fn a_class_lists_what_it_has_lost_unless_that_can_be_anything() {
         Some(file.classes[0].tree.class()?.lost_names()?.map(|name| name.as_str()).collect::<Vec<_>>())
     };
     assert_eq!(lost("Lib.Pump p("), Some(vec!["Lib", "Pump", "p"]));
-    assert_eq!(["extends Base(", "import Lib.*", "model Inner"].map(lost), [None, None, None]);
+    assert_eq!(["extends Base(", "import Lib.*"].map(lost), [None, None]);
 }
 
 #[test]

@@ -10,18 +10,16 @@
 //! The error shows only at `y`. The parser then goes back to `Real`, because that line is indented no deeper than the
 //! broken one. The class lists the identifiers that were skipped, so lookup knows that `pump` may exist and `z` does not.
 
-use moconv_lexer::{TextRange, TextSize, Token, TokenKind, tokenize};
+use moconv_lexer::{TextRange, Token, TokenKind};
 
 use super::{Parsed, Parser};
+use crate::flags::Flags;
 use crate::kind::Kind;
 use crate::node::NodeData;
 use crate::symbol::Symbol;
 
 /// Going back reads text twice, so it is done only this often in one file.
 const MAX_RESUMPTIONS: usize = 40;
-
-/// How many tokens an error may come after the string that has caused it.
-const MAX_TOKENS_AFTER_STRING: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Resumption {
@@ -30,6 +28,12 @@ pub(super) struct Resumption {
     count: usize,
     /// An error before this token follows from one that is recorded, because the text is being read again.
     pub(super) quiet_until: usize,
+    /// The token after the last long class. To go back before it would add that class twice.
+    pub(super) last_class_end: usize,
+    /// The first token of the first nested class that has no proper end.
+    pub(super) unclosed_class: Option<usize>,
+    /// The first token of a class that is to end where its indentation says.
+    pub(super) class_to_cut: Option<usize>,
 }
 
 /// The text of a class that has no nodes because of syntax errors.
@@ -37,7 +41,7 @@ pub(super) struct Resumption {
 pub(crate) struct Losses {
     identifiers: Vec<(Symbol, TextRange)>,
     /// Whether the class may have members or imports that are not among the identifiers.
-    pub(crate) is_unbounded: bool,
+    pub(super) is_unbounded: bool,
 }
 
 impl<'t> Parser<'t> {
@@ -48,15 +52,15 @@ impl<'t> Parser<'t> {
     /// Runs `rule`. If it fails, drops its nodes, and goes on at the next element or equation.
     #[inline]
     pub(crate) fn with_recovery(&mut self, rule: impl FnOnce(&mut Self) -> Parsed) {
-        let (mark, start, class_count) = (self.mark(), self.position, self.file.classes.len());
+        let (mark, start) = (self.mark(), self.position);
         if rule(self).is_err() {
             self.discard_from(mark);
-            self.recover(start, self.resumption.is_allowed && class_count == self.file.classes.len());
+            self.recover(start);
         }
     }
 
     #[cold]
-    fn recover(&mut self, start: usize, may_go_back: bool) {
+    fn recover(&mut self, start: usize) {
         self.leave_matrix(start);
         while !self.at(TokenKind::Eof) && !self.eat(TokenKind::Semicolon) {
             // At least one token must be consumed, or the caller would fail at the same place for ever.
@@ -65,11 +69,10 @@ impl<'t> Parser<'t> {
             }
             self.advance();
         }
-        if may_go_back
-            && self.resumption.count < MAX_RESUMPTIONS
-            && self.file.errors.len() < super::MAX_ERRORS
-            && let Some(line) = self.next_line_at_level_of(start, self.position)
-        {
+        let Resumption { is_allowed, count, last_class_end, .. } = self.resumption;
+        let may_go_back = is_allowed && count < MAX_RESUMPTIONS && self.file.errors.len() < super::MAX_ERRORS;
+        let line = may_go_back.then(|| self.lines_at_level_of(start, self.position).find(|&it| it >= last_class_end));
+        if let Some(line) = line.flatten() {
             self.resumption.count += 1;
             self.resumption.quiet_until = self.resumption.quiet_until.max(self.position);
             self.position = line;
@@ -87,7 +90,7 @@ impl<'t> Parser<'t> {
         if depth <= 0 {
             return;
         }
-        let end = self.next_line_at_level_of(start, tokens.len()).unwrap_or(tokens.len());
+        let end = self.lines_at_level_of(start, tokens.len()).next().unwrap_or(tokens.len());
         let closing = (self.position..end).find(|&it| {
             depth += change(&tokens[it]);
             depth == 0
@@ -129,13 +132,14 @@ impl<'t> Parser<'t> {
         }
         let tokens = &self.buffers.tokens;
         let end = (self.position..tokens.len()).find(|&it| tokens[it].kind == TokenKind::Semicolon)?;
-        let end = self.next_line_at_level_of(head, end).unwrap_or(end);
+        let end = self.lines_at_level_of(head, end).next().unwrap_or(end);
         let after_keyword = (self.position..end).find(|&it| tokens[it].kind == keyword).map(|it| it + 1);
         after_keyword.or_else(|| (head + 1..end).find(|&it| self.indentation_before(it).is_some()))
     }
 
     /// Records that the tokens from `start` to the current one have no nodes.
     fn note_loss(&mut self, start: usize) {
+        self.class_flags |= Flags::HAS_ERROR;
         let mut is_import = false;
         for token in &self.buffers.tokens[start..self.position] {
             match token.kind {
@@ -175,40 +179,23 @@ impl<'t> Parser<'t> {
         }
     }
 
-    /// The first token between `start` and `end` that begins a line which is indented no deeper than that of `start`.
-    fn next_line_at_level_of(&self, start: usize, end: usize) -> Option<usize> {
-        let before = &self.text[..self.buffers.tokens[start].range.start().into()];
-        let level = width_of_indentation(before.rsplit(['\n', '\r']).next().unwrap_or_default());
-        (start + 1..end).find(|&token| self.indentation_before(token).is_some_and(|it| it <= level))
+    /// The tokens between `start` and `end` that begin a line which is indented no deeper than that of `start`.
+    pub(super) fn lines_at_level_of(&self, start: usize, end: usize) -> impl Iterator<Item = usize> {
+        let level = self.level_of(start);
+        (start + 1..end).filter(move |&token| self.indentation_before(token).is_some_and(|it| it <= level))
+    }
+
+    /// The indentation of the line that holds a token.
+    pub(super) fn level_of(&self, token: usize) -> usize {
+        let before = &self.text[..self.buffers.tokens[token].range.start().into()];
+        width_of_indentation(before.rsplit(['\n', '\r']).next().unwrap_or_default())
     }
 
     /// `None` unless the token, which must not be the first one, begins a line.
-    fn indentation_before(&self, token: usize) -> Option<usize> {
+    pub(super) fn indentation_before(&self, token: usize) -> Option<usize> {
         let tokens = &self.buffers.tokens;
         let gap = &self.text[TextRange::new(tokens[token - 1].range.end(), tokens[token].range.start())];
         gap.rsplit_once(['\n', '\r']).map(|(_, line)| width_of_indentation(line))
-    }
-
-    /// A parser for the same text, in which the string or comment just before the first error ends with its line.
-    ///
-    /// A quote that is not closed yet pairs with the next one, and turns all later code into strings.
-    pub(crate) fn with_string_cut_short(&self) -> Option<Self> {
-        let error = self.file.errors.first()?.range.start();
-        let tokens = &self.buffers.tokens[..self.buffers.tokens.partition_point(|it| it.range.start() <= error)];
-        let cut_short = |token: &Token| {
-            let kind = match token.kind {
-                TokenKind::String | TokenKind::UnclosedString => TokenKind::UnclosedString,
-                TokenKind::UnclosedComment => TokenKind::UnclosedComment,
-                _ => return None,
-            };
-            let length = self.text[token.range].find(['\n', '\r'])?;
-            Some(Token { kind, range: TextRange::at(token.range.start(), TextSize::new(length as u32)) })
-        };
-        let cut = tokens.iter().rev().take(MAX_TOKENS_AFTER_STRING).find_map(cut_short)?;
-        let before = tokens.iter().copied().take_while(|token| token.range.end() <= cut.range.start());
-        let rest = tokenize(&self.text[cut.range.end().into()..]);
-        let after = rest.map(|token| Token { range: token.range + cut.range.end(), ..token });
-        Some(Self::with_tokens(self.text, before.chain([cut]).chain(after)))
     }
 }
 

@@ -18,6 +18,7 @@ const STEPS_SHOWN: usize = 12;
 
 pub type LibraryId = Idx<Library>;
 
+#[derive(Clone)]
 pub struct Library {
     pub name: Symbol,
     /// The newest comes first. The list is never empty.

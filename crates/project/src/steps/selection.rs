@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use la_arena::{Arena, Idx};
 use moconv_diagnostics::{Diagnostic, Message};
 use moconv_parser::Symbol;
+use moconv_resolve::PackageSet;
 use moconv_rules::{Script, Version, rule_set};
 
 use super::inner_starts::InnerStart;
@@ -125,9 +126,14 @@ impl LibrarySelection {
         self.libraries.values().find(|library| library.name == name)
     }
 
-    /// [`Self::libraries`], and then [`Self::input_libraries`].
-    pub fn all_libraries(&self) -> impl Iterator<Item = &Library> {
-        self.libraries.values().chain(&self.input_libraries)
+    /// A library that the code may name although no `uses` annotation does, in the version that lookup sees.
+    pub fn unlisted_library(&self, db: &dyn Db, package_set: PackageSet, name: Symbol) -> Option<Library> {
+        let package =
+            package_set.packages(db).iter().find(|package| package.name == name && package.within.is_empty())?;
+        let is_unlisted = package.is_library && self.library_named(name).is_none();
+        let install =
+            is_unlisted.then(|| self.catalog.installs(db, name))?.into_iter().find(|it| it.file == package.file)?;
+        Library::new(db, vec![install], None).ok()
     }
 
     /// `None` for scripts given with `--script`.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use la_arena::ArenaMap;
-use moconv_resolve::UnaliasedFiles;
+use moconv_resolve::{PackageSet, UnaliasedFiles};
 use moconv_rules::Version;
 use moconv_shims::OldLibrary;
 use moconv_source::TextVersion;
@@ -15,15 +15,17 @@ use crate::db::{Db, PackageSetKey, set_package_set};
 use crate::inputs::{InputFile, Inputs};
 use crate::libraries::{Library, ScriptStep};
 
-/// `selection` is that of a check. The list is empty if no scripts lead from the version `from` to the installed one.
+/// The steps, and what lookup sees after the last one. `selection` is that of a check.
+///
+/// There are no steps if no scripts lead from the version `from` to the installed one.
 pub fn steps_of_file(
     db: &mut dyn Db,
     inputs: &Inputs,
     selection: &LibrarySelection,
     file: &InputFile,
     (library, from): (&Library, &Version),
-) -> Vec<ScheduledStep> {
-    let Some(project) = inputs.project_of(file) else { return Vec::new() };
+) -> (Vec<ScheduledStep>, PackageSet) {
+    let project_file = inputs.project_of(file).map(|project| project.file);
     // The file has new names too, and an installed old version would not know those.
     let scripts = library.scripts_from(db, from).unwrap_or_default();
     let scripts: Vec<ScriptStep> = scripts.into_iter().map(|step| ScriptStep { old_install: None, ..step }).collect();
@@ -32,7 +34,7 @@ pub fn steps_of_file(
     for (number, step) in scripts.iter().enumerate() {
         let (version, remaining) = (TextVersion::after_steps(number), &scripts[number..]);
         let mut viewed = packages.at(db, version, &RemainingSteps::default(), None, &ArenaMap::new());
-        for own in viewed.iter_mut().filter(|it| it.package.file == project.file) {
+        for own in viewed.iter_mut().filter(|it| Some(it.package.file) == project_file) {
             let old = library.old_library(db, remaining);
             own.old_libraries = Vec::from_iter(old.map(|old| OldLibrary { is_mixed_with_new: true, ..old }));
             own.package.unaliased = UnaliasedFiles::AllExcept(Arc::new([file.file].into_iter().collect()));
@@ -41,5 +43,8 @@ pub fn steps_of_file(
         let package_set = set_package_set(db, PackageSetKey::Trial(number), viewed, packages.missing.clone());
         steps.push(ScheduledStep { script: step.script, version, package_set, upgrades: ArenaMap::new() });
     }
-    steps
+    let viewed =
+        packages.at(db, TextVersion::after_steps(steps.len()), &RemainingSteps::default(), None, &ArenaMap::new());
+    let afterwards = set_package_set(db, PackageSetKey::Trial(steps.len()), viewed, packages.missing);
+    (steps, afterwards)
 }

@@ -47,7 +47,9 @@ fn an_open_file_follows_the_unsaved_text_that_it_depends_on() {
 fn a_half_typed_line_leaves_the_other_lines_their_features() {
     let sandbox = project();
     let mut editor = Editor::start(&sandbox);
-    for line in ["Lib.Machines.Pump p(speed=", "Real x \"some", "Lib."] {
+    for line in
+        ["Lib.Machines.Pump p(speed=", "Real x \"some", "Lib.", "model Inner", "type E = enumeration", "package Q ="]
+    {
         let body = format!("  {line}\n  parameter Lib.Length depth \"Depth\";\n  Real y = depth + gone + Lib.e;");
         editor.open_with("P/M.mo", &member("M", &body));
         assert_eq!(

@@ -125,6 +125,48 @@ fn fix_all_renames_and_neither_changes_a_value_nor_hides_one_that_must_change() 
 }
 
 #[test]
+fn a_rename_is_not_safe_if_a_value_elsewhere_leads_through_it() {
+    let sandbox = project();
+    sandbox.write("P/User.mo", member("User", "  M m(inside(head=4), plain(speed=1));"));
+    let body = "  |model Small = Lib.OldPump;\n  Small small(head=4);\n  Lib.OldTank tank;";
+    assert_snapshot!(offered(&sandbox, body, "source.fixAll"), @"
+    - Apply all safe fixes in this file
+        Lib.Tank tank;
+    ");
+    assert_snapshot!(offered(&sandbox, "  Lib.Old|Pump inside;", "quickfix"), @"
+    - Replace `Lib.OldPump` with `Lib.Machines.Pump` (needs review: a rule may change the meaning of `head` in `P/User.mo`, line 3, which leads through this place)
+        Lib.Machines.Pump inside;
+    ");
+    assert_eq!(offered(&sandbox, "  Lib.Old|Pump inside;", "source.fixAll"), "");
+    assert!(offered(&sandbox, "  Lib.Old|Pump plain;", "quickfix").starts_with('*'));
+    assert_snapshot!(quick_fixes("  import Lib.Old|Pump;\n  OldPump p;\n  Real w = p.n, h = p.head;"), @"
+    - Replace `import Lib.OldPump` with `import OldPump = Lib.Machines.Pump`, and 1 more (needs review: a rule recomputes the value of `head`, so this expression now reads a different value)
+        import OldPump = Lib.Machines.Pump;
+        Real w = p.speed, h = p.head;
+    ");
+    assert_snapshot!(quick_fixes("  Lib.OldTank t;\n  Lib.Machines.Pump p(|head=4);"), @"
+    - Convert, which changes a value: replace `head=4` with `head=40` (only if it has not been converted yet)
+        Lib.Machines.Pump p(head=40);
+    ");
+}
+
+#[test]
+fn old_names_have_fixes_behind_an_alias_in_a_call_and_without_uses() {
+    assert_snapshot!(quick_fixes("  package L = Lib;\n  L.Old|Tank t;"), @"
+    * Replace `L.OldTank` with `L.Tank`
+        L.Tank t;
+    ");
+    let sandbox = project();
+    let rules = r#"convertClass("Lib.times", "Lib.scale"); convertElement("Lib.times", "u", "x");"#;
+    sandbox.append("../libs/Lib 3/2.mos", rules).write("P/package.mo", "package P end P;");
+    assert_snapshot!(offered(&sandbox, "  Real y = Lib.ti|mes(u=1);", "quickfix"), @"
+    * Replace `Lib.times` with `Lib.scale`, and 1 more
+        Real y = Lib.scale(x=1);
+    - Convert the whole package
+    ");
+}
+
+#[test]
 fn fix_all_leaves_a_name_that_the_installed_version_uses_anew() {
     let sandbox = project();
     sandbox.write("../libs/Lib 3/package.mo", LIBRARY.replace("Motor motor;", "Motor motor; Real n;"));

@@ -60,6 +60,13 @@ fn a_name_leads_to_its_definition_and_on_from_there_inside_a_library() {
     |Motor motor → ../libs/Lib 3/package.mo:6 Motor
     ");
     assert_eq!(editor.request("textDocument/definition", editor.at("P/Rig.mo", "equa|tion")), Value::Null);
+
+    editor.open_with(
+        "P/Q.mo",
+        "within P; package Q extends Lib.Machines; redeclare model extends Motor end Motor; end Q;",
+    );
+    let base = editor.request("textDocument/definition", editor.at("P/Q.mo", "extends |Motor"));
+    assert_eq!(editor.show(&base), "../libs/Lib 3/package.mo:6 Motor");
 }
 
 #[test]
@@ -79,6 +86,7 @@ fn a_hover_has_the_type_the_unit_the_default_and_the_description() {
 
     - Unit: `rad/s`
     - Default: `100`
+    - Value here: `level`
     - Declared in: `Lib.Machines.Pump`
     =====
     ```modelica
@@ -209,6 +217,10 @@ fn completion_knows_classes_components_and_modifiers_on_a_half_typed_line() {
         "Lib.Machines.Pump p(speed(|",
         "extends Lib.Machines.Pump(|);",
         "model Small = Lib.Tank(|",
+        "Lib.Machines.Pump p(redeclare package |",
+        "Lib.Machines.Pump p(redeclare Lib.Machines.Motor |",
+        "import Lib.Machines.{Motor, |",
+        "Real y(stateSelect=StateSelect.|",
     ] {
         let body = format!("  {}\n  parameter Real k;\n  Lib.Machines.Pump pump;", line.replace('|', ""));
         editor.open_with("P/M.mo", &member("M", &body));
@@ -234,6 +246,10 @@ fn completion_knows_classes_components_and_modifiers_on_a_half_typed_line() {
     Lib.Machines.Pump p(speed(| → displayUnit fixed max min nominal quantity start
     extends Lib.Machines.Pump(|); → head speed Medium loss motor
     model Small = Lib.Tank(| → level volume
+    Lib.Machines.Pump p(redeclare package | → Medium
+    Lib.Machines.Pump p(redeclare Lib.Machines.Motor | → motor
+    import Lib.Machines.{Motor, | → Motor Pump
+    Real y(stateSelect=StateSelect.| → always avoid default never prefer
     "#);
 
     editor.open_with("P/M.mo", &member("M", "  Lib.Tank t(le"));

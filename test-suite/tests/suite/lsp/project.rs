@@ -15,7 +15,7 @@ pub(super) const LIBRARY: &str = r#"package Lib "A library"
       parameter Real head = 1;
       final parameter Real stages = 1;
       replaceable package Medium = Machines;
-      Motor motor;
+      replaceable Motor motor;
     protected
       Real loss;
     end Pump;

@@ -103,6 +103,18 @@ fn positions_count_utf16_unless_the_editor_offers_utf8() {
 }
 
 #[test]
+fn half_a_character_takes_one_code_unit() {
+    let sandbox = project();
+    let mut editor = Editor::start(&sandbox);
+    let item =
+        json!({ "uri": editor.uri("M.mo"), "languageId": "", "version": 1, "text": "model M /*@*/ Gone g; end M;" });
+    let open = json!({ "method": "textDocument/didOpen", "params": { "textDocument": item } });
+    editor.send_bytes(&Editor::framed(&open.to_string().replace("/*@", r"/*\ud83d\ud83d\ude00\\ud83d")));
+    editor.synchronize();
+    assert_eq!(editor.published["M.mo"][0]["range"]["start"]["character"], 22);
+}
+
+#[test]
 fn the_changes_of_one_notification_apply_in_order() {
     let sandbox = project();
     let mut editor = Editor::start(&sandbox);
