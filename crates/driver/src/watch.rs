@@ -67,7 +67,8 @@ impl Watcher {
         })
     }
 
-    /// Watches the folders of all that the database has read. Call it before each [`Self::wait`]. `inputs` are canonical.
+    /// Watches the folders of all that the database has read. Call it before each [`Self::wait`]. `inputs` are
+    /// canonical.
     ///
     /// Returns the paths that were not watched before. They may have changed after they were read.
     pub fn follow(&mut self, db: &dyn Db, inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {

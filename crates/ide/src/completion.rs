@@ -130,7 +130,8 @@ impl<'db> ModelFile<'db> {
             // There may be hundreds of installed libraries, each with a large top file.
             let library =
                 member.class().filter(|it| resolved.found_via == FoundVia::TopLevel && it.package(db).is_library(db));
-            let description = library.map_or_else(|| describe(resolver, member, name), |it| describe_unread(db, it));
+            let description =
+                library.map_or_else(|| describe_item(resolver, member, name), |it| describe_unread(db, it));
             ranked.push((rank, Completion { name, description }));
         }
         let loops =
@@ -141,6 +142,17 @@ impl<'db> ModelFile<'db> {
         }
         ranked.sort_by_key(|&(rank, _)| rank);
         ranked.into_iter().map(|(_, item)| item).collect()
+    }
+}
+
+/// To describe a component takes a search through its class. For all of a generated model, that would take too long.
+fn describe_item<'db>(resolver: Resolver<'db>, member: Member<'db>, name: Symbol) -> Description {
+    const MAX_DESCRIBED_ELEMENTS: usize = 1000;
+    match member.target {
+        Target::Component(scope, ..) if scope.class.outline(resolver.db).elements.len() > MAX_DESCRIBED_ELEMENTS => {
+            Description::plain(Kind::of_component(member.flags(resolver.db)), name.to_string())
+        }
+        _ => describe(resolver, member, name),
     }
 }
 
@@ -155,7 +167,7 @@ fn members<'db>(
 ) -> Vec<Completion> {
     let item = |name| {
         let member = resolver.member(view, name).found().filter(|&member| wanted(member, name))?;
-        Some(Completion { name, description: describe(resolver, member, name) })
+        Some(Completion { name, description: describe_item(resolver, member, name) })
     };
     resolver.member_names(view.class).into_iter().filter_map(item).collect()
 }

@@ -238,7 +238,8 @@ impl Backwards<'_> {
         }
     }
 
-    /// The class that a list after `name` modifies, if `name` is a part of a declaration, and whether it is a base class.
+    /// The class that a list after `name` modifies, if `name` is a part of a declaration, and whether it is a base
+    /// class.
     fn modified_class(mut self, name: &Name) -> Option<(Name, bool)> {
         match self.last() {
             TokenKind::Extends => Some((name.clone(), true)),

@@ -50,7 +50,8 @@ impl Description {
         Self { kind, heading, text: String::new(), unit: None, default: None, value: None, start: None, owner: None }
     }
 
-    /// Takes in the modifiers that the components on the way to `path` have. `path` starts with a component of `holder`.
+    /// Takes in the modifiers that the components on the way to `path` have. `path` starts with a component of
+    /// `holder`.
     pub(crate) fn add_modifiers<'db>(&mut self, resolver: Resolver<'db>, holder: View<'db>, path: &NamePath) {
         let attribute = |name: &str| path.child(Symbol::new(name));
         self.value =

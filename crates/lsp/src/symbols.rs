@@ -127,7 +127,7 @@ pub(crate) fn of_workspace(context: Context<'_>, params: WorkspaceSymbolParams) 
 /// How well a name matches a query in lower case: wholly, at its start, somewhere, or with gaps.
 fn distance(query: &str, name: &str) -> Option<u8> {
     let name = has_letters_of(query, name).then(|| name.to_ascii_lowercase())?;
-    Some([name == query, name.starts_with(query), name.contains(query)].into_iter().filter(|is_so| !is_so).count() as u8)
+    Some(u8::from(name != query) + u8::from(!name.starts_with(query)) + u8::from(!name.contains(query)))
 }
 
 fn has_letters_of(query: &str, name: &str) -> bool {

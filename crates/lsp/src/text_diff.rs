@@ -77,6 +77,8 @@ mod tests {
 
     use super::*;
 
+    const TEXT: &str = "(a|bä| |\n|\r\n|\r){0,30}";
+
     #[test]
     fn an_edit_covers_the_words_that_differ() {
         let edits = diff("a = speed;\r\nb = speed + speeds;\r\n", "a = n;\r\nb = n + speeds;\r\n");
@@ -85,7 +87,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn the_edits_give_the_other_text(before in "(a|bä| |\n|\r\n|\r){0,30}", after in "(a|bä| |\n|\r\n|\r){0,30}") {
+        fn the_edits_give_the_other_text(before in TEXT, after in TEXT) {
             prop_assert_eq!(apply_edits(&before, &diff(&before, &after)).unwrap(), after);
         }
     }

@@ -1,7 +1,7 @@
 //! Learns of the changes to files that are not open: from the editor if it can watch files, and else from the system.
 //!
-//! The editor is preferred, because a second watcher costs as much again, and on Windows it can keep a folder from being
-//! renamed.
+//! The editor is preferred, because a second watcher costs as much again, and on Windows it can keep a folder from
+//! being renamed.
 
 use std::path::PathBuf;
 

@@ -125,8 +125,8 @@ impl FileTree {
         self.classes.iter().filter(|class| class.parent.is_none())
     }
 
-    /// Whether each class is known to stand where the tree has it. After some errors, a nested class is taken for one at
-    /// the top of the file.
+    /// Whether each class is known to stand where the tree has it. After some errors, a nested class is taken for one
+    /// at the top of the file.
     pub fn has_clear_structure(&self) -> bool {
         let Some(first_error) = self.errors.first() else { return true };
         let Some(first) = self.classes.first() else { return false };

@@ -43,7 +43,8 @@ impl LiveCheck {
         Some(PackageId::new(db, package_set, package.name, Some(top_file)))
     }
 
-    /// Calls `work` with the text and the classes of each model among the inputs whose text is `wanted`, on all threads.
+    /// Calls `work` with the text and the classes of each model among the inputs whose text is `wanted`, on all
+    /// threads.
     pub fn map_models<R: Send>(
         &self,
         wanted: impl Fn(&str) -> bool + Send + Sync,

@@ -8,7 +8,8 @@
 //! ```
 //!
 //! The error shows only at `y`. The parser then goes back to `Real`, because that line is indented no deeper than the
-//! broken one. The class lists the identifiers that were skipped, so lookup knows that `pump` may exist and `z` does not.
+//! broken one. The class lists the identifiers that were skipped, so lookup knows that `pump` may exist and `z` does
+//! not.
 
 use moconv_lexer::{TextRange, Token, TokenKind};
 

@@ -1,7 +1,7 @@
 //! Finds out where a string, a comment or a class ends whose end has not been typed yet.
 //!
-//! Such a construct takes in the code after it, and the error shows much later. So the text is parsed a second time, with
-//! the construct cut short. The caller takes the result that has fewer errors.
+//! Such a construct takes in the code after it, and the error shows much later. So the text is parsed a second time,
+//! with the construct cut short. The caller takes the result that has fewer errors.
 
 use moconv_lexer::{TextRange, TextSize, Token, TokenKind, tokenize};
 
@@ -51,8 +51,8 @@ impl Parser<'_> {
         self.position >= self.open_class.limit
     }
 
-    /// Whether the current `end` is indented deeper than its class, and lacks the name of that. It is then on its way to
-    /// become an `end if` or the like.
+    /// Whether the current `end` is indented deeper than its class, and lacks the name of that. It is then on its way
+    /// to become an `end if` or the like.
     pub(crate) fn at_inner_end(&self) -> bool {
         let OpenClass { first_token, name, .. } = self.open_class;
         !(self.peek(1).is_name() && Symbol::of_identifier(self.peek_text(1)) == name)
