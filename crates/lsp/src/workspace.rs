@@ -3,7 +3,7 @@
 //! Each folder is checked as `moconv check FOLDER` would check it, with the settings that are nearest to the file. A
 //! file of a library is served by an analysis that uses the library. Any other file is checked with its package alone.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::mpsc::Sender;
 
 use gen_lsp_types::{Location, Position, Uri};
@@ -233,10 +233,10 @@ impl Workspace {
         self.can_be_opened(&place.path).then(|| Location::new(self.uri(&place.path), range))
     }
 
-    /// A path as a message shows it.
+    /// A path as a message shows it. As on the command line, the separator is `/` on every system.
     pub(crate) fn show(&self, path: &Path) -> String {
         let inside = self.folders.iter().find_map(|folder| path.strip_prefix(&folder.real).ok());
-        inside.filter(|it| !it.as_os_str().is_empty()).unwrap_or(path).display().to_string()
+        inside.filter(|it| !it.as_os_str().is_empty()).unwrap_or(path).to_string_lossy().replace(MAIN_SEPARATOR, "/")
     }
 
     pub(crate) fn render(&self, message: &Message) -> String {

@@ -279,6 +279,8 @@ impl<'s> Editor<'s> {
     /// Applies a workspace edit. Text goes into buffers, and files are created, moved and removed at once.
     pub(super) fn apply(&mut self, edit: &Value) {
         for change in edit["documentChanges"].as_array().unwrap() {
+            // Windows cannot move a file while the server is reading it.
+            self.synchronize();
             match change["kind"].as_str() {
                 Some("create") => _ = self.sandbox.write(&self.file(&change["uri"]), ""),
                 Some("delete") => fs::remove_file(self.path(&self.file(&change["uri"]))).unwrap(),

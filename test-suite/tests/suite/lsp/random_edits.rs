@@ -131,7 +131,7 @@ fn as_published(editor: &Editor<'_>, text: &str, finding: &Value) -> String {
     });
     let severity = ["error", "warning", "note"][finding["severity"].as_u64().unwrap() as usize - 1];
     let [code, message] = ["code", "message"].map(|key| finding[key].as_str().unwrap());
-    format!("{:?} {severity} {code} {}", position.concat(), message.replace("P\\", "P/").replace("Sub\\", "Sub/"))
+    format!("{:?} {severity} {code} {message}", position.concat())
 }
 
 #[test]

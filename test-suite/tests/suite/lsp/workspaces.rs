@@ -51,6 +51,7 @@ fn the_editor_is_asked_to_watch_and_its_reports_count() {
 
     sandbox.replace("../libs/Lib 3/package.mo", "Real k", "Real gain");
     editor.report_change("../libs/Lib 3/package.mo");
+    editor.synchronize();
     std::fs::remove_dir_all(sandbox.work.join("P/Sub")).unwrap();
     editor.report_change("P/Sub");
     assert_eq!(editor.diagnostics("P/M.mo"), ["unresolved-name at Sub", "unresolved-name at k"]);
