@@ -12,5 +12,5 @@ mod message;
 pub use crate::code::{Code, Severity, Topic};
 pub use crate::diagnostic::{Diagnostic, Failure, OldVersion, Related, Relation};
 pub use crate::fix::{Applicability, Fix, FixEdit};
-pub use crate::location::{LineIndex, Location, printable};
+pub use crate::location::{LineIndex, Location, line_starts, printable};
 pub use crate::message::Message;

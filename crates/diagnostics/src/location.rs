@@ -27,7 +27,14 @@ pub struct Location {
     pub highlight: TextRange,
 }
 
-/// Where the lines of a text start. LF, CRLF and CR each end a line.
+/// The offsets at which the lines of a text start. LF, CRLF and CR each end a line.
+pub fn line_starts(text: &str) -> Vec<usize> {
+    let bytes = text.as_bytes();
+    let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&end| !bytes[end..].starts_with(b"\r\n"));
+    [0].into_iter().chain(ends.map(|end| end + 1)).collect()
+}
+
+/// Finds the lines and columns of places in one text.
 pub struct LineIndex<'t> {
     text: &'t str,
     line_starts: Vec<usize>,
@@ -35,14 +42,7 @@ pub struct LineIndex<'t> {
 
 impl<'t> LineIndex<'t> {
     pub fn new(text: &'t str) -> Self {
-        let bytes = text.as_bytes();
-        let mut line_starts = vec![0];
-        for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
-            if !bytes[end..].starts_with(b"\r\n") {
-                line_starts.push(end + 1);
-            }
-        }
-        Self { text, line_starts }
+        Self { text, line_starts: line_starts(text) }
     }
 
     /// The line and the column of an offset.

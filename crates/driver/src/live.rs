@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use moconv_diagnostics::{Diagnostic, Failure};
-use moconv_files::{FileKind, Storage, is_modelica_file};
+use moconv_files::{FileKind, Storage, is_order_file};
 use moconv_journal::Histories;
 use moconv_project::{
     InputFile, Inputs, Library, LibrarySelection, Mode, Options, Schedule, find_inputs, select_libraries,
@@ -96,8 +96,7 @@ impl LiveCheck {
                 before.is_some() && before == Signature::of(&self.db, path) && installs.all(|it| it.file != file)
             }
             Some(_) => false,
-            // That is a `package.order`.
-            None => is_modelica_file(path),
+            None => is_order_file(path),
         });
         if !keeps_setup {
             self.setup = None;

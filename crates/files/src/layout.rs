@@ -54,7 +54,12 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 /// Whether a path has the extension of any file that belongs to the source of a library.
 pub fn is_modelica_file(path: &Path) -> bool {
-    FileKind::of(path).is_some() || has_extension(path, &["order"])
+    FileKind::of(path).is_some() || is_order_file(path)
+}
+
+/// Whether a path has the extension of a `package.order`.
+pub fn is_order_file(path: &Path) -> bool {
+    has_extension(path, &["order"])
 }
 
 /// Like [`is_modelica_file`], for a path that a user has typed. Windows ignores dots and spaces at the end of a name,

@@ -27,8 +27,8 @@ pub use crate::encoding::{ByteOrder, Encoding, Unreadable, decode};
 pub use crate::layout::{
     FileKind, MAX_SIMULATION_SCRIPT, StoredAs, class_file, class_stem, containing_folder, distance,
     encrypted_package_entry, folders_between, is_editable_file, is_generated_by_qt, is_hidden, is_modelica_file,
-    is_other_archive, is_package_file, is_zip, may_name_modelica_file, model_stem, order_entry, order_file,
-    package_entry, package_file, package_folder, script_file_name, script_stem, stored_member,
+    is_order_file, is_other_archive, is_package_file, is_zip, may_name_modelica_file, model_stem, order_entry,
+    order_file, package_entry, package_file, package_folder, script_file_name, script_stem, stored_member,
 };
 pub use crate::memory::Memory;
 pub use crate::mounted::with_archives;

@@ -8,7 +8,7 @@ use gen_lsp_types::{
     PublishDiagnosticsNotification, PublishDiagnosticsParams, Uri,
 };
 use moconv_diagnostics::{Code, Diagnostic, Location, Severity};
-use moconv_files::{FileKind, is_modelica_file, is_package_file, package_file};
+use moconv_files::{is_order_file, is_package_file, package_file};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::client::Client;
@@ -81,14 +81,14 @@ fn check_open_files(workspace: &mut Workspace) -> (FxHashMap<Uri, FileFindings>,
     let mut messages = BTreeMap::new();
     for (&analysis, open) in by_analysis.iter().filter(|(_, open)| !open.is_empty()) {
         let models: Vec<PathBuf> =
-            open.iter().map(|it| if is_order(it) { package_beside(it) } else { it.clone() }).collect();
+            open.iter().map(|it| if is_order_file(it) { package_beside(it) } else { it.clone() }).collect();
         let mut findings = workspace.analyses[analysis].findings(&Vec::from_iter(FxHashSet::from_iter(models)));
         let has_failed = workspace.analyses[analysis].check.inputs().is_none();
         // Editors seldom send a `package.order` to a server, so its findings are shown while its package is open.
         let is_shown = |path: &Path| {
             let real = workspace.documents.storage.target_of(path);
             let is_of_open_package =
-                is_order(path) && open.iter().any(|it| is_package_file(it) && it.parent() == path.parent());
+                is_order_file(path) && open.iter().any(|it| is_package_file(it) && it.parent() == path.parent());
             open.iter().any(|it| *it == *real) || is_of_open_package
         };
         let concerns_all = |it: &Diagnostic| has_failed || it.code == Code::BadSettings;
@@ -111,10 +111,6 @@ fn check_open_files(workspace: &mut Workspace) -> (FxHashMap<Uri, FileFindings>,
     }
     workspace.keep_only(&Vec::from_iter(by_analysis.into_keys()));
     (files, messages)
-}
-
-fn is_order(path: &Path) -> bool {
-    is_modelica_file(path) && FileKind::of(path).is_none()
 }
 
 fn package_beside(order: &Path) -> PathBuf {

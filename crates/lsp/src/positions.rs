@@ -1,6 +1,7 @@
 //! Translates between byte offsets and the positions of the protocol, which count lines and code units from zero.
 
 use gen_lsp_types::{Position, Range};
+use moconv_diagnostics::line_starts;
 use moconv_parser::{TextRange, TextSize, byte_offset};
 
 pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -19,7 +20,6 @@ impl Encoding {
     }
 }
 
-/// LF, CRLF and CR each end a line.
 pub(crate) struct Lines<'t> {
     text: &'t str,
     starts: Vec<usize>,
@@ -32,8 +32,7 @@ pub(crate) struct Lines<'t> {
 
 impl<'t> Lines<'t> {
     pub(crate) fn new(text: &'t str, encoding: Encoding) -> Self {
-        let ends = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).filter(|&end| !text[end..].starts_with("\r\n"));
-        let starts = [0].into_iter().chain(ends.map(|end| end + 1)).collect();
+        let starts = line_starts(text);
         Self { text, starts, encoding, counts_bytes: encoding == Encoding::Utf8 || text.is_ascii(), mark_width: 0 }
     }
 

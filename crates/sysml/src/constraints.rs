@@ -3,8 +3,6 @@
 use moconv_diagnostics::{Code, Diagnostic};
 use moconv_parser::Restriction;
 
-use crate::profile::ClassKind;
-
 /// What one member of a class is, in the words of the profile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MemberKind {
@@ -51,7 +49,7 @@ pub(crate) fn violation(restriction: Restriction, class: &str, kind: MemberKind,
         MemberKind::Algorithm => "the algorithm",
         MemberKind::ModelAsBase => "as its base the model or block",
     };
-    let keyword = ClassKind::of(restriction).keyword;
+    let keyword = restriction.keyword();
     let first_line = member.lines().next().unwrap_or_default();
     let message = format!("the {keyword} `{class}` has {noun} `{first_line}`, which a {keyword} may not have");
     Diagnostic::new(Code::ProfileConstraint, message)

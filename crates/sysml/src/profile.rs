@@ -19,22 +19,20 @@ pub(crate) const RELATIONS_PACKAGE: &str = "Modelica relations and simulations";
 pub(crate) struct ClassKind {
     pub(crate) restriction: Restriction,
     pub(crate) stereotype: &'static str,
-    pub(crate) keyword: &'static str,
 }
 
-const PLAIN_CLASS: ClassKind =
-    ClassKind { restriction: Restriction::Class, stereotype: "ModelicaClass", keyword: "class" };
+const PLAIN_CLASS: ClassKind = ClassKind { restriction: Restriction::Class, stereotype: "ModelicaClass" };
 
 /// If an element has several of these stereotypes, the first in this list counts.
 pub(crate) const CLASS_KINDS: &[ClassKind] = &[
-    ClassKind { restriction: Restriction::Model, stereotype: "ModelicaModel", keyword: "model" },
-    ClassKind { restriction: Restriction::Block, stereotype: "ModelicaBlock", keyword: "block" },
-    ClassKind { restriction: Restriction::Record, stereotype: "ModelicaRecord", keyword: "record" },
-    ClassKind { restriction: Restriction::Connector, stereotype: "ModelicaConnector", keyword: "connector" },
-    ClassKind { restriction: Restriction::Type, stereotype: "ModelicaType", keyword: "type" },
-    ClassKind { restriction: Restriction::Package, stereotype: "ModelicaPackage", keyword: "package" },
-    ClassKind { restriction: Restriction::Function, stereotype: "ModelicaFunction", keyword: "function" },
-    ClassKind { restriction: Restriction::Operator, stereotype: "ModelicaOperator", keyword: "operator" },
+    ClassKind { restriction: Restriction::Model, stereotype: "ModelicaModel" },
+    ClassKind { restriction: Restriction::Block, stereotype: "ModelicaBlock" },
+    ClassKind { restriction: Restriction::Record, stereotype: "ModelicaRecord" },
+    ClassKind { restriction: Restriction::Connector, stereotype: "ModelicaConnector" },
+    ClassKind { restriction: Restriction::Type, stereotype: "ModelicaType" },
+    ClassKind { restriction: Restriction::Package, stereotype: "ModelicaPackage" },
+    ClassKind { restriction: Restriction::Function, stereotype: "ModelicaFunction" },
+    ClassKind { restriction: Restriction::Operator, stereotype: "ModelicaOperator" },
     PLAIN_CLASS,
 ];
 

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::path::Path;
 use std::sync::Arc;
 
-use moconv_files::{EntryKind, FileKind, is_modelica_file};
+use moconv_files::{EntryKind, FileKind, is_order_file};
 use moconv_project::{Db, is_package, parallel_map};
 use moconv_rules::Version;
 use moconv_source::stored_text;
@@ -76,8 +76,8 @@ pub(super) fn new_context_paths(db: &dyn Db, run: Run<'_>, context: &[Observed])
     let is_plain_folder_above =
         |folder: &Path| run.inputs.paths.iter().any(|input| input.starts_with(folder)) && !is_package(db, folder);
     // No stored result depends on a `package.order`.
-    let is_order = |path: &Path| is_modelica_file(path) && FileKind::of(path).is_none();
-    let files = db.files().read_files().into_iter().filter(|path| !known.contains(path.as_os_str()) && !is_order(path));
+    let files =
+        db.files().read_files().into_iter().filter(|path| !known.contains(path.as_os_str()) && !is_order_file(path));
     let mut folders = db.files().listed_folders();
     folders.retain(|path| !known.contains(path.as_os_str()) && !is_plain_folder_above(path));
     let folders = folders.into_iter().map(|path| (path, EntryKind::Folder));

@@ -13,7 +13,6 @@ use super::prefixes::{class_prefixes, element_prefixes, type_prefixes};
 use super::printer::{Printer, indented};
 use super::type_name::outside_type_name;
 use crate::constraints::{MemberKind, is_model_or_block};
-use crate::profile::ClassKind;
 use crate::uml::Node;
 
 /// The definition of the printer's class, with its semicolon. The classes in `stored_apart` are left out, because
@@ -23,7 +22,7 @@ pub(super) fn class_definition<'m>(printer: &mut Printer<'_, 'm>, stored_apart: 
     printer.findings.class_count += 1;
     check_bases(printer);
     let prefixes = element_prefixes(class) + &class_prefixes(class);
-    let keyword = ClassKind::of(printer.restriction).keyword;
+    let keyword = printer.restriction.keyword();
     let specifier = match short_specifier(printer, margin) {
         Some(short) => format!("{} = {short}{}", name_of(class), description_and_annotation(printer, class, margin)),
         None => long_specifier(printer, stored_apart, margin),
