@@ -144,7 +144,11 @@ impl Fixer<'_> {
             return Ok(None);
         }
         Edit::sort(&mut edits);
-        let all = action("Apply all safe fixes in this file".to_owned(), self.edit_here(edits)?, false);
+        let mut title = "Apply all safe fixes in this file".to_owned();
+        if findings.iter().any(|finding| finding.code == Code::MixedVersions) {
+            title += " (review the `mixed-versions` errors first, because they go with the last old name)";
+        }
+        let all = action(title, self.edit_here(edits)?, false);
         Ok(Some(CodeAction { kind: Some(CodeActionKind::new(FIX_ALL_KIND)), ..all }))
     }
 

@@ -11,7 +11,7 @@ use moconv_project::{KnownFindings, Level, Options, Settings, default_places};
 pub(crate) struct LibraryPlaces {
     /// Those of `-L`.
     pub(crate) given: Vec<PathBuf>,
-    /// The other folders of the workspace. They are searched before the usual places of installed libraries.
+    /// The folders of the workspace that are no part of the input. They are searched before the usual places of installed libraries.
     pub(crate) other_folders: Vec<PathBuf>,
 }
 

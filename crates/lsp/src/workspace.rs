@@ -109,7 +109,7 @@ impl Workspace {
 
     fn library_places(&self, root: &Path) -> LibraryPlaces {
         let others = self.folders.iter().map(|folder| folder.real.clone());
-        let other_folders = others.filter(|other| !other.starts_with(root) && !root.starts_with(other)).collect();
+        let other_folders = others.filter(|other| !other.starts_with(root)).collect();
         LibraryPlaces { given: self.library_paths.clone(), other_folders }
     }
 

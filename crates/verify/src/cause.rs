@@ -92,10 +92,12 @@ fn moved_class<'v, 'db>(
     for class in around {
         packages.extend(resolver.wildcards(class).cloned().chain([class.path(db)]));
     }
-    packages.into_iter().find_map(|package| {
+    packages.into_iter().enumerate().find_map(|(position, package)| {
         let old = package.join(&missing.written[missing.position..]);
         let new = version.library.forward(db, &old);
-        let is_moved = new != old && resolver.in_libraries(&new).result != Lookup::Absent;
+        // The first package is the one that the code names. The others are guesses, so the new class must be seen.
+        let is_there = |found: Lookup<()>| found == Lookup::Found(()) || (found == Lookup::Unknown && position == 0);
+        let is_moved = new != old && is_there(resolver.in_libraries(&new).result);
         is_moved.then_some(Cause::MovedClass { old, new, version })
     })
 }

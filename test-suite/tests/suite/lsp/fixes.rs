@@ -125,6 +125,15 @@ fn fix_all_renames_and_neither_changes_a_value_nor_hides_one_that_must_change() 
 }
 
 #[test]
+fn fix_all_warns_that_it_takes_away_the_sign_of_an_old_value() {
+    let offer = offered(&project(), "  |Lib.OldTank t;\n  Lib.Machines.Pump p(head=4);", "source.fixAll");
+    assert!(
+        offer.contains("review the `mixed-versions` errors first") && offer.ends_with("\n    Lib.Tank t;"),
+        "{offer}"
+    );
+}
+
+#[test]
 fn a_rename_is_not_safe_if_a_value_elsewhere_leads_through_it() {
     let sandbox = project();
     sandbox.write("P/User.mo", member("User", "  M m(inside(head=4), plain(speed=1));"));
@@ -191,6 +200,17 @@ fn the_fixes_of_check_are_offered_and_may_change_another_file() {
     let fix = actions(&mut editor, "model |M", "quickfix").remove(0);
     editor.apply(&fix["edit"]);
     assert_eq!((editor.text("P/package.order"), editor.diagnostics(FILE)), ("M\n".to_owned(), Vec::new()));
+}
+
+#[test]
+fn a_typing_error_is_no_old_name_although_a_base_class_moves_to_a_missing_library() {
+    let sandbox = project();
+    sandbox.append("../libs/Lib 3/2.mos", r#"convertClass("Lib.Valve", "Obsolete.Valve");"#);
+    sandbox.write("P/package.mo", package("3").replace("uses(", "uses(Obsolete(version=\"1\"), "));
+    let mut editor = Editor::start(&sandbox);
+    editor.open_with(FILE, &member("M", "  extends Lib.Valve;\n  Real y = typo;"));
+    assert_eq!(editor.diagnostics(FILE), ["unresolved-name at typo"]);
+    assert_eq!(editor.published[FILE][0].get("tags"), None);
 }
 
 #[test]

@@ -4,7 +4,8 @@ use serde_json::json;
 
 use super::editor::{Editor, capabilities};
 use super::project::{member, package, project, write_library};
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, tree};
+use crate::zips::zipped;
 
 const WITH_TYPO: &str = "model M\n  Lib.Tank t(volme=1);\nend M;\n";
 
@@ -115,6 +116,30 @@ fn a_file_outside_the_workspace_is_checked_with_its_package_but_a_library_is_not
     assert_eq!(editor.diagnostics("../libs/Lib 3/Broken.mo"), [""; 0]);
     editor.open_with("untitled:Untitled-1", WITH_TYPO);
     assert_eq!(editor.diagnostics("untitled:Untitled-1"), ["missing-uses at M", "unresolved-name at volme"]);
+}
+
+#[test]
+fn an_excluded_model_has_no_diagnostics_and_still_sees_the_packages_of_its_folder() {
+    let sandbox = project();
+    sandbox.append("moconv.toml", "exclude = [\"drafts\"]\n").write("P/Part.mo", member("Part", ""));
+    sandbox.write("drafts/X.mo", "model X Gone g; P.Part part; end X;");
+    let mut editor = Editor::start(&sandbox);
+    editor.open("drafts/X.mo");
+    assert_eq!(editor.diagnostics("drafts/X.mo"), [""; 0]);
+    let definition = editor.request("textDocument/definition", editor.at("drafts/X.mo", "P.|Part"));
+    assert_eq!(editor.show(&definition), "P/Part.mo:2 Part");
+}
+
+#[test]
+fn a_library_in_an_archive_gives_diagnostics_and_says_why_it_cannot_be_opened() {
+    let sandbox = project();
+    sandbox.write("../Lib.zip", zipped("Lib/", &tree(&sandbox.work.join("../libs/Lib 3"))));
+    sandbox.write("moconv.toml", "library-path = [\"../Lib.zip\"]\n");
+    let mut editor = Editor::start(&sandbox);
+    editor.open_with("P/M.mo", &format!("within P;\n{WITH_TYPO}"));
+    assert_eq!(editor.diagnostics("P/M.mo"), ["unresolved-name at volme"]);
+    assert!(editor.request("textDocument/definition", editor.at("P/M.mo", "|Tank")).is_null());
+    assert!(editor.shown().contains("Unpack the archive"));
 }
 
 #[test]
